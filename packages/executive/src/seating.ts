@@ -1,14 +1,12 @@
 import type { Copy, Task } from '@tpos/kernel'
-import { copyBytes, type Encoded, KiB, type TposError, unpackError } from '@tpos/protocol'
+import { type Encoded, KiB, type TposError, unpackError } from '@tpos/protocol'
 import { Slot } from './link/board.js'
 import type { Answers, Request } from './link/requests.js'
 import { type Batch, type Link, RESUME, type Report } from './link/wire.js'
 import type { Machine } from './machine.js'
 import { RunTable } from './run-table.js'
 import type { Ticket } from './ticket.js'
-
-/** From this size, copying a blob and moving the copy beats cloning, which copies twice. */
-const LARGE_BLOB_BYTES = 16 * KiB
+import { forDispatch } from './transfer.js'
 
 /** The host's record of the transactions in one loaded copy. */
 export class Seating {
@@ -54,7 +52,8 @@ export class Seating {
       this.machine.observer.dispatched(ticket)
       this.runs.add(ticket)
       if (ticket.moved) this.pinned = this.batch.length
-      batch.push(ticket.run, ticket.keyword.index, ticket.root.task.id, inputOf(ticket, movable), ticket.extras)
+      const input = forDispatch(ticket.input, ticket.moved, movable)
+      batch.push(ticket.run, ticket.keyword.index, ticket.root.task.id, input, ticket.extras)
     }
     if (this.isCrowded) this.machine.clock.hurry('crowded')
     this.link.board[Slot.giveWay] = 0
@@ -185,16 +184,4 @@ export class Seating {
     this.runs.remove(ticket)
     ticket.seating = undefined
   }
-}
-
-/** The host keeps its own snapshot, for a recall or a second attempt, unless the caller transferred it. */
-function inputOf({ input, moved }: Ticket, movable: ArrayBuffer[]): Encoded {
-  if (typeof input === 'string') return input
-  const blobs = input.blobs.map((blob) => {
-    if (ArrayBuffer.isView(blob) || blob.byteLength < LARGE_BLOB_BYTES) return blob
-    const own = moved ? blob : copyBytes(blob)
-    movable.push(own)
-    return own
-  })
-  return { text: input.text, blobs }
 }

@@ -1,4 +1,7 @@
-import { type Blob, badConfig, copyBytes, type Encoded, show } from '@tpos/protocol'
+import { type Blob, badConfig, copyBytes, type Encoded, KiB, MiB, show } from '@tpos/protocol'
+
+/** From this size, copying a blob and moving the copy beats cloning, which copies twice. */
+const LARGE_BLOB_BYTES = 16 * KiB
 
 /** The buffers behind a transfer list. Shared memory cannot move, so it is left to be copied. */
 export function buffersOf(list: readonly unknown[]): ArrayBuffer[] {
@@ -38,4 +41,37 @@ export function takeOver(
     }
   }
   return moving.size > 0
+}
+
+/**
+ * A call's input as a dispatch carries it. Adds to `movable` the buffers that go with the message. The host
+ * keeps its own snapshot, for a recall or a second attempt, unless the caller transferred it.
+ */
+export function forDispatch(input: Encoded, isTransferred: boolean, movable: ArrayBuffer[]): Encoded {
+  if (typeof input === 'string') return input
+  const blobs = input.blobs.map((blob) => {
+    if (ArrayBuffer.isView(blob) || blob.byteLength < LARGE_BLOB_BYTES) return blob
+    const own = isTransferred ? blob : copyBytes(blob)
+    movable.push(own)
+    return own
+  })
+  return { text: input.text, blobs }
+}
+
+/** The buffers that move with a result, which has been taken over. */
+export function movableOf(result: Encoded): ArrayBuffer[] | undefined {
+  return typeof result === 'string' ? undefined : (result.blobs as ArrayBuffer[])
+}
+
+let bytesSinceNudge = 0
+
+/**
+ * V8 weighs up a minor collection only when a buffer is allocated, not when one is moved in. Without
+ * this nudge, only full collections would free large results, at a third of the CPU time under load.
+ */
+export function countArrival(result: Encoded): void {
+  for (const blob of movableOf(result) ?? []) bytesSinceNudge += blob.byteLength
+  if (bytesSinceNudge < 4 * MiB) return
+  bytesSinceNudge = 0
+  Buffer.allocUnsafeSlow(128)
 }

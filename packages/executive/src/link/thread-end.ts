@@ -1,6 +1,7 @@
 import { performance } from 'node:perf_hooks'
 import type { MessagePort } from 'node:worker_threads'
-import type { Blob, Encoded } from '@tpos/protocol'
+import type { Encoded } from '@tpos/protocol'
+import { movableOf } from '../transfer.js'
 import { CLAIM_BITS, CLAIM_MASK, Slot } from './board.js'
 import { REQUEST, Ring } from './ring.js'
 import type { CopyEnd, Order, Report } from './wire.js'
@@ -18,14 +19,7 @@ export interface ThreadData {
 export type Envelope =
   | number
   | [signal: number, report: Report, weight: number]
-  | [
-      signal: number,
-      run: number,
-      cpuMs: number,
-      text: string,
-      blobs: Blob[] | undefined,
-      messages: Encoded[] | undefined,
-    ]
+  | [signal: number, run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined]
 
 /** A report weighs 1, and 1 more for each 16 KiB: so at most 1,024 reports or about 16 MiB wait for the host. */
 const MAX_UNREAD = 1024
@@ -42,7 +36,7 @@ export class ThreadEnd implements CopyEnd {
   private misses = 0
   private restsToSkip = 0
   /** The last result of a dispatch, kept back for a moment to share a message with the coming to rest. */
-  private held: Exclude<Envelope, number> | undefined
+  private held: Extract<Envelope, { length: 5 }> | undefined
 
   constructor({ port, board, ring }: ThreadData) {
     this.port = port
@@ -80,9 +74,8 @@ export class ThreadEnd implements CopyEnd {
 
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined, isLast: boolean): void {
     if (this.held) this.flush(false)
-    const isText = typeof result === 'string'
-    if (isText && !messages && this.ring.write(run, cpuMs, result)) return
-    this.held = [0, run, cpuMs, isText ? result : result.text, isText ? undefined : result.blobs, messages]
+    if (typeof result === 'string' && !messages && this.ring.write(run, cpuMs, result)) return
+    this.held = [0, run, cpuMs, result, messages]
     if (!isLast) this.flush(false)
   }
 
@@ -99,7 +92,7 @@ export class ThreadEnd implements CopyEnd {
     const { held } = this
     this.held = undefined
     held[0] = signal
-    this.port.postMessage(held, held[4] as ArrayBuffer[] | undefined)
+    this.port.postMessage(held, movableOf(held[3]))
   }
 
   report(report: Report, bytes = 0): void {

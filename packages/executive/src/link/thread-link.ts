@@ -1,5 +1,5 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads'
-import { type Blob, MiB } from '@tpos/protocol'
+import { countArrival } from '../transfer.js'
 import { CLAIM_BITS, CLAIM_MASK, createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
 import { takeProfile } from './profiler.js'
@@ -112,9 +112,9 @@ export class ThreadLink implements Link {
       this.listener.report(envelope[1])
       return
     }
-    const [, run, cpuMs, text, blobs, messages] = envelope
-    if (blobs) countArrivals(blobs)
-    this.listener.done(run, cpuMs, blobs ? { text, blobs } : text, messages)
+    const [, run, cpuMs, result, messages] = envelope
+    countArrival(result)
+    this.listener.done(run, cpuMs, result, messages)
   }
 
   private acknowledge(): void {
@@ -125,17 +125,4 @@ export class ThreadLink implements Link {
     }
     this.listener.delivered()
   }
-}
-
-let bytesSinceNudge = 0
-
-/**
- * V8 weighs up a minor collection only when a buffer is allocated, not when one is moved in. Without
- * this nudge, only full collections would free large results, at a third of the CPU time under load.
- */
-function countArrivals(blobs: readonly Blob[]): void {
-  for (const blob of blobs) bytesSinceNudge += blob.byteLength
-  if (bytesSinceNudge < 4 * MiB) return
-  bytesSinceNudge = 0
-  Buffer.allocUnsafeSlow(128)
 }
