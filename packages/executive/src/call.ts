@@ -1,5 +1,5 @@
 import {
-  borrow,
+  borrowToSend,
   type Check,
   type Checked,
   checkOptions,
@@ -106,9 +106,14 @@ export interface Sent {
   readonly context: Encoded
 }
 
-/** The input is borrowed from the caller. */
-export function encodeSent({ maxInput }: KeywordLimits, value: unknown, given: unknown): Sent {
-  const input = borrow(value, 'input', maxInput)
+/** Whether a call's result and messages end as text, in the store or on the network. */
+export function isKeptAsText({ key, numbered, dialog, relay }: CheckedCallOptions): boolean {
+  return key !== undefined || numbered !== undefined || dialog !== undefined || relay !== undefined
+}
+
+/** The input is borrowed from the caller. `wantsText`: it will be stored or fingerprinted. */
+export function encodeSent({ maxInput }: KeywordLimits, value: unknown, given: unknown, wantsText = true): Sent {
+  const input = borrowToSend(value, 'input', maxInput, wantsText)
   return { input, context: given === undefined ? '' : encode(given, 'context', maxInput - sizeOf(input)) }
 }
 

@@ -137,7 +137,7 @@ export class Executive implements Machine {
         'OVERLOADED',
         `${route.fullName} is paused, and the executive has no room for more of its calls.`,
       )
-    const ticket = new Ticket(route, encodeSent(route, input, context), checked, this.config.logger)
+    const ticket = new Ticket(route, encodeSent(route, input, context, key !== undefined), checked, this.config.logger)
     if (key !== undefined) ticket.keyed = keyOf(route, user, key, toText(ticket.input))
     const now = this.clock.read()
     const terms = {

@@ -1,7 +1,7 @@
 import type { Keyword, Task } from '@tpos/kernel'
 import type { TposError } from '@tpos/protocol'
 import type { Job, Reservation } from '@tpos/store'
-import { Call } from './call.js'
+import { Call, isKeptAsText } from './call.js'
 import type { Chain } from './chain.js'
 import type { Extras } from './link/wire.js'
 import type { Meter } from './observe/meter.js'
@@ -87,8 +87,9 @@ export class Ticket extends Call<Route> {
   get extras(): Extras | undefined {
     const { attempt, context, spans } = this
     const { user, roles, dialog } = this.options
-    if (!user && !roles?.length && !dialog && !spans && attempt === 1 && context === '') return undefined
-    return { user, roles, attempt, context, state: dialog?.state, traceparent: spans?.traceparent }
+    const wantsText = isKeptAsText(this.options)
+    if (!user && !roles?.length && !wantsText && !spans && attempt === 1 && context === '') return undefined
+    return { user, roles, attempt, context, state: dialog?.state, traceparent: spans?.traceparent, wantsText }
   }
 
   /** Why it must not start twice, if it must not. */

@@ -15,6 +15,7 @@ export { borrow, decode, type Encoded, encode, field, sizeOf, toMember, tooLarge
 export { type ErrorCode, messageOf, TposError } from './errors.js'
 export { type PackedError, packError, unpackError } from './packed-error.js'
 export { toPlainJson } from './plain-json.js'
+export { borrowToSend, encodeToSend } from './sending.js'
 export { splitLine } from './typed-line.js'
 export { type Duration, formatSize, KiB, MAX_TIMER_MS, MiB, parseDuration, parseSize, type Size } from './units.js'
 export { decodeUntrusted, MAX_BIGINT_DIGITS, parseUntrusted } from './untrusted.js'

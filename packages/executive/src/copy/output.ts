@@ -1,4 +1,4 @@
-import { type Encoded, encode, formatSize, sizeOf, TposError, utf8Length } from '@tpos/protocol'
+import { type Encoded, encodeToSend, formatSize, sizeOf, TposError, utf8Length } from '@tpos/protocol'
 
 /** Counted for each message, so that a flood of empty ones meets the limit too. */
 const MESSAGE_OVERHEAD_BYTES = 16
@@ -13,7 +13,10 @@ export class Output {
   private segmentBytes = 0
   private messageBytes = 0
 
-  constructor(private readonly maxBytes: number) {}
+  constructor(
+    private readonly maxBytes: number,
+    private readonly wantsText = false,
+  ) {}
 
   write(segment: unknown): void {
     if (!isSegment(segment)) {
@@ -28,8 +31,10 @@ export class Output {
     this.segments.push(typeof segment === 'string' ? segment : Buffer.from(segment))
   }
 
-  send(last: unknown): void {
-    const encoded = encode(this.segments.length > 0 ? this.join(last) : last, 'message', this.maxBytes)
+  /** `isStored`: the message is for a mailbox, which keeps text. */
+  send(last: unknown, isStored = false): void {
+    const message = this.segments.length > 0 ? this.join(last) : last
+    const encoded = encodeToSend(message, 'message', this.maxBytes, isStored || this.wantsText)
     this.messageBytes += sizeOf(encoded) + MESSAGE_OVERHEAD_BYTES
     this.check(0)
     this.messages.push(encoded)

@@ -1,4 +1,4 @@
-import { borrow, decode, type Encoded, messageOf, TposError } from '@tpos/protocol'
+import { borrowToSend, decode, type Encoded, messageOf, TposError } from '@tpos/protocol'
 import { type Gate, gate } from '../gate.js'
 import type { Request } from '../link/requests.js'
 import type { Extras } from '../link/wire.js'
@@ -180,7 +180,8 @@ export class Run {
     const { output } = this
     let result: Encoded
     try {
-      result = borrow(this.goesOnBy ? this.goOn(value) : value, 'result', this.keyword.maxOutput)
+      const given = this.goesOnBy ? this.goOn(value) : value
+      result = borrowToSend(given, 'result', this.keyword.maxOutput, this.extras?.wantsText)
       output?.close(result)
       takeOver(result, this.movable)
     } catch (error) {

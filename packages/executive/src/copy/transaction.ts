@@ -6,7 +6,7 @@ import {
   checks,
   decode,
   type Encoded,
-  encode,
+  encodeToSend,
   messageOf,
   parseDuration,
   show,
@@ -149,7 +149,7 @@ export class Transaction implements Tx<never> {
       const to = options === undefined ? undefined : checkOptions(options, { to: checks.anything }, '`tx.send`').to
       // A lookup that found nobody must not send the message to the caller instead.
       const mailbox = options && 'to' in options ? mailboxOf(to) : undefined
-      emit(run, 'send', message)
+      emit(run, 'send', message, mailbox !== undefined)
       if (mailbox) run.tell({ verb: 'post', mailbox, value: toText(run.output?.messages.pop() as Encoded) })
     }
   }
@@ -157,7 +157,7 @@ export class Transaction implements Tx<never> {
   get progress(): Tx['progress'] {
     return (value) => {
       const run = this.#live()
-      run.host.progress(run, encode(value, 'progress', run.keyword.maxOutput))
+      run.host.progress(run, encodeToSend(value, 'progress', run.keyword.maxOutput, run.extras?.wantsText))
     }
   }
 
@@ -210,10 +210,10 @@ export class Transaction implements Tx<never> {
   }
 }
 
-function emit(run: Run, verb: 'write' | 'send', value: unknown): void {
-  run.output ??= new Output(run.keyword.maxOutput)
+function emit(run: Run, verb: 'write' | 'send', value: unknown, isStored = false): void {
+  run.output ??= new Output(run.keyword.maxOutput, run.extras?.wantsText)
   try {
-    run.output[verb](value)
+    run.output[verb](value, isStored)
   } catch (error) {
     // If the handler could catch this, it would commit with part of its output missing.
     if (error instanceof TposError && error.code === 'TOO_LARGE') run.abort(error)

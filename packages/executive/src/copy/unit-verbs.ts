@@ -1,5 +1,5 @@
 // The verbs that act on the unit. Arguments are checked here, where a mistake has the handler's stack.
-import { badConfig, borrow, checkOptions, encode, show, TposError, toText } from '@tpos/protocol'
+import { badConfig, borrow, checkOptions, encode, encodeToSend, show, TposError, toText } from '@tpos/protocol'
 import { ABSENT, readScan, recordId } from '@tpos/store'
 import { SHARED_OPTIONS } from '../call.js'
 import { ADD, GET, PUT, type Request } from '../link/requests.js'
@@ -50,7 +50,7 @@ class MemberResult extends Promise<unknown> {
 }
 
 export function spawn(run: Run, keyword: string, input: unknown): Promise<unknown> {
-  const value = encode(input, 'input', run.keyword.maxUnit)
+  const value = encodeToSend(input, 'input', run.keyword.maxUnit)
   const answer = run.ask({
     verb: 'spawn',
     keyword: named(keyword),

@@ -51,6 +51,7 @@ export class JobTicket extends Ticket {
       traceparent: this.spans?.traceparent,
       state,
       marksStart: !this.keyword.rerun,
+      wantsText: true,
     }
   }
 

@@ -15,6 +15,8 @@ export interface Extras {
   readonly state?: Encoded | undefined
   /** The handler must not start until that is on disk. */
   readonly marksStart?: boolean
+  /** The host will store or relay the output as text, so the copy writes that text and spares the host's thread. */
+  readonly wantsText?: boolean
 }
 
 /**
