@@ -2,22 +2,17 @@
 import assert from 'node:assert/strict'
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { closeSync, copyFileSync, existsSync, fsyncSync, mkdtempSync, openSync, rmSync } from 'node:fs'
+import { closeSync, copyFileSync, existsSync, fsyncSync, openSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { worker } from './contenders.js'
 import { MEASURE_MS, rate, WARM_UP_MS } from './rate.js'
+import { scratch } from './scratch.js'
 
 const IN_FLIGHT = 256
 const OPENING_CENTS = 1000
-
-function scratch(folder) {
-  const dir = mkdtempSync(join(folder, 'trial-'))
-  process.on('exit', () => rmSync(dir, { recursive: true }))
-  return dir
-}
 
 async function start(store, options) {
   const { createExecutive } = await import('tpos')

@@ -1,10 +1,11 @@
 // Usage: npm run bench [-- [--rounds N] name…]
 import { execFileSync, spawnSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 import { scenarioNames } from './lab.js'
+import { recordRows } from './records.js'
+import { scratch } from './scratch.js'
 import { quantile } from './trials.js'
 import { roundsPerMs } from './workers/work.js'
 
@@ -12,11 +13,7 @@ const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '5' } },
   allowPositionals: true,
 })
-// Beside the code, since the system's temporary folder may be in memory, where a sync costs nothing.
-const cache = fileURLToPath(new URL('../.cache/', import.meta.url))
-mkdirSync(cache, { recursive: true })
-const common = { roundsPerMs: roundsPerMs(), folder: mkdtempSync(`${cache}bench-`) }
-process.on('exit', () => rmSync(common.folder, { recursive: true }))
+const common = { roundsPerMs: roundsPerMs(), folder: scratch() }
 
 /** tpos keeps one thread for each CPU and may add a spare, so a peer is given both counts and judged by its better. */
 const peers = (...names) =>
@@ -77,13 +74,16 @@ const tenfold = (what, trial, size, memory) => ({
   ...(memory ? { lower: true, atMost: 1.2 } : { atLeast: 0.7 }),
 })
 
-/** Each round gives a ratio: the first side over the one with the best median of the others, or with `inverse` the other way up. */
+/**
+ * Each round gives a ratio: the first side over the one with the best median of the others, or with `inverse` the other
+ * way up. A side marked `aside` is left out of that choice, and gets a ratio of its own with no target.
+ */
 const benchmarks = {
   trivial: {
     title: 'Trivial calls, 256 in flight',
     unit: 'calls/s',
     sides: [tpos, ...peers('piscina', 'piscina ×64', 'tinypool', 'poolifier', 'workerpool')],
-    atLeast: 5,
+    atLeast: 9,
   },
   single: { title: 'One call at a time', unit: 'µs', sides: [tpos, ...peers('piscina')], lower: true, atMost: 1 },
   cpu: { title: '5 ms CPU-bound calls', unit: 'calls/s', sides: [tpos, ...peers('piscina')], atLeast: 0.95 },
@@ -104,7 +104,8 @@ const benchmarks = {
   allocator: kernel('CoreAllocator'),
   memory: { title: 'Memory for each waiting call', trial: 'waiterBytes', unit: 'bytes', sides: [tpos], atMost: 1023 },
   transfers: transfers(100_000, 3),
-  hot: transfers(10, 0.5),
+  hot: transfers(10, 1.2),
+  ...recordRows,
   jobs: {
     title: 'Trivial jobs from submit to done, synced, 256 in flight',
     unit: 'per s',
@@ -225,6 +226,13 @@ function measure(options) {
 
 const figure = (n) => n.toLocaleString('en', { maximumSignificantDigits: 3 })
 
+function verdict(title, value, suffix, { atLeast, atMost }) {
+  const line = `${title}: ${figure(value)}${suffix}`
+  if (!atLeast && !atMost) return `       ${line}`
+  const [met, target] = atLeast ? [value >= atLeast, `at least ${atLeast}`] : [value <= atMost, `at most ${atMost}`]
+  return `${met ? 'met   ' : 'MISSED'} ${line} (target: ${target}${suffix})`
+}
+
 function compare(
   name,
   { title, trial = name, options, unit, sides, lower, inverse, atLeast, atMost, skip, rounds: count = values.rounds },
@@ -235,22 +243,25 @@ function compare(
   const rounds = Array.from({ length: Number(count) }, () =>
     sides.map((side) => measure({ trial, ...common, ...options, ...side })),
   )
-  const [, ...others] = sides.map(({ label }, i) => {
+  const medians = sides.map(({ label }, i) => {
     const all = rounds.map((round) => round[i])
     const median = quantile(all, 0.5)
     const range = `${figure(Math.min(...all))} to ${figure(Math.max(...all))}`
     console.log(`  ${label.padEnd(42)}${figure(median).padStart(9)} ${unit}  (${range})`)
     return median
   })
-  const best = 1 + others.indexOf((lower ? Math.min : Math.max)(...others))
-  const ratios = rounds.map((round) =>
-    others.length === 0 ? round[0] : (round[0] / round[best]) ** (inverse ? -1 : 1),
+  const ratioTo = (i) =>
+    quantile(
+      rounds.map((round) => (round[0] / round[i]) ** (inverse ? -1 : 1)),
+      0.5,
+    )
+  const rivals = medians.filter((_, i) => i > 0 && !sides[i].aside)
+  const best = medians.indexOf((lower ? Math.min : Math.max)(...rivals), 1)
+  const [ratio, suffix] = rivals.length === 0 ? [medians[0], ` ${unit}`] : [ratioTo(best), '×']
+  const asides = sides.map(({ label, aside }, i) =>
+    aside ? `\n         against ${label}: ${figure(ratioTo(i))}×` : '',
   )
-  const ratio = quantile(ratios, 0.5)
-  const suffix = others.length === 0 ? ` ${unit}` : '×'
-  if (!atLeast && !atMost) return `       ${title}: ${figure(ratio)}${suffix}`
-  const met = atLeast ? ratio >= atLeast : ratio <= atMost
-  return `${met ? 'met   ' : 'MISSED'} ${title}: ${figure(ratio)}${suffix} (target: ${atLeast ? `at least ${atLeast}` : `at most ${atMost}`}${suffix})`
+  return verdict(title, ratio, suffix, { atLeast, atMost }) + asides.join('')
 }
 
 /** One live run of each scenario, against the simulator's figures for the same jobs. */

@@ -9,6 +9,7 @@ import { kernelCost, waiterBytes } from './kernel.js'
 import { azureMemory, prediction, simulatorSpeed } from './lab.js'
 import * as postgres from './postgres.js'
 import { rate, WARM_UP_MS } from './rate.js'
+import { recordTrials } from './records.js'
 import * as remote from './remote.js'
 
 export const quantile = (values, q) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * q) - 1]
@@ -77,6 +78,7 @@ export const trials = {
   kernelCost,
   waiterBytes,
   ...durable,
+  ...recordTrials,
   ...remote,
   ...postgres,
   prediction,
