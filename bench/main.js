@@ -7,6 +7,7 @@ import { scenarioNames } from './lab.js'
 import { recordRows } from './records.js'
 import { scratch } from './scratch.js'
 import { quantile } from './trials.js'
+import { valueRows } from './values.js'
 import { roundsPerMs } from './workers/work.js'
 
 const { values, positionals } = parseArgs({
@@ -100,6 +101,7 @@ const benchmarks = {
   'copied-8': buffer(false, 8),
   'transferred-1': buffer(true, 1),
   'transferred-8': buffer(true, 8),
+  ...valueRows([tpos, ...peers('piscina')]),
   scheduler: kernel('Scheduler'),
   allocator: kernel('CoreAllocator'),
   memory: { title: 'Memory for each waiting call', trial: 'waiterBytes', unit: 'bytes', sides: [tpos], atMost: 1023 },

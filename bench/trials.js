@@ -11,6 +11,7 @@ import * as postgres from './postgres.js'
 import { rate, WARM_UP_MS } from './rate.js'
 import { recordTrials } from './records.js'
 import * as remote from './remote.js'
+import { trials as valueTrials } from './values.js'
 
 export const quantile = (values, q) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * q) - 1]
 
@@ -80,6 +81,7 @@ export const trials = {
   ...durable,
   ...recordTrials,
   ...remote,
+  ...valueTrials,
   ...postgres,
   prediction,
   simulatorSpeed,

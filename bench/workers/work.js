@@ -1,4 +1,6 @@
 // The work itself, the same for every contender.
+import { createHash } from 'node:crypto'
+import { gzipSync } from 'node:zlib'
 
 export const add = ({ a, b }) => a + b
 
@@ -10,6 +12,14 @@ export function crunch(rounds) {
 }
 
 export const echo = (bytes) => bytes
+
+export const hash = ({ text }) => createHash('sha256').update(text).digest('hex')
+
+export const gzip = ({ text }) => gzipSync(text)
+
+const ENTITIES = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' }
+
+export const escapeHtml = ({ id, text }) => ({ id, html: text.replace(/[&<>"]/g, (mark) => ENTITIES[mark]) })
 
 export function roundsPerMs() {
   const rounds = 2e7
