@@ -6,10 +6,12 @@ const AFTER_EVERY_KEY = '\u{10ffff}'
 /**
  * A handler's first write begins a transaction, and the handler's return commits it with one sync. Reads before that
  * are each on their own, unless `wrapped` puts BEGIN and COMMIT around every handler. Await one call before the next.
+ * The default of `checkpointPages` is SQLite's own.
  */
-export function openLoop(file, { keywords }, { wrapped = false, synchronous = 'FULL' } = {}) {
+export function openLoop(file, { keywords }, { wrapped = false, synchronous = 'FULL', checkpointPages = 1000 } = {}) {
   const db = new Database(file)
   db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = ${synchronous}; PRAGMA fullfsync = ON;
+    PRAGMA wal_autocheckpoint = ${checkpointPages};
     CREATE TABLE IF NOT EXISTS records (
       table_name TEXT NOT NULL, key TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (table_name, key)
     ) WITHOUT ROWID`)

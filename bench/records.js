@@ -84,6 +84,7 @@ export const recordTrials = { workload: workloadTrial }
 const tpos = { label: 'tpos' }
 const loop = { label: 'the loop', on: 'loop' }
 const wrapped = { label: 'the loop, each handler in a transaction', on: 'loop', wrapped: true, aside: true }
+const tuned = { label: 'the loop, checkpoints as rare as in tpos', on: 'loop', checkpointPages: 20_000, aside: true }
 
 const row = (title, options, rest) => ({
   title,
@@ -98,13 +99,17 @@ export const recordRows = {
   read: row('One read among 100,000 records, 16 in flight', { work: 'read' }, { atLeast: 0.8 }),
   page: row('A page of 20 records, 16 in flight', { work: 'page' }, { atLeast: 0.7 }),
   reads: row('20 reads in turn, alone', { work: 'reads' }, { atLeast: 0.6 }),
-  order: row('An order of 10 lines, 16 in flight', { work: 'order' }, { sides: [tpos, loop], atLeast: 1.2 }),
+  order: row('An order of 10 lines, 16 in flight', { work: 'order' }, { sides: [tpos, loop, tuned], atLeast: 1.2 }),
   'order-host': row(
     "The host thread's share of CPU time for that order, 256 in flight",
     { work: 'order', inFlight: 256, figure: 'hostPercent' },
     { unit: '%', sides: [tpos], atMost: 12, skip: !isLinux && "only Linux tells a thread's CPU time" },
   ),
-  tpcc: row('TPC-C-style transactions, 20 in flight', { work: 'tpcc' }, { atLeast: 0.8 }),
+  tpcc: row(
+    'TPC-C-style transactions, 20 in flight',
+    { work: 'tpcc' },
+    { sides: [tpos, loop, wrapped, tuned], atLeast: 0.8 },
+  ),
   'tpcc-runs': row(
     'Handler runs for each TPC-C-style commit, 20 in flight',
     { work: 'tpcc', figure: 'runsPerCommit' },
