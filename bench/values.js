@@ -2,7 +2,9 @@
 import assert from 'node:assert/strict'
 import { contenders } from './contenders.js'
 import { rate } from './rate.js'
-import * as work from './workers/work.js'
+import { echo, escapeHtml, gzip, hash } from './workers/work.js'
+
+const work = { echo, escapeHtml, gzip, hash }
 
 const SENTENCES = [
   'The clerk said "the ledger is closed", and went home.\n',

@@ -49,18 +49,21 @@ export function takeOver(
  */
 export function forDispatch(input: Encoded, isTransferred: boolean, movable: ArrayBuffer[]): Encoded {
   if (typeof input === 'string') return input
-  const blobs = input.blobs.map((blob) => {
-    if (ArrayBuffer.isView(blob) || blob.byteLength < LARGE_BLOB_BYTES) return blob
-    const own = isTransferred ? blob : copyBytes(blob)
+  const forCopy = (buffer: ArrayBuffer): ArrayBuffer => {
+    if (buffer.byteLength < LARGE_BLOB_BYTES) return buffer
+    const own = isTransferred ? buffer : copyBytes(buffer)
     movable.push(own)
     return own
-  })
-  return { text: input.text, blobs }
+  }
+  const blobs = input.blobs.map((blob) => (ArrayBuffer.isView(blob) ? blob : forCopy(blob)))
+  return 'ops' in input ? { ...input, ops: forCopy(input.ops), blobs } : { text: input.text, blobs }
 }
 
 /** The buffers that move with a result, which has been taken over. */
 export function movableOf(result: Encoded): ArrayBuffer[] | undefined {
-  return typeof result === 'string' ? undefined : (result.blobs as ArrayBuffer[])
+  if (typeof result === 'string') return undefined
+  const blobs = result.blobs as ArrayBuffer[]
+  return 'ops' in result && result.ops.byteLength >= LARGE_BLOB_BYTES ? [...blobs, result.ops] : blobs
 }
 
 let bytesSinceNudge = 0

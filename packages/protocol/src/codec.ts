@@ -2,6 +2,9 @@ import { type Blob, copyBytes, fromBase64, NodeBuffer, reviveBinary, toBase64 } 
 import { show } from './checks.js'
 import { TposError } from './errors.js'
 import { asRefusal, type Refusal, TAG, Tagger } from './tagger.js'
+import { readTape } from './tape/reader.js'
+import type { Tape } from './tape/tape.js'
+import { textOfTape } from './tape/text.js'
 import { formatSize } from './units.js'
 
 /** A value with binary parts: JSON text that refers to them by position. */
@@ -10,31 +13,44 @@ export interface Packed {
   readonly blobs: Blob[]
 }
 
-/** A value as it travels: JSON text, with tags for what JSON lacks. The empty text is `undefined`. */
-export type Encoded = string | Packed
+/**
+ * A value as it travels: JSON text, with tags for what JSON lacks. The empty text is `undefined`.
+ * Only the functions of `sending.ts` make a tape.
+ */
+export type Encoded = string | Packed | Tape
 
 /** The commonest binary value, spared the walk and the parser. */
 const LONE_BUFFER = JSON.stringify({ [TAG]: 'Buffer', value: 0 })
 
 /** Takes a snapshot of a value. `name` starts the path in an error, as in `input.items[2]`. */
 export function encode(value: unknown, name: string, maxBytes: number): Encoded {
-  const borrowed = borrow(value, name, maxBytes)
-  return typeof borrowed === 'string' ? borrowed : { text: borrowed.text, blobs: borrowed.blobs.map(copyBytes) }
+  return withOwnBlobs(borrow(value, name, maxBytes))
+}
+
+export function withOwnBlobs(borrowed: Encoded): Encoded {
+  return typeof borrowed === 'string' ? borrowed : { ...borrowed, blobs: borrowed.blobs.map(copyBytes) }
 }
 
 /** As `encode`, but the blobs are still views on the value's own memory. */
 export function borrow(value: unknown, name: string, maxBytes: number): Encoded {
+  return tagWithin(Infinity, value, name, maxBytes) as Encoded
+}
+
+/** As `borrow`, but gives nothing if JSON would take more than this effort, as the `Tagger` counts it. */
+export function tagWithin(effort: number, value: unknown, name: string, maxBytes: number): Encoded | undefined {
   if (value === undefined) return ''
   if (NodeBuffer?.isBuffer(value) && value.length > 0 && value.length + LONE_BUFFER.length <= maxBytes) {
     return { text: LONE_BUFFER, blobs: [value] }
   }
   let encoded: Encoded
+  const tagger = new Tagger(maxBytes, effort)
   try {
-    const tagger = new Tagger(maxBytes)
     const written = tagger.tag(value, 0)
+    if (tagger.hasGivenUp) return undefined
     const text = typeof written === 'number' ? `${written}` : JSON.stringify(written)
     encoded = tagger.blobs ? { text, blobs: tagger.blobs } : text
   } catch (thrown) {
+    if (tagger.hasGivenUp) return undefined
     throw explain(asRefusal(thrown), name, maxBytes)
   }
   // No character takes more than three bytes, so most values need no count.
@@ -46,6 +62,7 @@ export function borrow(value: unknown, name: string, maxBytes: number): Encoded 
 /** The value again. It takes over the blobs that are buffers, and copies those that are views. */
 export function decode(encoded: Encoded, maxDigits = Infinity): unknown {
   if (typeof encoded !== 'string') {
+    if ('ops' in encoded) return readTape(encoded)
     const { text, blobs } = encoded
     return text === LONE_BUFFER ? reviveBinary('Buffer', blobs[0] as Blob) : revive(JSON.parse(text), blobs, maxDigits)
   }
@@ -60,6 +77,7 @@ const BLOB_REFERENCE = /(\{"\$tpos":"\w+","value":)(\d+)/g
 /** The same value as JSON text alone, with its binary parts in base64. This is the form that is stored. */
 export function toText(encoded: Encoded): string {
   if (typeof encoded === 'string') return encoded
+  if ('ops' in encoded) return textOfTape(encoded)
   return encoded.text.replace(
     BLOB_REFERENCE,
     (_, head: string, index: string) => `${head}"${toBase64(encoded.blobs[Number(index)] as Blob)}"`,
@@ -73,6 +91,7 @@ export function toMember(encoded: Encoded): string {
 
 export function sizeOf(encoded: Encoded): number {
   if (typeof encoded === 'string') return utf8Length(encoded)
+  if ('ops' in encoded) return encoded.size
   return encoded.blobs.reduce((sum, blob) => sum + blob.byteLength, utf8Length(encoded.text))
 }
 

@@ -18,6 +18,18 @@ export class Refusal {
   ) {}
 }
 
+/** The time that JSON takes over a part, beyond its bytes. One unit is what a character of a string takes. */
+const EFFORT = { fraction: 32, date: 192 }
+
+const SAMPLE = 2
+
+/** The last test admits the plain objects of other realms, and the bare ones that parsers make. */
+export const isPlain = (prototype: object | null): boolean =>
+  prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null
+
+/** An object's built-in tag, such as `Date`. */
+export const kindOf = (value: object): string => Object.prototype.toString.call(value).slice(8, -1)
+
 const tagged = (type: string, value?: unknown): object => ({ [TAG]: type, value })
 
 /**
@@ -30,7 +42,14 @@ export class Tagger {
   constructor(
     /** Bytes still allowed. It also ends the walk of a value that repeats its parts exponentially. */
     private room: number,
+    /** Effort still allowed. Once it is spent the walk skips all that is left, since a throw takes microseconds. */
+    private patience: number,
   ) {}
+
+  /** If so, what the walk gave or threw means nothing. */
+  get hasGivenUp(): boolean {
+    return this.patience < 0
+  }
 
   tag(value: unknown, depth: number): unknown {
     this.spend(typeof value === 'string' ? value.length : 1)
@@ -40,9 +59,10 @@ export class Tagger {
         return value
       case 'number':
         if (Object.is(value, -0)) return tagged('Number', '-0')
+        if (!Number.isInteger(value)) this.patience -= EFFORT.fraction
         return Number.isFinite(value) ? value : tagged('Number', String(value))
       case 'object':
-        if (value === null) return null
+        if (value === null || this.hasGivenUp) return null
         if (depth >= MAX_DEPTH) throw new Refusal('TOO_LARGE', `is nested more than ${MAX_DEPTH} levels deep`)
         return Array.isArray(value) ? this.array(value, depth) : this.object(value, depth)
       case 'undefined':
@@ -57,6 +77,7 @@ export class Tagger {
 
   private spend(bytes: number): void {
     this.room -= bytes
+    this.patience -= bytes
     if (this.room < 0) throw new Refusal('TOO_LARGE', '')
   }
 
@@ -64,11 +85,14 @@ export class Tagger {
     this.spend(Math.max(0, items.length - 1))
     // A copy sheds a `toJSON` that would otherwise speak for the array.
     let out = 'toJSON' in items ? Array.from(items) : items
+    const { patience } = this
     let i = 0
     try {
-      for (; i < items.length; i++) {
+      for (; i < items.length && !this.hasGivenUp; i++) {
         const item = items[i]
         const written = this.tag(item, depth + 1)
+        // The items of a long list are mostly alike, so the first few tell whether the rest are worth walking.
+        if (i === SAMPLE - 1 && (patience - this.patience) * items.length > patience * SAMPLE) this.patience = -1
         if (written === item) continue
         if (out === items) out = items.slice()
         out[i] = written
@@ -81,10 +105,7 @@ export class Tagger {
 
   private object(value: object, depth: number): object {
     const prototype = Object.getPrototypeOf(value)
-    // The last test admits the plain objects of other realms, and the bare ones that parsers make.
-    if (prototype !== Object.prototype && prototype !== null && Object.getPrototypeOf(prototype) !== null) {
-      return this.instance(value, depth)
-    }
+    if (!isPlain(prototype)) return this.instance(value, depth)
     const fields = value as Record<string, unknown>
     let out = prototype === Object.prototype ? fields : { ...fields }
     let key = ''
@@ -92,8 +113,10 @@ export class Tagger {
       for (key in fields) {
         if (!Object.hasOwn(fields, key)) continue
         this.room -= key.length
+        this.patience -= key.length
         const field = fields[key]
         const written = this.tag(field, depth + 1)
+        if (this.hasGivenUp) return fields
         if (written === field) continue
         if (out === fields) out = { ...fields }
         out[key] = written
@@ -105,13 +128,18 @@ export class Tagger {
   }
 
   private instance(value: object, depth: number): object {
-    const kind = Object.prototype.toString.call(value).slice(8, -1)
-    if (kind === 'Date') return tagged(kind, (value as Date).toJSON())
+    const kind = kindOf(value)
+    if (kind === 'Date') {
+      this.patience -= EFFORT.date
+      return tagged(kind, (value as Date).toJSON())
+    }
     if (kind === 'Map' || kind === 'Set') return tagged(kind, this.array([...(value as Set<unknown>)], depth, value))
     if (kind === 'Promise') throw new Refusal('BAD_VALUE', 'is a Promise, so an `await` may be missing')
     const type = binaryType(value, kind)
     if (!type) throw new Refusal('BAD_VALUE', `is an instance of ${value.constructor?.name || kind}`)
     const bytes = bytesOf(value as Binary)
+    // Bytes travel beside the text, so they take room but no effort.
+    this.patience += bytes.length
     this.spend(bytes.length)
     this.blobs ??= []
     return tagged(type, this.blobs.push(bytes) - 1)
