@@ -3,7 +3,7 @@ import { show } from './checks.js'
 import { TposError } from './errors.js'
 import { asRefusal, type Refusal, TAG, Tagger } from './tagger.js'
 import { readTape } from './tape/reader.js'
-import type { Tape } from './tape/tape.js'
+import { sizeOfTape, type Tape } from './tape/tape.js'
 import { textOfTape } from './tape/text.js'
 import { formatSize } from './units.js'
 
@@ -91,7 +91,7 @@ export function toMember(encoded: Encoded): string {
 
 export function sizeOf(encoded: Encoded): number {
   if (typeof encoded === 'string') return utf8Length(encoded)
-  if ('ops' in encoded) return encoded.size
+  if ('ops' in encoded) return sizeOfTape(encoded)
   return encoded.blobs.reduce((sum, blob) => sum + blob.byteLength, utf8Length(encoded.text))
 }
 

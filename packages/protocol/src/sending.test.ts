@@ -115,7 +115,7 @@ test.each(
     'a tag without a type': { $tpos: undefined },
     'inherited fields': Object.create(Object.assign(Object.create(null), { inherited: 1 })),
     'another realm': runInNewContext('({ a: [new Date(5), new Map([[1, new Set([2])]]), new Uint8Array(2)] })'),
-    'the shape of a tape': { ops: new ArrayBuffer(1), keys: [], strings: ['x'], blobs: [], size: 1 },
+    'the shape of a tape': { ops: new ArrayBuffer(1), keys: [], strings: ['x'], blobs: [], restBytes: 1 },
     'thousands of keys': [0, 1].map(() => Object.fromEntries(Array.from({ length: 3000 }, (_, i) => [`k${i}`, i]))),
     'hundreds of buffers': Array.from({ length: 300 }, (_, i) => Buffer.of(i)),
     'megabytes of numbers': Array.from({ length: 300_000 }, (_, i) => i / 7),
@@ -155,6 +155,6 @@ test('small values, and values that will be stored, stay JSON', () => {
 })
 
 test('text that has the shape of a tape is read as the plain object that it is', () => {
-  const value = { ops: [8], keys: [], strings: ['x'], blobs: [], size: 3 }
+  const value = { ops: [8], keys: [], strings: ['x'], blobs: [], restBytes: 3 }
   expect(decodeUntrusted(JSON.stringify(value))).toEqual(value)
 })

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { createEscapeCounter } from './escape-counter.js'
 import { numberSize } from './number-size.js'
-import { stringSize } from './string-size.js'
+import { stringSize, stringsSize } from './string-size.js'
 
 const jsonBytes = (value) => Buffer.byteLength(JSON.stringify(value))
 const miscounted = (values, size) => values.filter((value) => size(value) !== jsonBytes(value))
@@ -23,8 +23,9 @@ test('text of any length and mixture is counted as JSON writes it', () => {
   const texts = (units) => fc.array(fc.tuple(fc.string({ unit: fc.constantFrom(...units) }), fc.nat(3000)))
   fc.assert(
     fc.property(fc.oneof(texts(narrow), texts(wide)), (runs) => {
-      const text = runs.map(([piece, times]) => piece.repeat(times)).join('')
-      expect(stringSize(text)).toBe(jsonBytes(text))
+      const parts = runs.flatMap(([piece, times]) => (times % 2 ? piece.repeat(times) : Array(times).fill(piece)))
+      expect(stringSize(parts.join(''))).toBe(jsonBytes(parts.join('')))
+      expect(stringsSize(parts)).toBe(parts.reduce((sum, part) => sum + jsonBytes(part), 0))
     }),
   )
 })

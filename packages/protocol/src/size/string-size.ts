@@ -5,6 +5,8 @@ import { createEscapeCounter, type EscapeCounter } from './escape-counter.js'
 const SHORT_TEXT = 64
 /** Small enough to stay in the processor's nearest cache between the copy and the count. */
 const CHUNK_CHARACTERS = 12 * 1024
+/** Beyond this length, the copy that joining makes costs more than a count of its own. */
+const MAX_JOINED_CHARACTERS = 1024
 /** The counter reads up to 18 bytes past the end. These bytes add nothing to its count, as Latin-1 or as UTF-16. */
 const [NARROW_SPACES, WIDE_SPACES] = [0x20202020, 0x00200020]
 
@@ -56,6 +58,23 @@ export function stringSize(text: string): number {
     chunked = counter ? new ChunkedCounter(counter) : null
   }
   return chunked ? chunked.size(text) : countInLoop(text)
+}
+
+/** The sum of `stringSize` over the texts. Short ones are joined, since each count has a fixed cost. */
+export function stringsSize(texts: readonly string[]): number {
+  let size = 0
+  for (let start = 0, end = 0; start < texts.length; start = end) {
+    let characters = 0
+    for (; end < texts.length && characters < CHUNK_CHARACTERS; end++) {
+      const { length } = texts[end] as string
+      if (length > MAX_JOINED_CHARACTERS) break
+      characters += length + 1
+    }
+    // A space keeps lone surrogates from pairing, and stands for one of the two quotes that each further text has.
+    size +=
+      end > start ? stringSize(texts.slice(start, end).join(' ')) + end - start - 1 : stringSize(texts[end++] as string)
+  }
+  return size
 }
 
 function countInLoop(text: string): number {

@@ -52,7 +52,7 @@ class TapeReader {
       case Op.set:
         return new Set(this.array())
       case Op.map:
-        return new Map(this.array() as [unknown, unknown][])
+        return this.map()
       default:
         return reviveBinary(cursor.string(), cursor.blob())
     }
@@ -70,6 +70,12 @@ class TapeReader {
     const items = new Array<number>(cursor.count())
     for (let i = 0; i < items.length; i++) items[i] = cursor.number(cursor.byte())
     return items
+  }
+
+  private map(): Map<unknown, unknown> {
+    const map = new Map<unknown, unknown>()
+    for (let left = this.cursor.count(); left > 0; left--) map.set(this.read(), this.read())
+    return map
   }
 
   private object(): object {

@@ -1,4 +1,5 @@
 import type { Blob } from '../binary.js'
+import { stringsSize } from '../size/string-size.js'
 
 /**
  * A bulky value on its way between threads or processes. Nothing in it is escaped, printed or parsed.
@@ -13,8 +14,16 @@ export interface Tape {
   readonly strings: string[]
   /** In order of use. */
   readonly blobs: Blob[]
-  /** Exactly the size that the value has as JSON with binary parts, which is what every limit counts. */
-  readonly size: number
+  /** The size that the value has as JSON with binary parts, less that of `strings`. */
+  readonly restBytes: number
+  /** The size of `strings` as JSON, or -1 until something has asked for it. */
+  stringBytes: number
+}
+
+/** Exactly the size that the value has as JSON with binary parts, which is what every limit counts. */
+export function sizeOfTape(tape: Tape): number {
+  if (tape.stringBytes < 0) tape.stringBytes = stringsSize(tape.strings)
+  return tape.restBytes + tape.stringBytes
 }
 
 export const Op = {
@@ -32,7 +41,7 @@ export const Op = {
   string: 8,
   bigint: 9,
   binary: 10,
-  /** A count follows, and then the items. `numbers` is an array of nothing else, and a map's items are pairs. */
+  /** A count follows, and then the items. `numbers` is an array of nothing else, and a map's count is of pairs. */
   array: 11,
   numbers: 12,
   set: 13,

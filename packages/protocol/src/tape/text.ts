@@ -15,7 +15,8 @@ export function textOfTape(tape: Tape): string {
   const cursor = new Cursor(tape)
   const labels = tape.keys.map((key) => `${JSON.stringify(key)}:`)
 
-  const list = (): string => `[${Array.from({ length: cursor.count() }, next).join()}]`
+  const list = (item: () => string = next): string => `[${Array.from({ length: cursor.count() }, item).join()}]`
+  const pair = (): string => `[${next()},${next()}]`
 
   function object(): string {
     const fields: string[] = []
@@ -48,7 +49,7 @@ export function textOfTape(tape: Tape): string {
       case Op.set:
         return tag('Set', list())
       case Op.map:
-        return tag('Map', list())
+        return tag('Map', list(pair))
       case Op.object:
         return object()
       default:

@@ -1,14 +1,16 @@
 import { type Binary, binaryType, bytesOf } from '../binary.js'
 import { integerSize, numberSize } from '../size/number-size.js'
-import { stringSize } from '../size/string-size.js'
 import { isPlain, kindOf, MAX_DEPTH, TAG } from '../tagger.js'
 import { KeyTable } from './key-table.js'
 import { OpBuffer } from './op-buffer.js'
-import { Op, type Tape } from './tape.js'
+import { Op, sizeOfTape, type Tape } from './tape.js'
 
 /** The bytes of `{"$tpos":"","value":}`, which a tag has beside its type and its value. */
 const TAG_BYTES = TAG.length + 16
 const UNDEFINED_BYTES = TAG.length + 16
+
+/** What a character takes at most, as in \u0001. */
+const MAX_CHARACTER_BYTES = 6
 
 /** A date outside these years has a sign and six digits for its year. */
 const YEAR_0_MS = -62_167_219_200_000
@@ -35,29 +37,34 @@ function giveUp(): never {
   throw new Error('the value is left to JSON')
 }
 
-/** Each method writes a part of the value, and adds to `size` the bytes that the part has as JSON. */
+/** Each method writes a part of the value, and adds to `size` the bytes that the part has as JSON, strings apart. */
 class TapeWriter {
   private readonly ops = new OpBuffer()
   private readonly keys = new KeyTable()
   private readonly strings: string[] = []
   private readonly blobs: Uint8Array[] = []
   private size = 0
+  private characters = 0
 
   constructor(private readonly maxBytes: number) {}
 
   tape(value: unknown): Tape {
     this.write(value, 0)
     this.expect(0)
-    return { ops: this.ops.finish(), keys: this.keys.keys, strings: this.strings, blobs: this.blobs, size: this.size }
+    const { strings, blobs, size, maxBytes } = this
+    const tape = { ops: this.ops.finish(), keys: this.keys.keys, strings, blobs, restBytes: size, stringBytes: -1 }
+    // Most values fit however their strings are escaped, and need no count.
+    const mostBytes = size + 2 * strings.length + MAX_CHARACTER_BYTES * this.characters
+    return mostBytes <= maxBytes || sizeOfTape(tape) <= maxBytes ? tape : giveUp()
   }
 
   /** Ends the walk of a value that is too large, even one that repeats its parts exponentially. */
   private expect(moreBytes: number): void {
-    if (this.size + moreBytes > this.maxBytes) giveUp()
+    if (this.size + this.characters + moreBytes > this.maxBytes) giveUp()
   }
 
   private write(value: unknown, depth: number): void {
-    if (typeof value === 'string') this.string(value)
+    if (typeof value === 'string') this.string(Op.string, value)
     else if (typeof value === 'number') this.number(value)
     else if (typeof value === 'object' && value !== null) {
       if (depth >= MAX_DEPTH) giveUp()
@@ -76,16 +83,16 @@ class TapeWriter {
     this.size += bytes
   }
 
-  private string(text: string): void {
-    this.expect(text.length)
+  private string(op: number, text: string): void {
+    this.ops.byte(op)
     this.strings.push(text)
-    this.constant(Op.string, stringSize(text))
+    this.characters += text.length
   }
 
   private bigint(digits: string): void {
     this.expect(digits.length)
-    this.strings.push(digits)
-    this.constant(Op.bigint, TAG_BYTES + 'BigInt'.length + digits.length + 2)
+    this.string(Op.bigint, digits)
+    this.size += TAG_BYTES + 'BigInt'.length
   }
 
   private number(n: number): void {
@@ -167,13 +174,22 @@ class TapeWriter {
       const items = [...(value as Set<unknown>)]
       this.size += TAG_BYTES + kind.length
       this.open(kind === 'Map' ? Op.map : Op.set, items.length)
-      for (const item of items) this.write(item, depth + 1)
+      if (kind === 'Set') for (const item of items) this.write(item, depth + 1)
+      else for (const item of items) this.pair(item, depth + 1)
     } else this.binary(binaryType(value, kind) ?? giveUp(), bytesOf(value as Binary))
   }
 
+  private pair(entry: unknown, depth: number): void {
+    if (depth >= MAX_DEPTH || !Array.isArray(entry) || entry.length !== 2) giveUp()
+    this.size += '[,]'.length
+    this.write(entry[0], depth + 1)
+    this.write(entry[1], depth + 1)
+  }
+
   private binary(type: string, bytes: Uint8Array): void {
-    this.strings.push(type)
-    this.constant(Op.binary, TAG_BYTES + type.length + integerSize(this.blobs.length) + bytes.length)
+    this.string(Op.binary, type)
+    // The type is counted among the strings, with its quotes.
+    this.size += TAG_BYTES - 2 + integerSize(this.blobs.length) + bytes.length
     this.blobs.push(bytes)
   }
 }
