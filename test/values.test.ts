@@ -1,7 +1,7 @@
 // Bulky values travel in another form than small ones. A program must not be able to tell.
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { failure, folder, isolations, root, script, startWith } from './support/executive.js'
+import { begin, failure, folder, isolations, latch, root, script, startWith } from './support/executive.js'
 
 const module = join(root, 'test/fixtures/values.js')
 const list = (length, make) => Array.from({ length }, (_, i) => make(i))
@@ -57,8 +57,12 @@ describe.each(isolations)('in a %s', (isolation) => {
   })
 
   test('a second attempt gets the same input', async () => {
-    const tp = await start()
-    expect(await tp.call('diesOnce', rows())).toStrictEqual(rows())
+    const tp = await start({}, { store: join(folder(), 'tpos.db') })
+    const { file, release } = latch()
+    const { outcome } = await begin(tp, 'losesOnce', { file, value: rows() })
+    await tp.call('keep', 1)
+    release()
+    expect(await outcome).toStrictEqual([2, rows()])
   })
 
   test('a buffer beside rows can be transferred', async () => {
@@ -101,7 +105,7 @@ describe.each(isolations)('in a %s', (isolation) => {
     const tp = await start({}, { store: join(folder(), 'tpos.db') })
     const value = { prose, rows: rows(100), bytes: Buffer.from('abc') }
     expect(await tp.call('keep', value)).toStrictEqual(value)
-    expect(await tp.result(await tp.submit('spawned', value))).toStrictEqual(value)
+    expect(await tp.result((await tp.submit('spawned', value)).id)).toStrictEqual(value)
     for (const _ of [1, 2]) expect(await tp.call('echo', value, { key: 'k' })).toStrictEqual(value)
     await tp.call('post', value)
     for await (const letter of tp.mailbox('box')) {

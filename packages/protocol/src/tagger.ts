@@ -21,7 +21,11 @@ export class Refusal {
 /** The time that JSON takes over a part, beyond its bytes. One unit is what a character of a string takes. */
 const EFFORT = { fraction: 32, date: 192 }
 
+/** The items of a list from which the effort of the whole is estimated. */
 const SAMPLE = 2
+
+/** Inside `for…in`, V8 can drop a call of this function, and cannot drop `Object.hasOwn`. */
+const { hasOwnProperty: hasOwn } = Object.prototype
 
 /** The last test admits the plain objects of other realms, and the bare ones that parsers make. */
 export const isPlain = (prototype: object | null): boolean =>
@@ -59,7 +63,8 @@ export class Tagger {
         return value
       case 'number':
         if (Object.is(value, -0)) return tagged('Number', '-0')
-        if (!Number.isInteger(value)) this.patience -= EFFORT.fraction
+        if (Number.isInteger(value)) return value
+        this.patience -= EFFORT.fraction
         return Number.isFinite(value) ? value : tagged('Number', String(value))
       case 'object':
         if (value === null || this.hasGivenUp) return null
@@ -111,7 +116,7 @@ export class Tagger {
     let key = ''
     try {
       for (key in fields) {
-        if (!Object.hasOwn(fields, key)) continue
+        if (!hasOwn.call(fields, key)) continue
         this.room -= key.length
         this.patience -= key.length
         const field = fields[key]

@@ -16,6 +16,7 @@ const MAX_CHARACTER_BYTES = 6
 const YEAR_0_MS = -62_167_219_200_000
 const YEAR_10000_MS = 253_402_300_800_000
 
+/** Not imported, since V8 drops the call inside `for…in` only if it can see which function this is. */
 const { hasOwnProperty: hasOwn } = Object.prototype
 const { getTime, toJSON } = Date.prototype
 /** Some programs replace `toJSON`, and its text is what a date travels as. */
@@ -145,7 +146,6 @@ class TapeWriter {
     this.constant(Op.object, 1)
     const start = ops.length
     for (const key in fields) {
-      // V8 drops this form of the test inside `for…in`, and not `Object.hasOwn`.
       if (!hasOwn.call(fields, key)) continue
       const index = keys.indexOf(key)
       ops.count(index + 1)
