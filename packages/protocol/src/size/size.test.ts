@@ -13,7 +13,7 @@ test('the escape counter assembles, so long text is not left to the loop', () =>
 
 test('every UTF-16 unit is counted as JSON writes it, in short text and in long', () => {
   const units = Array.from({ length: 0x10000 }, (_, code) => String.fromCharCode(code))
-  const texts = units.flatMap((unit, i) => [unit, `${'x'.repeat(65 + (i % 16))}${unit}`])
+  const texts = units.flatMap((unit, i) => [unit, `${'x'.repeat(65 + (i % 37))}${unit}`])
   expect(miscounted(texts, stringSize)).toEqual([])
 })
 

@@ -1,13 +1,13 @@
 import { NodeBuffer } from '../binary.js'
-import { createEscapeCounter, type EscapeCounter } from './escape-counter.js'
+import { createEscapeCounter, type EscapeCounter, NARROW_START } from './escape-counter.js'
 
 /** Up to this length, a loop beats the copy into the counter's memory. */
 const SHORT_TEXT = 64
 /** Small enough to stay in the processor's nearest cache between the copy and the count. */
-const CHUNK_CHARACTERS = 12 * 1024
+const CHUNK_CHARACTERS = 8 * 1024
 /** Beyond this length, the copy that joining makes costs more than a count of its own. */
 const MAX_JOINED_CHARACTERS = 1024
-/** The counter reads up to 18 bytes past the end. These bytes add nothing to its count, as Latin-1 or as UTF-16. */
+/** The counter reads past the end. These bytes add nothing to its count, as Latin-1 or as UTF-16. */
 const [NARROW_SPACES, WIDE_SPACES] = [0x20202020, 0x00200020]
 
 /** V8 answers this without looking at a string that it keeps in one byte for each character. */
@@ -26,24 +26,29 @@ class ChunkedCounter {
     this.view = new DataView(counter.memory.buffer)
   }
 
-  size(text: string): number {
-    const isWide = WIDE.test(text)
+  /** The wide way is right for any text, and the narrow way takes half the time. */
+  size(text: string, isWide: boolean): number {
     let size = text.length + 2
     for (let start = 0, end = 0; start < text.length; start = end) {
       end = start + CHUNK_CHARACTERS
       // Each half of a pair that is split would count as a lone surrogate.
       if (end < text.length && isHighSurrogate(text.charCodeAt(end - 1))) end--
       const chunk = text.slice(start, end)
-      if (isWide) size += this.counter.countWide(this.pad(this.bytes.write(chunk, 'utf16le'), WIDE_SPACES))
-      else this.bytes.write(chunk, 'latin1')
-      size += this.counter.countNarrow(this.pad(chunk.length, NARROW_SPACES))
+      if (isWide) {
+        const length = this.bytes.write(chunk, 0, 'utf16le')
+        this.pad(length, WIDE_SPACES)
+        size += this.counter.countWide(length)
+      } else {
+        this.bytes.write(chunk, NARROW_START, 'latin1')
+        this.pad(NARROW_START + chunk.length, NARROW_SPACES)
+      }
+      size += this.counter.countNarrow(chunk.length)
     }
     return size
   }
 
-  private pad(end: number, spaces: number): number {
-    for (let i = 0; i < 20; i += 4) this.view.setInt32(end + i, spaces, true)
-    return end
+  private pad(end: number, spaces: number): void {
+    for (let i = 0; i < 32; i += 4) this.view.setInt32(end + i, spaces, true)
   }
 }
 
@@ -51,18 +56,19 @@ class ChunkedCounter {
 let chunked: ChunkedCounter | null | undefined
 
 /** The bytes of `JSON.stringify(text)` in UTF-8, without writing it. */
-export function stringSize(text: string): number {
+export function stringSize(text: string, mayBeWide?: boolean): number {
   if (text.length <= SHORT_TEXT) return countInLoop(text)
   if (chunked === undefined) {
     const counter = NodeBuffer && createEscapeCounter()
     chunked = counter ? new ChunkedCounter(counter) : null
   }
-  return chunked ? chunked.size(text) : countInLoop(text)
+  return chunked ? chunked.size(text, mayBeWide ?? WIDE.test(text)) : countInLoop(text)
 }
 
 /** The sum of `stringSize` over the texts. Short ones are joined, since each count has a fixed cost. */
 export function stringsSize(texts: readonly string[]): number {
   let size = 0
+  let mayBeWide = false
   for (let start = 0, end = 0; start < texts.length; start = end) {
     let characters = 0
     for (; end < texts.length && characters < CHUNK_CHARACTERS; end++) {
@@ -71,8 +77,10 @@ export function stringsSize(texts: readonly string[]): number {
       characters += length + 1
     }
     // A space keeps lone surrogates from pairing, and stands for one of the two quotes that each further text has.
-    size +=
-      end > start ? stringSize(texts.slice(start, end).join(' ')) + end - start - 1 : stringSize(texts[end++] as string)
+    const text = end > start ? texts.slice(start, end).join(' ') : (texts[end++] as string)
+    // After one wide text more are likely, and looking for the first wide character of each costs as much as the count.
+    mayBeWide ||= WIDE.test(text)
+    size += stringSize(text, mayBeWide) + end - start - 1
   }
   return size
 }

@@ -30,12 +30,13 @@ export const i32 = {
 }
 
 export const v128 = {
-  load: (address: Code, offset = 0): Code => simd(0x00, 0, offset)(address),
+  load: (address: Code, offset = 0): Code => simd(0x00, 0, ...leb(offset))(address),
   store: simd(0x0b, 0, 0),
   const: (bytes: Code): Code => simd(0x0c, ...bytes)(),
   and: simd(0x4e),
   or: simd(0x50),
   xor: simd(0x51),
+  anyTrue: simd(0x53),
 }
 
 export const i8x16 = {
@@ -71,18 +72,20 @@ export const doWhile = (body: Code[], condition: Code): Code => [
   0x0b,
 ]
 
+export const when = (condition: Code, body: Code[]): Code => [...condition, 0x04, 0x40, ...body.flat(), 0x0b]
+
 const [I32, V128] = [0x7f, 0x7b]
 
 /**
  * A module that exports one page of `memory` and these functions. Each takes an i32 in local 0 and gives an i32.
- * Local 1 is an i32, and locals 2 to 4 are vectors.
+ * Local 1 is an i32, and locals 2 to 5 are vectors.
  */
 export function assemble(functions: Record<string, Code[]>): Uint8Array {
   const named = (name: string): Code => vector([...name].map((letter) => [letter.charCodeAt(0)]))
   const section = (id: number, items: Code[]): Code => [id, ...sized(vector(items))]
   const locals = vector([
     [1, I32],
-    [3, V128],
+    [4, V128],
   ])
   const entries = Object.entries(functions)
   const header = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0]
