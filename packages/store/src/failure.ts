@@ -35,6 +35,10 @@ export function keyReused(keyword: string, key: string): TposError {
   )
 }
 
+export function spoilt(cause: unknown): TposError {
+  return new TposError('STORE_FAILED', `a record is not in tpos's format: ${messageOf(cause)}. Mend it, or delete it.`)
+}
+
 export function promptGone(): TposError {
   return new TposError('CONFLICT', 'the prompt was answered from elsewhere, or expired, while this answer ran.')
 }

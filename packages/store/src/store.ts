@@ -7,6 +7,9 @@ import type { Range } from './keys.js'
 /** The value of a record that does not exist. Any other is JSON text. */
 export const ABSENT = ''
 
+/** A new value, `ABSENT` to delete the record, or a number to add to it. */
+export type Write = string | number
+
 /** Rows of a range. If their text would pass `maxBytes`, none are given. */
 export interface Scan extends Range {
   readonly limit: number | undefined
@@ -17,7 +20,7 @@ export interface Scan extends Range {
 export interface Rows {
   /** A JSON array of `[key, value]` pairs, or `undefined` if that is too large. */
   readonly text: string | undefined
-  /** Equal for two runs of a scan only if their rows are. */
+  /** `digestOf` the text. */
   readonly digest: string
 }
 
@@ -31,8 +34,10 @@ export interface Snapshot {
   readonly stamp: number
 }
 
-/** What a unit saw. Lists of pairs are flat, because that crosses threads fastest. */
+/** What a unit saw. */
 export interface Evidence {
+  /** The text of a `SealedUnit`, in place of `reads`, `scans` and `writes`. */
+  readonly sealed?: string | undefined
   /** An id, then the value that it had. */
   readonly reads?: readonly string[] | undefined
   readonly scans?: readonly (readonly [Scan, digest: string])[] | undefined
@@ -40,8 +45,8 @@ export interface Evidence {
 
 /** A unit, ready to take effect. It does so only if all that it saw is still so: that makes units serializable. */
 export interface Commit extends Evidence {
-  /** An id, then its new value, `ABSENT` to delete it, or a number to add to it. */
-  readonly writes?: readonly (string | number)[] | undefined
+  /** An id, then what to do to it. */
+  readonly writes?: readonly Write[] | undefined
   /** Jobs to queue. One whose id exists is skipped, or refused if its fingerprint differs. */
   readonly submits?: readonly NewJob[] | undefined
   /** The unit's own job, if it has none yet. It must be new. */
@@ -70,6 +75,12 @@ export type Verdict =
   | { readonly thrown: PackedError }
   | { readonly code: ErrorCode; readonly message: string }
 
+/** An SQLite file that a store has open, for a `FileReader`. */
+export interface SharedFile {
+  readonly path: string
+  readonly inode: number
+}
+
 export interface Retention {
   readonly endedMs: number
   readonly failedMs: number
@@ -84,6 +95,8 @@ export interface Retention {
  */
 export interface Store {
   readonly cluster?: Cluster
+  /** Set once other threads and processes can read the records for themselves. */
+  readonly file?: SharedFile | undefined
   /** How many groups one source should have under way. A store that does not merge them does better with few and large. */
   readonly commitsAtOnce?: number
   /** `onJobs` is called when jobs may be waiting that this executive did not queue. */

@@ -8,6 +8,8 @@ export interface Statement {
   get<Row>(...parameters: Parameter[]): Row | undefined
   all<Row>(...parameters: Parameter[]): Row[]
   iterate<Row>(): Iterable<Row>
+  /** Only better-sqlite3 has this. */
+  pluck?(): Statement
 }
 
 /** What `node:sqlite` and better-sqlite3 have in common. */
@@ -34,8 +36,19 @@ export function codeOf(error: unknown): number {
   return CODES[code] ?? CODES[String(code).split('_', 2).join('_')] ?? 0
 }
 
+/** Node 22 and 24 warn that `node:sqlite` is experimental, which is not for our users to act on. */
+function builtInDriver(): Driver | undefined {
+  const { emitWarning } = process
+  process.emitWarning = (): void => {}
+  try {
+    return Object(process.getBuiltinModule('node:sqlite')).DatabaseSync
+  } finally {
+    process.emitWarning = emitWarning
+  }
+}
+
 export function connect(path: string, readOnly = false): Database {
-  const { DatabaseSync } = Object(process.getBuiltinModule('node:sqlite')) as { DatabaseSync?: Driver }
+  const DatabaseSync = builtInDriver()
   if (DatabaseSync) return new DatabaseSync(path, { readOnly })
   try {
     const BetterSqlite: Driver = createRequire(import.meta.url)('better-sqlite3')
@@ -53,6 +66,17 @@ export function connect(path: string, readOnly = false): Database {
 /** The first column of the first row. */
 export function scalar<T>(db: Database, sql: string): T {
   return Object.values(db.prepare(sql).get<object>() ?? {})[0]
+}
+
+/** Prepares a query for one value, which is given without a row around it. */
+export function prepareValue<T>(db: Database, sql: string): (...parameters: Parameter[]) => T | undefined {
+  const statement = db.prepare(sql)
+  if (statement.pluck?.()) return statement.get.bind(statement) as (...parameters: Parameter[]) => T | undefined
+  return (...parameters) => {
+    const row = statement.get<Record<string, T>>(...parameters)
+    for (const column in row) return row[column]
+    return undefined
+  }
 }
 
 export function transact<T>(db: Database, work: () => T): T {

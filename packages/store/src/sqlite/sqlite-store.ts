@@ -4,12 +4,14 @@ import { messageOf, TposError } from '@tpos/protocol'
 import type { Conversation, Letter } from '../dialog.js'
 import type { Claim, Job, JobRecord, Survey } from '../job.js'
 import { nameOf, newEpoch, type Receipt, readReceipt } from '../receipt.js'
+import { digestOf } from '../rows.js'
 import {
   ABSENT,
   type Commit,
   type Evidence,
   type Query,
   type Retention,
+  type SharedFile,
   type Snapshot,
   type Store,
   type Verdict,
@@ -37,7 +39,6 @@ interface Pending {
 
 /** How long an exiting process waits for the commit under way. */
 const EXIT_MS = 10_000
-const EMPTY_ROWS = { text: '[]', digest: '' }
 
 const openStores = new Set<() => void>()
 
@@ -48,6 +49,7 @@ function closeAtExit(): void {
 
 /** The store on SQLite, as the host sees it. The work is done in `thread-main.ts`. */
 export class SqliteStore implements Store {
+  file: SharedFile | undefined
   private worker: Worker | undefined
   private readonly pending = new Map<number, Pending>()
   private lastId = 0
@@ -70,7 +72,8 @@ export class SqliteStore implements Store {
 
   async read(queries: readonly Query[]): Promise<Snapshot> {
     if (!this.isUnborn) return this.ask('read', [queries])
-    return { answers: queries.map((query) => (typeof query === 'string' ? ABSENT : EMPTY_ROWS)), stamp: 0 }
+    const noRows = { text: '[]', digest: digestOf('[]') }
+    return { answers: queries.map((query) => (typeof query === 'string' ? ABSENT : noRows)), stamp: 0 }
   }
 
   async check(units: readonly Evidence[]): Promise<boolean[]> {
@@ -188,7 +191,11 @@ export class SqliteStore implements Store {
     let cause: unknown = 'it exited'
     let hasFile = false
     return worker
-      .on('message', (replies: Reply[]) => {
+      .on('message', (replies: Reply[] | SharedFile) => {
+        if (!Array.isArray(replies)) {
+          this.file = replies
+          return
+        }
         for (const reply of replies) this.settle(reply)
         if (!hasFile && !replies[0]?.[2]) {
           hasFile = true
