@@ -1,7 +1,9 @@
 import * as fs from 'node:fs'
 import { dirname } from 'node:path'
 import { MiB, messageOf, show, TposError } from '@tpos/protocol'
+import type { SharedFile } from '../store.js'
 import { codeOf, connect, type Database, SQLITE_BUSY, SQLITE_CORRUPT, SQLITE_NOTADB, scalar } from './driver.js'
+import { BUSY_MS, Log, MAX_LOG_BYTES } from './log.js'
 import { APPLICATION_ID, MIGRATIONS, migrate } from './migrations.js'
 
 export const IN_MEMORY = ':memory:'
@@ -12,18 +14,22 @@ const MAGIC = 'SQLite format 3\0'
 const SIDECARS = ['-wal', '-shm', '-journal']
 
 const SETTINGS = `
-  PRAGMA busy_timeout = 5000;
+  PRAGMA busy_timeout = ${BUSY_MS};
   PRAGMA journal_mode = WAL;
   PRAGMA synchronous = FULL;
   PRAGMA fullfsync = ON;
   PRAGMA cache_size = -16384;
   PRAGMA wal_autocheckpoint = 20000;
-  PRAGMA journal_size_limit = ${64 * MiB}`
+  PRAGMA journal_size_limit = ${MAX_LOG_BYTES}`
 
 export interface StoreFile {
   readonly db: Database
+  /** Absent for a store in memory. */
+  readonly shared?: SharedFile
   /** Throws if the file has been deleted or replaced. SQLite would go on committing to it, and all would be lost. */
   checkInPlace(): void
+  /** Call between commits. It never throws. */
+  trimLog(): void
   close(): void
 }
 
@@ -46,7 +52,7 @@ export function openFile(given: string): StoreFile {
   if (given === IN_MEMORY) {
     const db = connect(IN_MEMORY)
     migrate(db)
-    return { db, checkInPlace: () => {}, close: () => db.close() }
+    return { db, checkInPlace: () => {}, trimLog: () => {}, close: () => db.close() }
   }
   const held: Database[] = []
   const close = (): void => {
@@ -66,17 +72,26 @@ export function openFile(given: string): StoreFile {
     held.push(db)
     db.exec(SETTINGS)
     migrate(db)
-    const identity = (): string =>
-      [path, `${path}-wal`].map((file) => fs.statSync(file, { throwIfNoEntry: false })?.ino).join()
-    const opened = identity()
+    const log = new Log(db, path)
+    const inode = fs.statSync(path).ino
+    const logInode = log.look()
     const checkInPlace = (): void => {
-      if (identity() !== opened)
+      if (fs.statSync(path, { throwIfNoEntry: false })?.ino !== inode || log.look() !== logInode)
         throw refusal(
           path,
           'has been deleted, moved or replaced while open. This did not commit. Restart the executive.',
         )
     }
-    return { db, checkInPlace, close }
+    return {
+      db,
+      shared: { path: fs.realpathSync(path), inode },
+      checkInPlace,
+      trimLog: () => log.trim(),
+      close(): void {
+        log.empty()
+        close()
+      },
+    }
   } catch (error) {
     close()
     throw error

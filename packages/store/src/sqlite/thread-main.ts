@@ -18,12 +18,11 @@ let damage: TposError | undefined
 /** An epoch ends at its first failure, or a later serial would vouch for the one that failed. */
 const deadEpochs = new Map<string, TposError>()
 
-// Node 22 and 24 warn that `node:sqlite` is experimental, which is not for our users to act on.
-process.removeAllListeners('warning')
-
 function open(): Engine {
+  if (engine) return engine
   file ??= openFile(path)
-  engine ??= new Engine(file.db, retention)
+  engine = new Engine(file.db, retention)
+  if (file.shared) port.postMessage(file.shared)
   return engine
 }
 
@@ -64,6 +63,7 @@ function write(calls: Call[]): void {
     file?.checkInPlace()
     port.postMessage(open().writing([...receipts.values()], () => run(calls)))
     deadEpochs.clear()
+    file?.trimLog()
   } catch (thrown) {
     const error = explain(thrown, true)
     const certain = error.code === 'IN_DOUBT' ? explain(new Error(messageOf(thrown)), true) : error
