@@ -1,6 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Encoded } from '@tpos/protocol'
-import type { Commit, JobRecord, Letter, News, SqlAnswer, Survey, Verdict } from '@tpos/store'
+import {
+  type Commit,
+  type JobRecord,
+  type Letter,
+  type News,
+  type SqlAnswer,
+  type Survey,
+  unseal,
+  type Verdict,
+} from '@tpos/store'
 import { Belongings } from './belongings.js'
 import { Chores } from './chores.js'
 import { Database, stateOf } from './database.js'
@@ -31,7 +40,7 @@ export class Engine {
   private isClosed = false
 
   readonly read: Records['read'] = (queries) => this.records.read(queries)
-  readonly check: Records['check'] = (units) => this.records.check(units)
+  readonly check: Records['check'] = (units) => this.records.check(units.map(unseal))
   readonly didCommit: Records['didCommit'] = (receipt, index) => this.records.didCommit(receipt, index)
   readonly hold: Records['hold'] = (rank, ids, prefixes) => this.records.hold(rank, ids, prefixes)
   readonly claim: Jobs['claim'] = (claims, receipt) => this.jobs.claim(claims, receipt)
@@ -78,7 +87,7 @@ export class Engine {
   }
 
   async commit(units: readonly Commit[], receipt: Receipt): Promise<Verdict[]> {
-    return this.judged(units, await this.records.commit(units, receipt))
+    return this.judged(units, await this.records.commit(units.map(unseal), receipt))
   }
 
   sql(session: number, alone: boolean, text: string, values: Encoded, maxBytes: number): Promise<SqlAnswer> {
@@ -86,7 +95,7 @@ export class Engine {
   }
 
   async commitSql(session: number, unit: Commit, receipt: Receipt): Promise<Verdict[]> {
-    const verdict = this.sessions.get(session).commit(unit, receipt)
+    const verdict = this.sessions.get(session).commit(unseal(unit), receipt)
     return this.judged([unit], [await verdict.finally(() => this.sessions.close(session))])
   }
 

@@ -1,6 +1,6 @@
 // A group of units goes to the server as rounds. No unit of a round depends on another of it, so the server
 // judges a whole round with one statement for each kind of check, and applies it with one for each table.
-// Reservations keep a node's conflicting units apart, so a group is nearly always one round.
+// A group is one round, unless units have read ahead of each other on a hot record.
 import { MiB } from '@tpos/protocol'
 import { ABSENT, type Commit, type Evidence, isInRange, type JobChange, type NewJob, splitId } from '@tpos/store'
 

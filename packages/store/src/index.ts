@@ -2,8 +2,17 @@ export { Batcher, type Request as StoreRequest } from './batcher.js'
 export type { Cluster, News, SqlAnswer, SqlClient, SqlSession } from './cluster.js'
 export { addTo, notACounter } from './counter.js'
 export { type Conversation, type DialogChange, type Letter, MAX_LETTERS_BYTES, type NewLetter } from './dialog.js'
-export { fateOf, isStoreTrouble, keyReused, mailboxFull, promptGone, restoreError, storeError } from './failure.js'
-export type { Footprint } from './footprint.js'
+export {
+  fateOf,
+  isStoreTrouble,
+  keyReused,
+  mailboxFull,
+  promptGone,
+  restoreError,
+  spoilt,
+  storeError,
+} from './failure.js'
+export { Footprint, READ, WRITE } from './footprint.js'
 export {
   type Claim,
   type Job,
@@ -18,12 +27,16 @@ export {
   type Survey,
   withoutNulls,
 } from './job.js'
-export { isInRange, readScan, recordId, type ScanOptions, showId, splitId } from './keys.js'
+export { isInRange, prefixOf, readScan, recordId, type ScanOptions, showId, splitId } from './keys.js'
+export { type PendingWrite, PendingWrites } from './pending-writes.js'
 export { nameOf, newEpoch, type Receipt, readReceipt } from './receipt.js'
 export { type Blocker, type Reservation, Reservations } from './reservations.js'
+export { countDeletes, overwrite } from './rows.js'
+export { SealedUnit, unseal } from './sealed-unit.js'
 export { backUp } from './sqlite/backup.js'
 export type { Database as SqliteDatabase } from './sqlite/driver.js'
 export { openFile } from './sqlite/file.js'
+export { FileReader } from './sqlite/reader.js'
 export { SqliteStore } from './sqlite/sqlite-store.js'
 export {
   ABSENT,
@@ -32,8 +45,11 @@ export {
   type Query,
   type Retention,
   type Rows,
+  type Scan,
+  type SharedFile,
   type Snapshot,
   type Store,
   type Verdict,
+  type Write,
 } from './store.js'
-export { Unit } from './unit.js'
+export { type PendingScan, Unit } from './unit.js'

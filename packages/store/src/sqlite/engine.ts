@@ -2,6 +2,7 @@ import { TposError } from '@tpos/protocol'
 import type { Conversation, Letter } from '../dialog.js'
 import type { Claim, Job, JobRecord, Survey } from '../job.js'
 import type { Receipt } from '../receipt.js'
+import { unseal } from '../sealed-unit.js'
 import type { Commit, Evidence, Query, Retention, Snapshot, Verdict } from '../store.js'
 import { Dialogs } from './dialogs.js'
 import { codeOf, type Database, SQLITE_FULL, SQLITE_IOERR_WRITE, type Statement, transact } from './driver.js'
@@ -92,13 +93,13 @@ export class Engine {
   }
 
   check(units: readonly Evidence[]): boolean[] {
-    return units.map((unit) => this.records.holds(unit))
+    return units.map((unit) => this.records.holds(unseal(unit)))
   }
 
   commit(units: readonly Commit[], serial: number): Verdict[] {
     const now = Date.now()
     return units.map((unit, index) => {
-      const verdict = this.apply(unit, now)
+      const verdict = this.apply(unseal(unit), now)
       if (verdict !== 'committed') this.refused.push(`${serial}.${index}`)
       return verdict
     })
