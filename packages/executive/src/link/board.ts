@@ -19,6 +19,8 @@ export const Slot = {
   posted: 9,
   /** 1 if this copy has all the work there is, so that it may spend a spare CPU on waiting for more. */
   mayLinger: 10,
+  /** Whether the copy is inside SQLite, and whether it may go in. See `store-guard.ts`. */
+  store: 11,
 } as const
 
 export const CLAIM_BITS = 16

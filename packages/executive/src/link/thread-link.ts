@@ -4,6 +4,7 @@ import { CLAIM_BITS, CLAIM_MASK, createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
 import { takeProfile } from './profiler.js'
 import { Ring } from './ring.js'
+import { guardAtExit, whenOutsideStore } from './store-guard.js'
 import type { Envelope, ThreadData } from './thread-end.js'
 import { inspectThread } from './thread-inspector.js'
 import { measureThread } from './thread-memory.js'
@@ -30,12 +31,14 @@ export class ThreadLink implements Link {
     })
     this.port.unref()
     this.worker.unref()
+    const unguard = guardAtExit(this.board)
     let error: unknown
     this.worker.on('error', (thrown) => {
       error = thrown
     })
     this.gone = new Promise((resolve) => {
       this.worker.once('exit', (code) => {
+        unguard()
         this.poll()
         listener.exited(`its thread exited with code ${code}`, error)
         resolve()
@@ -93,7 +96,7 @@ export class ThreadLink implements Link {
   // A thread inside a native call cannot end until that returns, so this does not wait for it.
   async kill(): Promise<void> {
     this.recall(0)
-    void this.worker.terminate()
+    void whenOutsideStore(this.board, () => void this.worker.terminate())
     // Not from inside a delivery, where this may have been called.
     await undefined
     this.poll()
