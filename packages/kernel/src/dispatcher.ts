@@ -10,6 +10,8 @@ import type { Turns } from './turns.js'
 const BATCH_MS = 1
 /** The longest that a heavy task waits for more urgent ones to leave its copy. */
 const CLEARING_MS = 50
+/** The longest that a serial task waits for the last batch of them, which should take a tenth of that. */
+const SERIAL_MS = 10
 
 /**
  * Gives out CPUs. A seat is filled only as its transaction is dispatched, so waiting work is tied
@@ -18,6 +20,9 @@ const CLEARING_MS = 50
 export class Dispatcher<T> {
   private readonly running: Copy<T>[] = []
   private lastWasResume = false
+  /** The copy that is running serial tasks. */
+  private serialCopy: Copy<T> | undefined
+  private serialUntil = 0
 
   constructor(
     private readonly state: State<T>,
@@ -36,6 +41,7 @@ export class Dispatcher<T> {
 
   /** The resting copy where a task should run. */
   copyFor(task: Task<T>): Copy<T> | undefined {
+    if (this.awaitsTurn(task, undefined)) return undefined
     if (task.copy?.state === 'resting') return this.isClearing(task, task.copy) ? undefined : task.copy
     if (task.bound) return undefined
     let empty: Copy<T> | undefined
@@ -82,6 +88,14 @@ export class Dispatcher<T> {
     return true
   }
 
+  private awaitsTurn(task: Task<T>, copy: Copy<T> | undefined): boolean {
+    const { state, serialCopy } = this
+    if (!serialCopy || serialCopy === copy || !task.keyword.isSerial || task.bound || task.spawned) return false
+    if (state.now >= this.serialUntil) return false
+    state.dampedUntil = Math.min(state.dampedUntil, this.serialUntil)
+    return true
+  }
+
   /** Among equals, resumed and new work alternate: neither a backlog nor a handler that keeps yielding shuts the other out. */
   precedes(a: Task<T>, b: Task<T>): boolean {
     if (a.order !== b.order || (!a.bound && !b.bound)) return isAhead(a, b)
@@ -99,12 +113,16 @@ export class Dispatcher<T> {
     for (let task: Task<T> | undefined = first; task; ) {
       this.take(task, copy)
       batch.push(task)
+      if (task.keyword.isSerial && !resuming && !task.spawned) {
+        this.serialCopy = copy
+        this.serialUntil = this.state.now + SERIAL_MS
+      }
       rank = Math.max(rank, task.rank)
       workMs += task.keyword.estimateMs
       task = resuming ? copy.ready.peek() : processor.laneOf(first).head
       if (!task || batch.length === processor.maxBatch || workMs + task.keyword.estimateMs > BATCH_MS) break
       if (!resuming && !(copy.hasSeatFor(task) && this.allocator.mayReuse(task))) break
-      if (task.rank > rank && !this.hasCpuFor(task)) break
+      if ((task.rank > rank && !this.hasCpuFor(task)) || this.awaitsTurn(task, copy)) break
       if (rival && isAhead(rival, task) && (rival.rank < task.rank || rival.count <= 0)) break
     }
     this.lastWasResume = resuming
@@ -124,6 +142,7 @@ export class Dispatcher<T> {
 
   vacate(copy: Copy<T>): void {
     if (copy.state !== 'running') return
+    if (copy === this.serialCopy) this.serialCopy = undefined
     const last = this.running.pop() as Copy<T>
     if (last !== copy) this.running[this.running.indexOf(copy)] = last
     copy.state = 'resting'

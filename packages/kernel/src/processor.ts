@@ -67,6 +67,8 @@ export class Keyword<T = unknown> {
   holdMs = 1
   /** @internal Set while it is paused: the tasks that are kept out of the queue. */
   held: Set<Task<T>> | undefined = undefined
+  /** @internal Its tasks share records, so those of all such keywords start in one copy at a time. */
+  isSerial = false
   /** Transactions admitted. */
   uses = 0
   /** Transactions that were dispatched and have finished. The times below are theirs. */
