@@ -18,6 +18,8 @@ export type Frame =
   | Report
   | Done
   | { readonly type: 'claimed' | 'rested' }
+  /** For each: the run, and a request that is text. */
+  | { readonly type: 'requests'; readonly requests: (number | string)[] }
   | { readonly type: 'vitals'; readonly holder: number; readonly active: number; readonly bytes: number }
 
 const PREFIX_BYTES = 6
@@ -29,9 +31,9 @@ export function toFrame(value: unknown): Buffer {
   return Buffer.concat([prefix, body])
 }
 
-/** Blocks until the pipe has taken the whole frame. If the host is gone, so is the reason to live. */
-export function writeFrame(fd: number, frame: Frame): void {
-  const bytes = toFrame(frame)
+/** Blocks until the pipe has taken the frames whole. If the host is gone, so is the reason to live. */
+export function writeFrame(fd: number, frame: Frame, next?: Frame): void {
+  const bytes = next ? Buffer.concat([toFrame(frame), toFrame(next)]) : toFrame(frame)
   for (let written = 0; written < bytes.length; ) {
     try {
       written += writeSync(fd, bytes, written)

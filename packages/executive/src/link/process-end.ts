@@ -1,12 +1,17 @@
 import { Socket } from 'node:net'
-import type { Encoded } from '@tpos/protocol'
+import { type Encoded, KiB } from '@tpos/protocol'
 import { createBoard, Slot } from './board.js'
-import { Fd, frameReader, writeFrame } from './frames.js'
+import { Fd, type Frame, frameReader, writeFrame } from './frames.js'
 import type { CopyEnd, Order, Report } from './wire.js'
 
-/** Every write is synchronous, so nothing is left behind by a hang, and a full pipe holds a flood back. */
+const MAX_GATHERED_LENGTH = 64 * KiB
+
+/** Every write is synchronous, so no result is left behind by a hang, and a full pipe holds a flood back. */
 export class ProcessEnd implements CopyEnd {
   readonly board = createBoard()
+  /** Requests that go with the next frame. */
+  private requests: (number | string)[] = []
+  private gatheredLength = 0
 
   onOrder(listener: (order: Order) => void): void {
     const die = (): boolean => process.kill(process.pid, 'SIGKILL')
@@ -14,24 +19,40 @@ export class ProcessEnd implements CopyEnd {
   }
 
   claim(): boolean {
-    writeFrame(Fd.reports, { type: 'claimed' })
+    this.write({ type: 'claimed' })
     return true
   }
 
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
-    writeFrame(Fd.reports, { type: 'done', run, cpuMs, result, messages })
+    this.write({ type: 'done', run, cpuMs, result, messages })
+  }
+
+  request(run: number, request: string): boolean {
+    this.requests.push(run, request)
+    this.gatheredLength += request.length
+    if (this.gatheredLength > MAX_GATHERED_LENGTH) this.write(undefined)
+    return true
   }
 
   flush(atRest: boolean): void {
-    if (atRest) writeFrame(Fd.reports, { type: 'rested' })
+    this.write(atRest ? { type: 'rested' } : undefined)
   }
 
   report(report: Report): void {
-    writeFrame(Fd.reports, report)
+    this.write(report)
   }
 
   setBusy(busy: boolean): void {
     Atomics.store(this.board, Slot.busy, Number(busy))
     if (busy) Atomics.notify(this.board, Slot.busy)
+  }
+
+  private write(frame: Frame | undefined): void {
+    const { requests } = this
+    if (requests.length > 0) {
+      this.requests = []
+      this.gatheredLength = 0
+      writeFrame(Fd.reports, { type: 'requests', requests }, frame)
+    } else if (frame) writeFrame(Fd.reports, frame)
   }
 }

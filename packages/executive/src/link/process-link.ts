@@ -127,6 +127,10 @@ export class ProcessLink implements Link {
       case 'done':
         this.listener.done(frame.run, frame.cpuMs, frame.result, frame.messages)
         break
+      case 'requests':
+        for (let i = 0; i < frame.requests.length; i += 2)
+          this.listener.request(frame.requests[i] as number, frame.requests[i + 1] as string)
+        break
       case 'profile':
         this.onProfile?.(frame.text)
         break

@@ -1,9 +1,9 @@
 import { Slot } from './board.js'
 import type { LinkListener } from './wire.js'
 
-const CAPACITY = 1 << 16
+const CAPACITY = 1 << 18
 const HEADER_BYTES = 12
-const MAX_TEXT = 2048
+const MAX_TEXT = 16_384
 /** Up to this length, a loop over ASCII beats the call into Node. */
 const SHORT_TEXT = 8
 /** Positions count bytes ever written, and wrap while they are still small integers. */
