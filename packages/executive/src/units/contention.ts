@@ -1,0 +1,49 @@
+import type { Footprint, SealedUnit } from '@tpos/store'
+import { Forecast, type Sample } from './forecast.js'
+
+/** The rates are means over about this many runs. */
+const MEMORY = 32
+/** The share of runs that clash at which a measure begins, and at which it ends. */
+const TURNS = { from: 0.1, until: 0.01 }
+const FORECAST = { from: 0.2, until: 0.05 }
+/** Quick runs count four times as much as slow ones, so this is reached when about half are quick. */
+const MOSTLY_QUICK = 0.8
+
+/**
+ * What to do for a keyword whose runs keep meeting on the same records. If they are quick they take turns, each reading
+ * ahead of the last, since one thread runs those as fast as the store can commit them. Otherwise each queues for its
+ * records before it starts.
+ */
+export class Contention {
+  /** It has reported progress, used SQL or spawned a member that runs once. What those show must be durable. */
+  needsDurable = false
+  /** It has spawned a member, which moves its unit to the host. */
+  spawns = false
+  takesTurns = false
+  private clashes = 0
+  private quick = 0
+  private forecast: Forecast | undefined
+
+  get hasForecast(): boolean {
+    return this.forecast?.isReady ?? false
+  }
+
+  /** A run has ended. It `clashed` if it lost, or would have but for a reservation or for reading ahead. */
+  observe(sample: Sample, unit: SealedUnit, clashed: boolean, isQuick: boolean, mayRerun: boolean): void {
+    this.clashes += (Number(clashed) - this.clashes) / MEMORY
+    // A slow run among quick ones has mostly just lost its CPU for a moment.
+    this.quick += (Number(isQuick) - this.quick) / (isQuick ? MEMORY / 4 : MEMORY)
+    const isAbove = ({ from, until }: typeof TURNS, isOn: boolean): boolean => this.clashes > (isOn ? until : from)
+    this.takesTurns = mayRerun && !this.needsDurable && this.quick > MOSTLY_QUICK && isAbove(TURNS, this.takesTurns)
+    if (this.takesTurns || !isAbove(FORECAST, this.forecast !== undefined)) this.forecast = undefined
+    else {
+      this.forecast ??= new Forecast()
+      this.forecast.learn(sample, unit)
+    }
+  }
+
+  /** The records that a call is likely to need. */
+  footprintOf(sample: Sample): Footprint | undefined {
+    return this.forecast?.footprintOf(sample)
+  }
+}
