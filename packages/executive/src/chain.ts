@@ -1,7 +1,16 @@
 import { type Encoded, sizeOf, TposError } from '@tpos/protocol'
-import { type DialogChange, type NewJob, type NewLetter, type SqlSession, type Step, Unit } from '@tpos/store'
+import {
+  type DialogChange,
+  type NewJob,
+  type NewLetter,
+  SealedUnit,
+  type SqlSession,
+  type Step,
+  Unit,
+} from '@tpos/store'
 import type { Extras } from './link/wire.js'
 import { Ticket } from './ticket.js'
+import type { Keeper } from './units/pipeline.js'
 
 /** One attempt at a transaction that uses its unit: the root, the members that it has spawned, and all that they leave to commit. */
 export class Chain {
@@ -10,7 +19,15 @@ export class Chain {
    * Any other is `reserving` its records, and then `committing`, when nothing can stop it.
    */
   phase: 'running' | 'checking' | 'reserving' | 'committing' = 'running'
+  /** Counts the bytes of all that it does, and has the records of a unit that lives on the host. */
   readonly unit: Unit
+  /** Reads and writes come as requests, since the unit has members or SQL. Otherwise the copy keeps the unit. */
+  isHosted = false
+  /** The serials of the commits whose writes it has read before they were durable. */
+  sources: number[] | undefined
+  isQuick = false
+  keeper: Keeper | undefined
+  private sealed: SealedUnit | undefined
   /** Set once the root's handler has returned. */
   result: Encoded | undefined
   messages: Encoded[] | undefined
@@ -37,11 +54,27 @@ export class Chain {
     return this.root.chain === this && !this.root.settled
   }
 
+  /** Its records, once no handler can add to them. */
+  get records(): SealedUnit {
+    this.sealed ??= new SealedUnit(this.unit.seal())
+    return this.sealed
+  }
+
+  get bytes(): number {
+    return this.unit.bytes + sizeOf(this.result ?? '')
+  }
+
+  /** Takes the records that a copy has kept until its handler ended. */
+  adopt(records: SealedUnit): void {
+    this.sealed = records
+    this.unit.bytes += records.bytes
+  }
+
   /** Whether it leaves anything in the store. */
   get isDurable(): boolean {
     const { root } = this
     return Boolean(
-      this.unit.hasWritten ||
+      this.records.hasWritten ||
         this.submits ||
         this.next ||
         this.dialog ||

@@ -29,6 +29,7 @@ export class Chains {
     const { catalog, scheduler, clock, config } = this.machine
     const route = catalog.route(keyword, parent.keyword.site)
     authorize(route, chain.root.options, 'keyword', config.logger)
+    if (!route.rerun && !this.machine.commitment.mayShow(parent)) return
     const depth = parent instanceof Member ? parent.depth + 1 : 1
     if (depth > MAX_DEPTH || ++chain.spawned > MAX_MEMBERS) {
       const limit = depth > MAX_DEPTH ? `be ${MAX_DEPTH} deep` : `have ${MAX_MEMBERS} members`
@@ -49,6 +50,7 @@ export class Chains {
     const terms = { priority: Math.max(priority, route.scheduled.priority), user, parent: parent.task }
     member.task = scheduler.admit(route.scheduled, member, clock.now, terms) as Task<Ticket>
     if (chain.root.task.alone) scheduler.isolate(member.task)
+    chain.root.keyword.contention.spawns = true
     if (!route.rerun) chain.once = route.fullName
     chain.members ??= new Set()
     chain.members.add(member)

@@ -1,14 +1,10 @@
 import { setTimeout } from 'node:timers'
-import { ChurnMap, type Encoded, MiB, sizeOf, TposError, unpackError } from '@tpos/protocol'
+import { type Encoded, MiB, TposError, unpackError } from '@tpos/protocol'
 import {
   Batcher,
-  type Blocker,
   type Commit,
   type Evidence,
-  type Footprint,
   isStoreTrouble,
-  type Reservation,
-  Reservations,
   type Store,
   type StoreRequest,
   type Verdict,
@@ -19,12 +15,18 @@ import { closeTurn } from './dialog.js'
 import { Outstanding } from './gate.js'
 import { jobCancelled } from './jobs/ending.js'
 import { commitOf } from './jobs/new-job.js'
+import { Mode } from './link/wire.js'
 import type { Machine } from './machine.js'
 import type { Ticket } from './ticket.js'
+import { Pipeline } from './units/pipeline.js'
+import { Reserving } from './units/reserving.js'
+import { Starts } from './units/starts.js'
 
 /** A unit holds a reservation from this loss on, and whole tables from that one. */
 const HOLD_AFTER = 2
 const WIDEN_AFTER = 5
+/** A unit that takes turns has lost to a writer that does not. It tries so many more turns before it reserves. */
+const MAX_LOST_TURNS = 3
 /** Only a writer outside this executive can make a unit lose this often. */
 const MAX_CONFLICTS = 50
 /** Past either of these on their way to the store, nothing more is dispatched. */
@@ -33,25 +35,24 @@ const MAX_BYTES = 64 * MiB
 /** A commit that another unit's hold has turned away is offered again, after a pause that grows to this. */
 const MAX_DEFERRAL_MS = 50
 
+/** `pipeline`: this executive saw the loss coming, from its own commits. */
+type LostTo = 'store' | 'pipeline'
+
 /**
  * Takes a unit from the end of its handlers to the store's verdict. Meanwhile it holds no seat.
  *
- * A unit that writes first reserves what it touched, which mostly costs no wait. The store then checks
- * that what it read is still so. If not it runs again, and if it had to queue or has lost before,
- * it does that with its reservation held. In a cluster, one that keeps losing holds its records on the other nodes too.
+ * A unit that writes waits for any reservation on its records, and then takes its place in the pipeline. The store
+ * checks that what it read is still so. If not it runs again, and if it had to queue or has lost before, it does that
+ * with a reservation. In a cluster, one that keeps losing holds its records on the other nodes too.
  */
 export class Commitment {
   conflicts = 0
   holds = 0
-  private readonly reservations = new Reservations<Ticket>()
-  readonly known = this.reservations.known
-  /** Roots that wait for a check or a reservation, with the bytes that each keeps in memory. */
-  private readonly waiting = new ChurnMap<Ticket, number>()
-  private waitingBytes = 0
+  readonly pipeline = new Pipeline()
+  readonly reserving: Reserving
+  readonly starts: Starts
   private readonly committing = new Outstanding()
   private committingBytes = 0
-  private isGranting = false
-  private lastRank = 0
   private readonly opening = (): void => {
     this.machine.clock.read()
     this.machine.advanceSoon()
@@ -67,6 +68,8 @@ export class Commitment {
     store: Store,
   ) {
     this.commits = new Batcher((units) => store.commit(units), this.opening, store.commitsAtOnce)
+    this.reserving = new Reserving(machine, this.pipeline, (root) => this.order(root.chain as Chain))
+    this.starts = new Starts(machine, this.reserving)
   }
 
   get isCongested(): boolean {
@@ -103,7 +106,7 @@ export class Commitment {
       if (root.job) root.tried().hasThrown = true
       terminator.fail(failed, shown, cpuMs)
     }
-    if (!chain?.unit.hasRead) {
+    if (!chain?.records.hasRead) {
       fail(ticket, error)
       return
     }
@@ -115,125 +118,150 @@ export class Commitment {
   collided(chain: Chain): void {
     const { root } = chain
     this.machine.chains.halt(root, new TposError('CONFLICT', `${root.name} collided with another transaction.`))
-    this.lose(chain, false)
+    this.lose(chain, 'store')
   }
 
-  waiters(): Ticket[] {
-    return [...this.waiting.keys()]
-  }
-
-  blockerOf({ reservation }: Ticket): Blocker<Ticket> | undefined {
-    return reservation && this.reservations.blockerOf(reservation)
+  /**
+   * Whether a run may show what it has seen, to a caller, a database or a member that runs once. If it has read
+   * ahead it may not, and starts again on durable values. Its keyword reads only those from now on.
+   */
+  mayShow(ticket: Ticket, hasReadAhead = false): boolean {
+    const { root } = ticket
+    const { contention, scheduled } = root.keyword
+    contention.needsDurable = true
+    contention.takesTurns = scheduled.isSerial = false
+    root.mode &= ~Mode.readsAhead
+    if (!hasReadAhead && !root.chain?.sources) return true
+    this.conflicts++
+    this.machine.chains.halt(root, new TposError('CONFLICT', `${root.name} read records that were not durable yet.`))
+    root.rewind()
+    this.reserving.resume(root)
+    return false
   }
 
   /** Frees what a root holds here. */
   release(root: Ticket): void {
-    const { reservation } = root
     root.chain?.sql?.close()
-    this.releaseHold(root)
-    this.stopWaiting(root)
-    if (!reservation) return
-    root.reservation = undefined
-    this.reservations.release(reservation)
-    this.grant()
+    this.reserving.release(root)
   }
 
   /** Fails all that has not begun to commit, and waits for the rest. */
   async stop(): Promise<void> {
-    for (const root of this.waiters()) this.machine.terminator.abort(root, closedError(root))
+    for (const root of this.reserving.waiters()) this.machine.terminator.abort(root, closedError(root))
     await this.committing.finished()
   }
 
   private conclude(chain: Chain): void {
-    const { root, unit } = chain
+    const { root } = chain
     if (root.options.dialog) chain.dialog = closeTurn(chain, root.options.dialog, this.machine.config.terminals.expiry)
     if (chain.isDurable) {
       chain.phase = 'reserving'
       this.machine.observer.committing(chain)
-      if (!unit.hasWritten) this.commit(chain)
-      else if (this.reserve(root, unit.footprint(root.reservation !== undefined))) this.commit(chain)
-      else if (chain.sql) this.unqueue(chain)
-      // Rather than fill memory with units that wait, drop this one. It is likely to be stale by its turn anyway.
-      else if (this.waitingBytes > MAX_BYTES && !root.whyOnce) this.runAgain(chain, true)
-      this.grant()
-    } else if (unit.isSnapshot) this.succeed(chain, undefined)
+      this.offer(chain)
+    } else if (chain.records.isSnapshot) this.succeed(chain, undefined)
     else this.check(chain, () => this.succeed(chain, undefined))
+  }
+
+  /** Takes a finished unit past the reservations. SQL commits apart from the pipeline, so it needs one to keep its order. */
+  private offer(chain: Chain): void {
+    const { reserving } = this
+    const { root, records, sql } = chain
+    const needsTurn = records.hasWritten && (root.reservation || sql || reserving.isInTheWayOf(records))
+    if (!needsTurn || reserving.reserve(root, records.footprint(root.reservation !== undefined))) this.order(chain)
+    else if (sql) this.unqueue(chain)
+    // Rather than fill memory with units that wait, drop this one. It is likely to be stale by its turn anyway.
+    else if (reserving.waitingBytes > MAX_BYTES && !root.whyOnce) this.runAgain(chain, true)
+    reserving.grant()
   }
 
   /** A unit with SQL has locks in the database, which the holder of its reservation may be waiting for. So it cannot wait too. */
   private unqueue(chain: Chain): void {
-    const { root } = chain
-    if (!root.whyOnce) {
-      this.runAgain(chain, true)
-      return
-    }
-    this.reservations.release(root.reservation as Reservation<Ticket>)
-    root.reservation = undefined
-    this.commit(chain)
+    if (chain.root.whyOnce) {
+      this.reserving.passOn(chain.root)
+      this.commit(chain, false)
+    } else this.runAgain(chain, true)
   }
 
-  private check(chain: Chain, ifCurrent: () => void): void {
-    chain.phase = 'checking'
-    this.wait(chain.root)
-    this.checks.add({
-      question: chain.unit.evidence(),
-      answered: (holds) => chain.isCurrent && (holds ? ifCurrent() : this.refuted(chain)),
-      failed: (error) => chain.isCurrent && this.machine.terminator.abort(chain.root, error as TposError),
+  /** Only the store may fail a unit for good, since what makes it stale here is not durable yet. */
+  private order(chain: Chain): void {
+    const { root } = chain
+    const isStale = this.isStale(chain)
+    if (isStale && !root.whyOnce && (root.trials?.conflicts ?? 0) < MAX_CONFLICTS - 1) this.lose(chain, 'pipeline')
+    else this.commit(chain, isStale)
+  }
+
+  /** Looking inside a unit costs the host time, so where a stale one would mislead nobody that is left to the store. */
+  private isStale({ records, sources, keeper }: Chain): boolean {
+    const { pipeline, reserving } = this
+    if (pipeline.isAnyVoid(sources)) return true
+    if (!records.hasRead || (keeper && pipeline.isNextFor(keeper))) return false
+    if (reserving.isIdle && !pipeline.isFollowed && !this.machine.config.store.cluster) return false
+    return records.isStale((id) => {
+      const pending = pipeline.get(id)
+      return pending ? pending.value : reserving.known(id)
     })
   }
 
-  /** False if it has to wait. */
-  private reserve(root: Ticket, footprint: Footprint): boolean {
-    const earlier = root.reservation
-    if (earlier) footprint.include(earlier.footprint)
-    root.reservation = this.reservations.request(root, footprint, root.task.priority, earlier)
-    if (root.reservation.isGranted) return true
-    // Whoever it waits for here may be waiting for its hold.
-    this.releaseHold(root)
-    this.wait(root)
-    return false
-  }
-
-  private grant(): void {
-    if (this.isGranting) return
-    this.isGranting = true
-    for (let next = this.reservations.next(); next; next = this.reservations.next()) {
-      const { chain } = next.owner
-      if (!chain) this.resume(next.owner)
-      else if (chain.unit.isStale(this.known)) this.lose(chain, true)
-      else this.commit(chain)
+  /** A unit that has read ahead is checked in its place among the commits, and so is answered only after their sync. */
+  private check(chain: Chain, ifCurrent: () => void): void {
+    const { root, records, sources } = chain
+    if (sources && this.isStale(chain)) {
+      this.lose(chain, 'pipeline')
+      return
     }
-    this.isGranting = false
+    const question = { sealed: records.evidence }
+    const answered = (holds: boolean): unknown =>
+      chain.isCurrent && (holds ? ifCurrent() : this.refuted(chain, 'store'))
+    const failed = (error: unknown): unknown => chain.isCurrent && this.machine.terminator.abort(root, unchecked(error))
+    chain.phase = 'checking'
+    if (sources) {
+      this.commits.add({ question, answered: (verdict) => answered(verdict === 'committed'), failed })
+      this.reserving.passOn(root)
+    } else this.checks.add({ question, answered, failed })
+    this.reserving.wait(root)
+    this.reserving.grant()
   }
 
-  private commit(chain: Chain): void {
-    const { root } = chain
+  private commit(chain: Chain, isDoomed: boolean): void {
+    const { root, records, bytes } = chain
     const { terminator, followers } = this.machine
+    const { pipeline, reserving } = this
     if (this.machine.isStopping) {
       terminator.abort(root, closedError(root))
       return
     }
     const question = commitOf(chain)
     const { begins } = question
-    const bytes = bytesOf(chain)
-    const ended = (): void => {
+    const { trials } = root
+    const isSure = !records.hasRead || Boolean(trials?.isHolder && trials.rank === undefined)
+    const entry =
+      records.hasWritten && !chain.sql ? pipeline.enter(records, chain.sources, isSure, chain.keeper) : undefined
+    /** Gives whether the commit was known to be lost before the store saw it. */
+    const ended = (hasCommitted: boolean): boolean => {
+      const wasVoid = entry?.isVoid ?? false
       chain.phase = 'reserving'
       this.committing.remove()
       this.committingBytes -= bytes
+      reserving.learn(records, hasCommitted)
+      if (entry) pipeline.settle(entry, hasCommitted)
+      return wasVoid
     }
+    if (entry && isDoomed) pipeline.cancel(entry)
+    if (records.hasRead) this.observe(chain, isDoomed || Boolean(chain.sources || trials?.hasQueued))
     chain.phase = 'committing'
-    this.stopWaiting(root)
+    if (chain.sql) reserving.stopWaiting(root)
+    else reserving.passOn(root)
     this.committing.add()
     this.committingBytes += bytes
     const request: StoreRequest<Commit, Verdict> = {
       question,
       answered: (verdict) => {
-        ended()
-        this.judge(chain, verdict, begins?.id)
+        if (isSure && entry && !entry.isVoid && verdict !== 'committed' && this.machine.config.store.cluster)
+          reserving.distrust()
+        this.judge(chain, verdict, begins?.id, ended(verdict === 'committed') ? 'pipeline' : 'store')
       },
       failed: (error, index) => {
-        ended()
-        this.learn(chain, false)
+        ended(false)
         terminator.end(root, followers.doubted(error as TposError, begins?.id ?? index, chain.result), undefined)
       },
     }
@@ -252,14 +280,13 @@ export class Commitment {
     }
   }
 
-  private judge(chain: Chain, verdict: Verdict, begun: string | undefined): void {
+  private judge(chain: Chain, verdict: Verdict, begun: string | undefined, loser: LostTo): void {
     const { root } = chain
     const { terminator, idempotency } = this.machine
     if (verdict === 'committed') {
-      this.learn(chain, true)
       this.machine.observer.committed(chain)
       this.succeed(chain, begun)
-    } else if (verdict === 'conflict') this.refuted(chain)
+    } else if (verdict === 'conflict') this.lose(chain, loser)
     else if (verdict === 'reserved') this.defer(chain)
     else if (verdict !== 'superseded' && 'thrown' in verdict) {
       const error = unpackError(verdict.thrown)
@@ -279,14 +306,14 @@ export class Commitment {
     const { root } = chain
     const trials = root.tried()
     if (this.machine.terminator.abortIfInterrupted(root)) return
-    this.learn(chain, false)
-    this.wait(root)
+    this.reserving.wait(root)
     const again = (): void => {
       if (!chain.isCurrent) return
       this.opening()
       // Its SQL has been taken back, through no fault of its own.
       if (chain.sql) this.runAgain(chain, true)
-      else this.commit(chain)
+      else this.offer(chain)
+      this.reserving.grant()
     }
     setTimeout(again, Math.min(2 ** trials.deferrals++, MAX_DEFERRAL_MS))
   }
@@ -309,96 +336,59 @@ export class Commitment {
   }
 
   /** The store has found it stale, so what is known of its records here may be wrong too. */
-  private refuted(chain: Chain): void {
-    this.learn(chain, false)
-    this.lose(chain, false)
+  private refuted(chain: Chain, lostTo: LostTo): void {
+    this.reserving.learn(chain.records, false)
+    this.lose(chain, lostTo)
   }
 
-  private learn({ root, unit }: Chain, hasCommitted: boolean): void {
-    if (root.reservation)
-      this.reservations.learn(root.reservation, (id) => (hasCommitted ? unit.valueAfter(id) : undefined))
+  private observe({ root, records, isQuick }: Chain, clashed: boolean): void {
+    const { contention, scheduled, rerun } = root.keyword
+    contention.observe(root, records, clashed, isQuick, rerun)
+    scheduled.isSerial = contention.takesTurns
   }
 
-  private lose(chain: Chain, hasQueued: boolean): void {
-    const { root } = chain
+  private lose(chain: Chain, lostTo: LostTo): void {
+    const { root, records } = chain
     const trials = root.tried()
-    trials.usesSql ||= chain.sql !== undefined
-    if (!hasQueued) trials.refusals++
-    const why = root.whyOnce ?? (++trials.conflicts >= MAX_CONFLICTS ? `that has happened ${MAX_CONFLICTS} times` : '')
     this.conflicts++
-    if (why) {
+    if (records.hasWritten) this.observe(chain, true)
+    const { takesTurns } = root.keyword.contention
+    if (takesTurns && chain.isQuick && !root.whyOnce && trials.lostTurns++ < MAX_LOST_TURNS) this.runAgain(chain, false)
+    else {
+      trials.usesSql ||= chain.sql !== undefined
+      if (lostTo === 'store') trials.refusals++
+      const why =
+        root.whyOnce ?? (++trials.conflicts >= MAX_CONFLICTS ? `that has happened ${MAX_CONFLICTS} times` : '')
       const text = `${root.name} read records that changed before it could commit, and is not run again, as ${why}.`
-      this.machine.terminator.fail(root, new TposError('CONFLICT', text))
-    } else this.runAgain(chain, hasQueued || trials.isHolder || trials.conflicts >= HOLD_AFTER)
-    this.grant()
+      if (why) this.machine.terminator.fail(root, new TposError('CONFLICT', text))
+      else this.runAgain(chain, lostTo === 'pipeline' || trials.isHolder || trials.conflicts >= HOLD_AFTER)
+    }
+    this.reserving.grant()
   }
 
-  private runAgain({ root, unit }: Chain, holds: boolean): void {
+  private runAgain({ root, records }: Chain, holds: boolean): void {
     const trials = root.tried()
     if (this.machine.terminator.abortIfInterrupted(root)) return
     root.rewind()
     trials.isHolder = holds
     if (!holds) {
       this.release(root)
-      this.resume(root)
+      this.reserving.resume(root)
       return
     }
     this.holds++
-    const footprint = unit.footprint(true)
+    const footprint = records.footprint(true)
     if (trials.conflicts >= WIDEN_AFTER) footprint.widen()
-    if (this.reserve(root, footprint)) this.resume(root)
-  }
-
-  private resume(root: Ticket): void {
-    const { cluster } = this.machine.config.store
-    const { reservation, trials } = root
-    if (!cluster || !reservation || !trials || trials.refusals < HOLD_AFTER) {
-      this.start(root)
-      return
-    }
-    // By the clock, so that among nodes the one that has been losing longest goes first.
-    this.lastRank = Math.max(this.lastRank + 1, Date.now() * 1024)
-    trials.rank ??= this.lastRank
-    this.wait(root)
-    const { rank } = trials
-    const go = (): void => {
-      this.opening()
-      this.reservations.learn(reservation, () => undefined)
-      if (root.settled) cluster.release(rank)
-      else this.start(root)
-    }
-    // Without the hold it may only lose again.
-    cluster.hold(rank, reservation.footprint, trials.usesSql).then(go, go)
-  }
-
-  private releaseHold({ trials }: Ticket): void {
-    if (trials?.rank === undefined) return
-    this.machine.config.store.cluster?.release(trials.rank)
-    trials.rank = undefined
-  }
-
-  private start(root: Ticket): void {
-    const { scheduler, clock, terminator, isStopping } = this.machine
-    this.stopWaiting(root)
-    if (isStopping) terminator.abort(root, closedError(root))
-    else scheduler.resume(root.task, clock.now, root.reservation !== undefined)
-  }
-
-  private wait(root: Ticket): void {
-    const bytes = root.chain ? bytesOf(root.chain) : 0
-    this.waitingBytes += bytes - (this.waiting.get(root) ?? 0)
-    this.waiting.set(root, bytes)
-  }
-
-  private stopWaiting(root: Ticket): void {
-    if (this.waiting.size === 0) return
-    this.waitingBytes -= this.waiting.get(root) ?? 0
-    this.waiting.delete(root)
+    if (this.reserving.reserve(root, footprint)) this.reserving.resume(root)
   }
 }
 
-function bytesOf({ unit, result = '' }: Chain): number {
-  return unit.bytes + sizeOf(result)
+/** A check commits nothing, so its outcome is never in doubt. */
+function unchecked(error: unknown): TposError {
+  const { code, message } = error as TposError
+  return code === 'IN_DOUBT'
+    ? new TposError('STORE_FAILED', message.replace(/ Whether this .*/, ''))
+    : (error as TposError)
 }
 
 /** A listener may cancel its own call, which by then has committed. */

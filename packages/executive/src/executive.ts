@@ -208,6 +208,7 @@ export class Executive implements Machine {
       return
     }
     if (!this.commitment.isCongested) scheduler.run(this.clock.now)
+    this.commitment.starts.divert()
     this.observer.passed(this.clock.now)
     for (const { seating } of this.copies) if (seating?.batch && scheduler.isOutranked(seating.copy)) seating.giveWay()
     if (this.room && this.hasRoom()) {

@@ -2,11 +2,12 @@ import type { Copy, Task } from '@tpos/kernel'
 import { type Encoded, KiB, type TposError, unpackError } from '@tpos/protocol'
 import { Slot } from './link/board.js'
 import type { Answers, Request } from './link/requests.js'
-import { type Batch, type Link, RESUME, type Report } from './link/wire.js'
+import { type Batch, type Link, MODE_BITS, Mode, RESUME, type Report } from './link/wire.js'
 import type { Machine } from './machine.js'
 import { RunTable } from './run-table.js'
 import type { Ticket } from './ticket.js'
 import { forDispatch } from './transfer.js'
+import { PipelineCursor } from './units/pipeline.js'
 
 /** The host's record of the transactions in one loaded copy. */
 export class Seating {
@@ -19,6 +20,8 @@ export class Seating {
   /** No run times out before this. */
   nextExpiry = Infinity
   hasFinishedAny = false
+  readonly cursor = new PipelineCursor()
+  private knowsFile = false
   /** How many of the batch are known to have been claimed, and how many cannot be recalled. */
   private noticed = 0
   private pinned = 0
@@ -38,10 +41,13 @@ export class Seating {
   dispatch(tasks: readonly Task<Ticket>[]): void {
     const batch: Batch = []
     const movable: ArrayBuffer[] = []
+    const { commitment } = this.machine
+    let modes = 0
     this.batch = []
     this.dispatchedAt = this.machine.clock.now
     this.noticed = this.pinned = 0
     for (const { id, data: ticket } of tasks) {
+      if (ticket.seating !== this && !commitment.starts.allow(ticket)) continue
       this.batch.push(ticket)
       if (ticket.seating === this) {
         batch.push(ticket.run, RESUME, id, '', undefined)
@@ -53,14 +59,29 @@ export class Seating {
       this.runs.add(ticket)
       if (ticket.moved) this.pinned = this.batch.length
       const input = forDispatch(ticket.input, ticket.moved, movable)
-      batch.push(ticket.run, ticket.keyword.index, ticket.root.task.id, input, ticket.extras)
+      modes |= ticket.mode
+      batch.push(
+        ticket.run,
+        (ticket.keyword.index << MODE_BITS) | ticket.mode,
+        ticket.root.task.id,
+        input,
+        ticket.extras,
+      )
     }
+    if (!this.knowsFile) this.showFile()
+    if (modes & Mode.readsAhead) this.link.send(commitment.pipeline.newsFor(this.cursor))
     if (this.isCrowded) this.machine.clock.hurry('crowded')
     this.link.board[Slot.giveWay] = 0
     this.link.board[Slot.mayLinger] = Number(
       this.machine.scheduler.tasks === tasks.length && this.machine.config.cpus > 1,
     )
     this.link.dispatch(batch, movable.length > 0 ? movable : undefined)
+  }
+
+  private showFile(): void {
+    const { file } = this.machine.config.store
+    this.knowsFile = file !== undefined
+    if (file) this.link.send({ type: 'file', file, core: this.copy.processor.size })
   }
 
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
@@ -74,10 +95,10 @@ export class Seating {
   }
 
   /** Answers that come together go in one message. */
-  answer(run: number, ask: number, value: Encoded): void {
+  answer(run: number, ask: number, value: Encoded, stamp?: number): void {
     if (!this.answers) queueMicrotask(this.sendAnswers)
     this.answers ??= []
-    this.answers.push(run, ask, typeof value === 'string' && value.length > KiB ? this.once(value) : value)
+    this.answers.push(run, ask, typeof value === 'string' && value.length > KiB ? this.once(value) : value, stamp)
   }
 
   /** A message holds a string as often as it occurs, but an object only once. */
@@ -104,8 +125,8 @@ export class Seating {
     const ticket = report.type === 'failed' ? this.take(report.run) : this.runs.get(report.run)
     if (!ticket) return
     if (report.type === 'failed') this.machine.commitment.threw(ticket, unpackError(report.error), report.cpuMs)
-    else if (report.type === 'progress') ticket.progress(report.value)
-    else this.machine.scheduler.wake(ticket.task, this.machine.clock.now)
+    else if (report.type !== 'progress') this.machine.scheduler.wake(ticket.task, this.machine.clock.now)
+    else if (this.machine.commitment.mayShow(ticket, report.hasReadAhead)) ticket.progress(report.value)
   }
 
   /** Starts the timeouts of handlers that have begun. Being noticed late, they may end a tick late, never early. */

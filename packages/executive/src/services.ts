@@ -1,12 +1,14 @@
 import { badConfig, type Encoded, sizeOf, type TposError, tooLarge, unpackError, utf8Length } from '@tpos/protocol'
-import { Batcher, isStoreTrouble, type Query, type Rows } from '@tpos/store'
+import { Batcher, isStoreTrouble, type Query, type Rows, type Scan, SealedUnit } from '@tpos/store'
 import { authorize } from './authority.js'
 import { type Chain, chainOf } from './chain.js'
 import type { JobTicket } from './jobs/job-ticket.js'
 import { newJob, stepOf } from './jobs/new-job.js'
-import { ADD, GET, type Request } from './link/requests.js'
+import { ADD, GET, type Request, readUnitRequest, SCAN, TOO_MANY_ROWS, UNIT } from './link/requests.js'
+import { Mode } from './link/wire.js'
 import { writeLog } from './logger.js'
 import type { Machine } from './machine.js'
+import type { Seating } from './seating.js'
 import type { Route, Ticket } from './ticket.js'
 
 /** From this loss on, a unit's SQL runs with no other beside it. */
@@ -15,8 +17,8 @@ const SQL_ALONE_AFTER = 4
 type Reading = readonly [answer: string | Rows, stamp: number]
 
 /**
- * Serves what handlers ask of their units. A unit is kept here and not in a copy, so that the members of
- * a chain share it wherever they run, and so that no copy can commit one that has been given up.
+ * Serves what handlers ask of the host: it takes the units that copies have kept, reads for those that have
+ * no file to read, and keeps the unit of a chain, which its members share wherever they run.
  */
 export class Services {
   private readonly reads = new Batcher<Query, Reading>(
@@ -39,10 +41,24 @@ export class Services {
   }
 
   private record(ticket: Ticket, chain: Chain, request: string): void {
-    if (request[0] === GET) {
-      this.get(ticket, chain, request.slice(1))
-      return
-    }
+    const verb = request[0]
+    if (verb === UNIT) this.adopt(ticket, chain, request)
+    else if (verb === GET) this.get(ticket, chain, request.slice(1))
+    else if (verb === SCAN) this.scan(ticket, chain, JSON.parse(request.slice(1)))
+    else this.write(chain, request)
+  }
+
+  private adopt(ticket: Ticket, chain: Chain, request: string): void {
+    const { sealed, sources, isQuick, isKept, goesOn } = readUnitRequest(request)
+    const { cursor } = ticket.seating as Seating
+    if (sources) chain.sources = this.machine.commitment.pipeline.serialsOf(sources, cursor)
+    if (isKept) chain.keeper = { cursor, kept: cursor.kept, run: ticket.run }
+    chain.isQuick = isQuick
+    if (goesOn) chain.unit.reopen(new SealedUnit(sealed))
+    else chain.adopt(new SealedUnit(sealed))
+  }
+
+  private write(chain: Chain, request: string): void {
     const end = request.lastIndexOf('\0')
     const id = request.slice(1, end)
     const value = request.slice(end + 1)
@@ -50,32 +66,50 @@ export class Services {
     else chain.unit.put(id, value)
   }
 
-  private get(ticket: Ticket, { unit, root }: Chain, id: string): void {
+  private get(ticket: Ticket, chain: Chain, id: string): void {
+    const { unit, root, isHosted } = chain
+    const { commitment } = this.machine
     const ask = ++ticket.asks
-    const own = unit.get(id)
+    const own = isHosted ? unit.get(id) : undefined
     if (typeof own === 'string') {
       answer(ticket, ask, own)
       return
     }
-    const known = root.reservation && this.machine.commitment.known(id)
-    if (known !== undefined) answer(ticket, ask, unit.gotten(id, known, undefined, own))
-    else this.read(ticket, ask, id, (value, stamp) => unit.gotten(id, value as string, stamp, own))
+    const take = (value: string | Rows, stamp?: number): string =>
+      isHosted ? unit.gotten(id, value as string, stamp, own) : (value as string)
+    const pending = isHosted && root.mode & Mode.readsAhead ? commitment.pipeline.get(id) : undefined
+    if (pending?.value !== undefined) {
+      chain.sources ??= []
+      chain.sources.push(pending.source.serial)
+    }
+    const known = pending?.value ?? (root.reservation && commitment.reserving.known(id))
+    if (known !== undefined) answer(ticket, ask, take(known))
+    else this.read(ticket, ask, id, take)
+  }
+
+  /** A copy that keeps its unit sends the query as the store takes it. */
+  private scan(ticket: Ticket, { unit, isHosted }: Chain, query: Scan): void {
+    const scan = isHosted ? unit.scan(query) : undefined
+    this.read(ticket, ++ticket.asks, scan?.query ?? query, (rows, stamp) =>
+      scan ? unit.scanned(scan, rows as Rows, stamp) : ((rows as Rows).text ?? TOO_MANY_ROWS),
+    )
   }
 
   private other(ticket: Ticket, chain: Chain, request: Exclude<Request, string>): void {
     const { chains, backlog, config } = this.machine
     const { root, unit } = chain
     switch (request.verb) {
-      case 'scan': {
-        const scan = unit.scan(request.options)
-        this.read(ticket, ++ticket.asks, scan.query, (rows, stamp) => unit.scanned(scan, rows as Rows, stamp))
+      case 'unit':
+        this.adopt(ticket, chain, request.unit)
+        for (const effect of request.effects) this.other(ticket, chain, effect)
         break
-      }
       case 'spawn':
+        chain.isHosted = true
         chains.spawn(chain, ticket, ++ticket.asks, request.keyword, request.value)
         chain.send(request.messages)
         break
       case 'sql':
+        chain.isHosted = true
         this.sql(ticket, chain, request.text, request.value)
         break
       case 'await':
@@ -143,6 +177,7 @@ export class Services {
     const { root, unit } = chain
     const { cluster } = config.store
     if (!cluster) throw badConfig('`tx.sql` needs PostgreSQL. Give the executive a `store` that is a postgres:// URL.')
+    if (!commitment.mayShow(ticket)) return
     const ask = ++ticket.asks
     unit.spend(text.length + sizeOf(values))
     chain.sql ??= cluster.begin((root.trials?.conflicts ?? 0) >= SQL_ALONE_AFTER)
@@ -185,7 +220,7 @@ export class Services {
       question,
       answered: ([value, stamp]) => {
         try {
-          if (isWanted()) answer(ticket, ask, take(value, stamp))
+          if (isWanted()) ticket.seating?.answer(ticket.run, ask, take(value, stamp), stamp)
         } catch (error) {
           this.machine.commitment.threw(ticket, error)
         }

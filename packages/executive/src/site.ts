@@ -14,6 +14,7 @@ import type { Seating } from './seating.js'
 import { DEFAULT_CORE, fullNameOf, type KeywordLimits } from './settings.js'
 import type { Fault } from './terminator.js'
 import { followsKeyword, type Route, type Ticket } from './ticket.js'
+import { Contention } from './units/contention.js'
 
 /** Calls wait through this many failed loads. After that they are refused until the next try is due. */
 const PATIENT_LOADS = 3
@@ -243,6 +244,7 @@ export class Site {
       site: this,
       scheduled,
       meter: new Meter(),
+      contention: new Contention(),
     }
     this.slots.push(route)
     return route

@@ -9,6 +9,7 @@ import type { TicketSpans } from './observe/spans.js'
 import type { Seating } from './seating.js'
 import type { KeywordLimits } from './settings.js'
 import type { Site } from './site.js'
+import type { Contention } from './units/contention.js'
 
 /** Where a keyword leads. */
 export interface Route extends KeywordLimits {
@@ -19,6 +20,7 @@ export interface Route extends KeywordLimits {
   readonly site: Site
   readonly scheduled: Keyword<Ticket>
   readonly meter: Meter
+  readonly contention: Contention
 }
 
 /** A call's key, as the store knows it. */
@@ -30,6 +32,10 @@ export interface Keyed {
 /** What few tickets need: the record of earlier attempts, and what waits for a commit to end. */
 export class Trials {
   conflicts = 0
+  /** Losses while it took turns, which are not in `conflicts`. */
+  lostTurns = 0
+  /** It has waited for its records. */
+  hasQueued = false
   /** Those of them that the store found, and not this executive. */
   refusals = 0
   usesSql = false
@@ -64,6 +70,8 @@ export class Ticket extends Call<Route> {
   settled = false
   /** The unit of the attempt under way, from its first use of one. */
   chain: Chain | undefined = undefined
+  /** Bits of `Mode`, for the run under way. */
+  mode = 0
   /** Requests of this run that get an answer. */
   asks = 0
   keyed: Keyed | undefined = undefined

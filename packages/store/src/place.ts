@@ -3,7 +3,7 @@ import { READ, WRITE } from './footprint.js'
 /** A record or a prefix, for as long as anyone holds it or waits for it. */
 export class Place<Waiter extends { readonly priority: number }> {
   users = 0
-  /** A record's latest committed value, if a holder has told it. */
+  /** A record's latest durable value, if a commit has shown it. */
   known: string | undefined
   private readers = 0
   private writers = 0

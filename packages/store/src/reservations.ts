@@ -32,8 +32,8 @@ export interface Blocker<T> {
 }
 
 /**
- * Orders the units of one executive that touch the same records. Each commit passes through here, and a
- * unit that keeps losing keeps its reservation while it runs again, so that it cannot lose once more.
+ * Orders the units of one executive that touch the same records. A unit that keeps losing holds a reservation
+ * while it runs again, so that it cannot lose once more, and the commits that would make it lose wait here.
  *
  * A reservation is granted whole, and every queue has the same order, so no two can wait for each other.
  * A waiter may pass its equals in priority: where a few records are hot, that keeps them all in use.
@@ -119,15 +119,24 @@ export class Reservations<T> {
     return { place, owner: place.front?.waiters.values().next().value?.owner, isHeld: false }
   }
 
-  /** The committed value of a record that is reserved, if known. */
+  get isEmpty(): boolean {
+    return this.records.size === 0 && this.prefixes.size === 0
+  }
+
+  /** Whether anyone may hold, or wait for, one of the records in a flat list of ids and values. */
+  touches(pairs: readonly (string | number)[]): boolean {
+    if (this.prefixes.size > 0) return true
+    for (let i = 0; i < pairs.length; i += 2) if (this.records.has(pairs[i] as string)) return true
+    return false
+  }
+
+  /** The durable value of a record that is reserved, if known. */
   readonly known = (id: string): string | undefined => this.records.get(id)?.known
 
-  /** Keeps what a holder's commit has left in its records, for those who wait for them. */
-  learn({ places }: Reservation<T>, valueAfter: (id: string) => string | undefined): void {
-    for (const place of places) {
-      const value = place.isPrefix || place.users === 1 ? undefined : valueAfter(place.name)
-      place.known = value !== undefined && value.length <= MAX_KNOWN_LENGTH ? value : undefined
-    }
+  /** Keeps a record's durable value for those who hold it or wait for it. `undefined` forgets it. */
+  learn(id: string, value: string | undefined): void {
+    const place = this.records.get(id)
+    if (place) place.known = value !== undefined && value.length <= MAX_KNOWN_LENGTH ? value : undefined
   }
 
   private grant(reservation: Reservation<T>): void {

@@ -1,14 +1,19 @@
 import { formatSize, TposError, utf8Length } from '@tpos/protocol'
 import { addTo } from './counter.js'
-import { Footprint } from './footprint.js'
-import { compareKeys, isInRange, prefixOf, type ScanOptions, splitId } from './keys.js'
-import { ABSENT, type Evidence, type Rows, type Scan } from './store.js'
+import { isInRange, type ScanOptions } from './keys.js'
+import { sumOf } from './pending-writes.js'
+import { countDeletes, digestOf, overwrite } from './rows.js'
+import { SealedUnit } from './sealed-unit.js'
+import type { Query, Scan, Write } from './store.js'
 
 /** Counted for each thing that a unit does, so that a flood of tiny ones meets the limit too. */
 const OVERHEAD_BYTES = 64
 
-/** A new value, `ABSENT`, or a number to add to the stored one. */
-type Write = string | number
+/** What a scan gave. The digest costs a hash, so a copy leaves it until the unit turns out to need one. */
+interface SeenRows {
+  readonly text?: string | undefined
+  readonly digest?: string | undefined
+}
 
 /** A scan on its way to the store, with the unit's own writes in its range as they were when it was made. */
 export interface PendingScan {
@@ -31,7 +36,7 @@ export class Unit {
   isSnapshot = true
   private readonly reads = new Map<string, string>()
   private readonly writes = new Map<string, Write>()
-  private scans: [Scan, digest: string][] | undefined
+  private scans: [Scan, SeenRows][] | undefined
   private stamp: number | undefined
 
   constructor(private readonly maxBytes: number) {}
@@ -83,67 +88,50 @@ export class Unit {
   scan(options: ScanOptions): PendingScan {
     const own = new Map<string, Write>()
     const start = `${options.table}\0`
-    let deleted = 0
-    for (const [id, write] of this.writes) {
-      if (!id.startsWith(start) || !isInRange(options, id.slice(start.length))) continue
-      own.set(id, write)
-      if (write === ABSENT) deleted++
-    }
-    const { limit } = options
-    const query = { ...options, limit: limit && limit + deleted, maxBytes: this.maxBytes - this.bytes }
-    return { query, limit, own }
+    for (const [id, write] of this.writes)
+      if (id.startsWith(start) && isInRange(options, id.slice(start.length))) own.set(id, write)
+    const { table, from, to, limit, reverse } = options
+    const maxBytes = this.maxBytes - this.bytes
+    return { query: { table, from, to, limit: limit && limit + countDeletes(own), reverse, maxBytes }, limit, own }
   }
 
   /** Takes the store's answer to a `scan`, and gives the rows as the unit should see them. */
-  scanned({ query, limit, own }: PendingScan, { text, digest }: Rows, stamp: number): string {
+  scanned({ query, limit, own }: PendingScan, { text, digest }: SeenRows, stamp: number | undefined): string {
     if (text === undefined) throw unitTooLarge(this.maxBytes)
     this.scans ??= []
-    this.scans.push([query, digest])
+    this.scans.push([query, digest === undefined ? { text } : { digest }])
     this.observe(stamp, utf8Length(text))
-    if (own.size === 0) return text
-
-    const stored = JSON.parse(text) as [string, unknown][]
-    const rows = new Map(stored.map(([key, value]) => [key, JSON.stringify(value)]))
-    const sign = query.reverse ? -1 : 1
-    const last = stored.length === query.limit ? stored.at(-1)?.[0] : undefined
-    for (const [id, write] of own) {
-      const [, key] = splitId(id)
-      // Beyond a full page, neither the stored value nor the rows before it are known.
-      if (last !== undefined && sign * compareKeys(key, last) > 0) continue
-      if (write === ABSENT) rows.delete(key)
-      else rows.set(key, typeof write === 'string' ? write : apply(id, rows.get(key) ?? ABSENT, write))
-    }
-    const page = [...rows].sort(([a], [b]) => sign * compareKeys(a, b)).slice(0, limit)
-    return `[${page.map(([key, value]) => `[${JSON.stringify(key)},${value}]`)}]`
+    return own.size === 0 ? text : overwrite(text, query, own, limit)
   }
 
-  evidence(): Evidence {
-    return { reads: flatten(this.reads), scans: this.scans }
+  /** Whether `read` still gives all that the unit saw. */
+  holds(read: (query: Query) => string | undefined): boolean {
+    for (const [id, value] of this.reads) if (read(id) !== value) return false
+    return this.scans?.every(([query, { text }]) => text !== undefined && read(query) === text) ?? true
   }
 
+  /** Its writes, flat as in a commit. */
   changes(): Write[] {
-    return flatten(this.writes)
+    const flat: Write[] = []
+    for (const [id, write] of this.writes) flat.push(id, write)
+    return flat
   }
 
-  /** Ranges are left out of a mere commit: reserving one holds up more than the range, and the store checks it anyway. */
-  footprint(withRanges: boolean): Footprint {
-    const footprint = new Footprint()
-    for (const id of this.reads.keys()) footprint.read(id)
-    for (const id of this.writes.keys()) footprint.write(id)
-    if (withRanges) for (const [range] of this.scans ?? []) footprint.scan(range.table, prefixOf(range))
-    return footprint
+  /** The text of a `SealedUnit`. An add to a record that it has read becomes the sum, which others can then read ahead. */
+  seal(): string {
+    for (const [id, write] of this.writes)
+      if (typeof write === 'number') this.writes.set(id, sumOf(id, this.reads.get(id), write) ?? write)
+    const scans = this.scans?.map(([query, { text, digest }]) => [query, digest ?? digestOf(text as string)] as const)
+    return SealedUnit.of(this.bytes, this.isSnapshot, scans, this.reads, this.writes)
   }
 
-  /** Whether any record that it read is known to have changed. */
-  isStale(current: (id: string) => string | undefined): boolean {
-    for (const [id, value] of this.reads) if ((current(id) ?? value) !== value) return true
-    return false
-  }
-
-  /** The value that a record has once the unit has committed, if that is known. */
-  valueAfter(id: string): string | undefined {
-    const write = this.writes.get(id) ?? this.reads.get(id)
-    return typeof write === 'string' ? write : undefined
+  /** Goes on from where another unit was sealed. */
+  reopen({ bytes, reads, writes, scans, hasRead }: SealedUnit): void {
+    this.bytes += bytes
+    if (hasRead) this.isSnapshot = false
+    for (let i = 0; i < reads.length; i += 2) this.reads.set(reads[i] as string, reads[i + 1] as string)
+    for (let i = 0; i < writes.length; i += 2) this.writes.set(writes[i] as string, writes[i + 1] as Write)
+    if (scans.length > 0) this.scans = scans.map(([query, digest]) => [query, { digest }])
   }
 
   private observe(stamp: number | undefined, bytes: number): void {
@@ -159,10 +147,4 @@ function apply(id: string, value: string, added: number | undefined): string {
 
 function writeBytes(id: string, write: Write): number {
   return id.length + (typeof write === 'string' ? utf8Length(write) : 0)
-}
-
-function flatten<T>(map: ReadonlyMap<string, T>): (string | T)[] {
-  const flat: (string | T)[] = []
-  for (const [id, value] of map) flat.push(id, value)
-  return flat
 }

@@ -24,8 +24,10 @@ export class Handlers {
     this.definition = definition as ProcessorDefinition
   }
 
-  bind<K extends { name: string }>(keywords: readonly (K | undefined)[]): ((K & { invoke: Invoke }) | undefined)[] {
-    return keywords.map((keyword) => keyword && { ...keyword, invoke: inTrace(this.get(keyword.name)) })
+  bind<K extends { name: string }>(
+    keywords: readonly (K | undefined)[],
+  ): ((K & { invoke: Invoke; calmRuns: number }) | undefined)[] {
+    return keywords.map((keyword) => keyword && { ...keyword, invoke: inTrace(this.get(keyword.name)), calmRuns: 0 })
   }
 
   /** A keyword's handler inside its schemas. It stays synchronous if they all are. */

@@ -1,9 +1,12 @@
-import { borrowToSend, decode, type Encoded, messageOf, TposError } from '@tpos/protocol'
+import { borrowToSend, decode, type Encoded, TposError, toText } from '@tpos/protocol'
+import { spoilt } from '@tpos/store'
 import { type Gate, gate } from '../gate.js'
 import type { Request } from '../link/requests.js'
 import type { Extras } from '../link/wire.js'
 import { takeOver } from '../transfer.js'
 import { type Invoke, isThenable } from './handlers.js'
+import { HostedUnit, type RunUnit } from './hosted-unit.js'
+import { KeptUnit } from './kept-unit.js'
 import { NextStep } from './next-step.js'
 import type { Output } from './output.js'
 import type { Seats } from './seats.js'
@@ -14,6 +17,16 @@ export interface RunKeyword {
   readonly maxOutput: number
   readonly maxUnit: number
   readonly invoke: Invoke
+  /** How many of its runs in a row have used records without holding the thread for long. */
+  calmRuns: number
+}
+
+/** Puts the host's answer to a read into the unit that the copy keeps, and gives what the handler should see. */
+type Take = (text: string, stamp: number | undefined) => string
+
+interface Asked extends Gate<unknown> {
+  readonly isRead: boolean
+  readonly take: Take | undefined
 }
 
 interface Parked {
@@ -39,7 +52,14 @@ export class Run {
   goesOnBy: 'next' | 'ask' | undefined
   /** Numbers the requests that get an answer. The host counts them too. */
   asks = 0
-  private asked: Map<number, Gate<unknown> & { isRead: boolean }> | undefined
+  /** The copy has gone on to other work since it started. */
+  hasWaited = false
+  private kept: KeptUnit | undefined
+  private hosted: HostedUnit | undefined
+  /** Requests for the hosted unit, while the kept one still waits for reads and so cannot be handed over. */
+  private deferred: Request[] | undefined
+  private keptReads = 0
+  private asked: Map<number, Asked> | undefined
   private hasAwaitedMember = false
   private controller: AbortController | undefined
   private parked: Set<Parked> | undefined
@@ -50,8 +70,22 @@ export class Run {
     readonly number: number,
     readonly id: number,
     readonly keyword: RunKeyword,
+    /** Bits of `Mode`. */
+    readonly mode: number,
     readonly extras: Extras | undefined,
-  ) {}
+  ) {
+    if (extras?.isMember) this.hosted = new HostedUnit(this)
+  }
+
+  get unit(): RunUnit {
+    if (this.hosted) return this.hosted
+    this.kept ??= new KeptUnit(this)
+    return this.kept
+  }
+
+  get hasReadAhead(): boolean {
+    return this.kept?.hasReadAhead ?? false
+  }
 
   /** True if the handler has left work to do. */
   start(input: Encoded): boolean {
@@ -67,7 +101,7 @@ export class Run {
         )
         return true
       }
-      this.returned(result)
+      this.returned(result, this.kept?.hasRead)
     } catch (error) {
       this.threw(error)
     }
@@ -89,9 +123,21 @@ export class Run {
 
   /** Fails it at once, whatever the handler does next. */
   abort(reason: TposError): never {
-    this.stop(reason)
-    this.host.fail(this, reason)
+    void this.refuse(reason)
     throw reason
+  }
+
+  /** As `abort`, for a verb that has taken the unit past a limit. Gives what a read should then return. */
+  refuse(reason: TposError): Promise<never> {
+    if (!this.ended) {
+      this.sendUnit(true)
+      this.stop(reason)
+      this.host.fail(this, reason)
+    }
+    const refusal = Promise.reject(reason)
+    // The handler need not be awaiting it.
+    refusal.catch(() => {})
+    return refusal
   }
 
   endedError(): TposError {
@@ -103,31 +149,48 @@ export class Run {
   }
 
   tell(request: Request): void {
-    this.host.request(this, request, false)
+    if (!this.deferred?.push(request)) this.host.request(this, request, false)
   }
 
   /** It is rejected only when the run is stopped: a request that fails takes the whole unit with it. */
-  ask(request: Request): Promise<unknown> {
+  ask(request: Request, take?: Take): Promise<unknown> {
     const { promise, resolve, reject } = gate<unknown>()
-    const asked = { promise, resolve, reject, isRead: typeof request === 'string' || request.verb === 'scan' }
     this.asked ??= new Map()
-    this.asked.set(++this.asks, asked)
-    this.host.request(this, request, true)
-    return asked.promise
+    this.asked.set(++this.asks, { promise, resolve, reject, isRead: typeof request === 'string', take })
+    if (take) this.keptReads++
+    if (!this.deferred?.push(request)) this.host.request(this, request, true)
+    return promise
   }
 
-  answer(number: number, value: Encoded): void {
+  /** For a spawn or a statement, which move the unit to the host. */
+  askOfHostedUnit(request: Request): Promise<unknown> {
+    if (!this.hosted) {
+      this.hosted = new HostedUnit(this)
+      this.deferred = []
+      if (this.keptReads === 0) this.handOver()
+    }
+    return this.ask(request)
+  }
+
+  answer(number: number, value: Encoded, stamp: number | undefined): void {
     const asked = this.asked?.get(number)
+    if (!asked) return
     try {
-      asked?.resolve(decode(value))
+      asked.resolve(this.decodeRecord(asked.take ? asked.take(toText(value), stamp) : value))
       this.asked?.delete(number)
+      if (asked.take && --this.keptReads === 0 && this.deferred) this.handOver()
     } catch (error) {
-      const reason = new TposError(
-        'STORE_FAILED',
-        `a record is not in tpos's format: ${messageOf(error)}. Mend it, or delete it.`,
-      )
-      this.stop(reason)
-      this.host.fail(this, reason)
+      void this.refuse(error as TposError)
+    }
+  }
+
+  decodeRecord(value: Encoded): unknown {
+    try {
+      return decode(value)
+    } catch (error) {
+      // Such text cannot be sealed, and no rerun would get past it.
+      this.kept = this.deferred = undefined
+      throw spoilt(error)
     }
   }
 
@@ -174,7 +237,20 @@ export class Run {
     this.host.wake(this)
   }
 
-  private returned(value: unknown): void {
+  private handOver(): void {
+    const { kept, deferred = [] } = this
+    this.kept = this.deferred = undefined
+    kept?.handOver()
+    for (const request of deferred) this.host.request(this, request, true)
+  }
+
+  private sendUnit(hasFailed: boolean): void {
+    if (this.deferred && !hasFailed) this.handOver()
+    else this.kept?.finish(hasFailed)
+  }
+
+  /** `hasLeftRead`: the handler is not async, so it cannot have seen what it read. */
+  private returned(value: unknown, hasLeftRead = false): void {
     this.overstaying = false
     if (this.ended) return
     const { output } = this
@@ -188,10 +264,12 @@ export class Run {
       this.threw(error)
       return
     }
-    if (this.asked?.size && [...this.asked.values()].some(({ isRead }) => isRead)) {
+    if (this.ended) return
+    if (hasLeftRead || (this.asked?.size && [...this.asked.values()].some(({ isRead }) => isRead))) {
       const advice = `${this.keyword.name} returned before a read was answered, so what follows that read is dropped. An \`await\` may be missing.`
       this.host.log(this, 'warn', {}, advice)
     }
+    this.sendUnit(false)
     this.host.commit(this, result, output?.messages)
     this.end(undefined)
   }
@@ -203,12 +281,13 @@ export class Run {
         `${this.keyword.name} called \`tx.${this.goesOnBy}\` and returned something else. Write \`return tx.${this.goesOnBy}(…)\`.`,
       )
     }
-    this.tell(returned.request)
+    this.unit.effect(returned.effect)
   }
 
   private threw(error: unknown): void {
     this.overstaying = false
     if (this.ended) return
+    this.sendUnit(true)
     this.end(undefined)
     this.host.fail(this, error)
   }
@@ -216,7 +295,7 @@ export class Run {
   private end(reason: TposError | undefined): void {
     this.ended = true
     this.reason = reason
-    this.output = this.movable = undefined
+    this.output = this.movable = this.kept = this.deferred = undefined
     if (reason) this.controller?.abort(reason)
     if (reason && this.asked) {
       for (const { promise, reject } of this.asked.values()) {

@@ -3,7 +3,7 @@ import { isMainThread } from 'node:worker_threads'
 import { decode, MiB, messageOf, packError, TposError } from '@tpos/protocol'
 import { Slot } from '../link/board.js'
 import { profileSelf } from '../link/profiler.js'
-import type { CopyEnd, Import, Setup } from '../link/wire.js'
+import { type CopyEnd, type Import, isSeatOrder, type Setup } from '../link/wire.js'
 import { CoreCheck } from './core-check.js'
 import { reportFaults } from './faults.js'
 import { Handlers } from './handlers.js'
@@ -69,7 +69,7 @@ export function serve(end: CopyEnd): void {
   reportFaults(end, holder)
   end.setBusy?.(true)
   end.onOrder((order) => {
-    if (Array.isArray(order) || order.type === 'answers' || order.type === 'stop') seats?.obey(order)
+    if (isSeatOrder(order)) seats?.obey(order)
     else if (order.type === 'import') step(load(order), order.runawayBytes)
     else if (order.type === 'setup')
       step(

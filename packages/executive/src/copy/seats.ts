@@ -1,18 +1,22 @@
 import { setImmediate } from 'node:timers'
 import { type Encoded, type ErrorCode, packError, sizeOf, TposError } from '@tpos/protocol'
 import { Slot } from '../link/board.js'
-import { type Answers, type Request, weightOf } from '../link/requests.js'
-import { type Batch, type CopyEnd, type Extras, type Order, RESUME, STRIDE } from '../link/wire.js'
+import { ANSWER_STRIDE, type Answers, type Request, weightOf } from '../link/requests.js'
+import { type Batch, type CopyEnd, type Extras, MODE_BITS, RESUME, type SeatOrder, STRIDE } from '../link/wire.js'
 import type { LogLevel } from '../logger.js'
 import type { CoreCheck } from './core-check.js'
 import type { Holder } from './holder.js'
+import { TRUSTED_AFTER } from './kept-unit.js'
+import { PendingView } from './pending-view.js'
 import { Run, type RunKeyword } from './run.js'
+import { Snapshots } from './snapshots.js'
 
 /** Stands in for a keyword that a reload has added or removed. */
 const MISSING: RunKeyword = {
   name: '',
   maxOutput: 0,
   maxUnit: 0,
+  calmRuns: 0,
   invoke() {
     throw new TposError('UNKNOWN_KEYWORD', 'the version of the processor that was to run this lacks its keyword.')
   },
@@ -20,6 +24,8 @@ const MISSING: RunKeyword = {
 
 /** The transactions in one copy: starts and resumes them, and sends back what becomes of them. */
 export class Seats {
+  readonly snapshots: Snapshots
+  readonly pending = new PendingView()
   /** Runs that outlived their first, synchronous stretch. */
   private readonly awaiting = new Map<number, Run>()
   private batch: Batch | undefined
@@ -34,15 +40,26 @@ export class Seats {
     private readonly core: CoreCheck | undefined,
     private readonly keywords: readonly (RunKeyword | undefined)[],
     readonly shared: unknown,
-  ) {}
+  ) {
+    this.snapshots = new Snapshots(end.board)
+  }
 
-  obey(order: Extract<Order, Batch | { type: 'answers' | 'stop' }>): void {
+  /** While this holds, a snapshot is ended here before the thread can come to rest. */
+  get isDispatching(): boolean {
+    return this.batch !== undefined
+  }
+
+  obey(order: SeatOrder): void {
     if (Array.isArray(order)) this.dispatch(order)
     else if (order.type === 'answers') this.answer(order.answers)
+    else if (order.type === 'pending') this.pending.update(order)
+    else if (order.type === 'file') this.snapshots.use(order.file, order.core)
     else this.stop(order.run, order.code, order.message)
   }
 
   private dispatch(batch: Batch): void {
+    // A call must see every commit that had ended when it was made.
+    this.snapshots.end()
     this.batch = batch
     this.next = 0
     this.showBusy()
@@ -50,10 +67,10 @@ export class Seats {
   }
 
   private answer(answers: Answers): void {
-    for (let i = 0; i < answers.length; i += 3) {
+    for (let i = 0; i < answers.length; i += ANSWER_STRIDE) {
       const run = this.awaiting.get(answers[i] as number)
       this.holder.enter(run)
-      run?.answer(answers[i + 1] as number, answers[i + 2] as Encoded)
+      run?.answer(answers[i + 1] as number, answers[i + 2] as Encoded, answers[i + 3] as number | undefined)
       this.holder.leave()
     }
   }
@@ -91,7 +108,7 @@ export class Seats {
   }
 
   progress(run: Run, value: Encoded): void {
-    this.end.report({ type: 'progress', run: run.number, value }, sizeOf(value))
+    this.end.report({ type: 'progress', run: run.number, value, hasReadAhead: run.hasReadAhead }, sizeOf(value))
   }
 
   log(run: Run, level: LogLevel, fields: object, message: string): void {
@@ -114,6 +131,7 @@ export class Seats {
 
   private readonly proceed = (): void => {
     const batch = this.batch as Batch
+    if (this.latest) this.latest.hasWaited = true
     while (this.next < batch.length && this.end.claim()) {
       this.next += STRIDE
       // Promise work that is ready goes first, so that a result just reached is not stuck behind a slow next handler.
@@ -124,6 +142,7 @@ export class Seats {
     }
     this.batch = this.latest = undefined
     this.flush(true)
+    this.snapshots.end()
     if (this.awaiting.size === 0) this.end.linger?.()
   }
 
@@ -137,12 +156,16 @@ export class Seats {
   private begin(batch: Batch, at: number): boolean {
     const number = batch[at] as number
     if (batch[at + 1] === RESUME) {
+      this.snapshots.end()
       this.latest = this.awaiting.get(number)
       this.latest?.resume()
       return true
     }
-    const keyword = this.keywords[batch[at + 1] as number] ?? MISSING
-    const run = new Run(this, number, batch[at + 2] as number, keyword, batch[at + 4] as Extras | undefined)
+    const code = batch[at + 1] as number
+    const keyword = this.keywords[code >> MODE_BITS] ?? MISSING
+    const mode = code & ((1 << MODE_BITS) - 1)
+    const run = new Run(this, number, batch[at + 2] as number, keyword, mode, batch[at + 4] as Extras | undefined)
+    if (keyword.calmRuns < TRUSTED_AFTER) this.snapshots.end()
     this.latest = run
     this.holder.enter(run)
     const pending = run.start(batch[at + 3] as Encoded)

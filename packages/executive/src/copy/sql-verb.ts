@@ -35,5 +35,5 @@ export function sql(run: Run, parts: unknown, values: unknown[]): Promise<unknow
       'BAD_VALUE',
       `value ${odd + 1} of \`tx.sql\` is ${show(values[odd])}, which SQL has no form for. Use null, an array or an object.`,
     )
-  return run.ask({ verb: 'sql', text, value: encode(values, 'values', run.keyword.maxUnit) })
+  return run.askOfHostedUnit({ verb: 'sql', text, value: encode(values, 'values', run.keyword.maxUnit) })
 }

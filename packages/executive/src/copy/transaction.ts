@@ -150,7 +150,7 @@ export class Transaction implements Tx<never> {
       // A lookup that found nobody must not send the message to the caller instead.
       const mailbox = options && 'to' in options ? mailboxOf(to) : undefined
       emit(run, 'send', message, mailbox !== undefined)
-      if (mailbox) run.tell({ verb: 'post', mailbox, value: toText(run.output?.messages.pop() as Encoded) })
+      if (mailbox) run.unit.effect({ verb: 'post', mailbox, value: toText(run.output?.messages.pop() as Encoded) })
     }
   }
 

@@ -2,7 +2,7 @@
 import { badConfig, borrow, checkOptions, encode, encodeToSend, show, TposError, toText } from '@tpos/protocol'
 import { ABSENT, readScan, recordId } from '@tpos/store'
 import { SHARED_OPTIONS } from '../call.js'
-import { ADD, GET, PUT, type Request } from '../link/requests.js'
+import type { Effect } from '../link/requests.js'
 import { delay } from '../settings.js'
 import { NextStep } from './next-step.js'
 import type { Run } from './run.js'
@@ -10,28 +10,28 @@ import type { Run } from './run.js'
 const SUBMIT_OPTIONS = { key: SHARED_OPTIONS.key, delay, priority: SHARED_OPTIONS.priority }
 
 export function get(run: Run, table: string, key: unknown): Promise<unknown> {
-  return run.ask(GET + recordId(table, key))
+  return run.unit.get(recordId(table, key))
 }
 
 export function scan(run: Run, table: string, options: unknown): Promise<unknown> {
-  return run.ask({ verb: 'scan', options: readScan(table, options) })
+  return run.unit.scan(readScan(table, options))
 }
 
 export function put(run: Run, table: string, key: string, value: unknown): void {
   const id = recordId(table, key)
   if (value === undefined) throw new TposError('BAD_VALUE', 'a record cannot be `undefined`. Use `tx.delete`.')
-  run.tell(`${PUT}${id}\0${stored(run, value, 'value')}`)
+  run.unit.put(id, stored(run, value, 'value'))
 }
 
 export function remove(run: Run, table: string, key: string): void {
-  run.tell(`${PUT}${recordId(table, key)}\0${ABSENT}`)
+  run.unit.put(recordId(table, key), ABSENT)
 }
 
 export function add(run: Run, table: string, key: string, step: number): void {
   const id = recordId(table, key)
   if (!Number.isSafeInteger(step))
     throw new TposError('BAD_VALUE', `\`tx.add\` takes a whole number, not ${show(step)}.`)
-  run.tell(`${ADD}${id}\0${step}`)
+  run.unit.add(id, step)
 }
 
 /** Not a plain promise, so that awaiting it calls `then`, and that can be reported. */
@@ -51,7 +51,7 @@ class MemberResult extends Promise<unknown> {
 
 export function spawn(run: Run, keyword: string, input: unknown): Promise<unknown> {
   const value = encodeToSend(input, 'input', run.keyword.maxUnit)
-  const answer = run.ask({
+  const answer = run.askOfHostedUnit({
     verb: 'spawn',
     keyword: named(keyword),
     value,
@@ -67,7 +67,7 @@ export function spawn(run: Run, keyword: string, input: unknown): Promise<unknow
 
 export function submit(run: Run, keyword: string, input: unknown, options: unknown = {}): void {
   const terms = checkOptions(options, SUBMIT_OPTIONS, '`tx.submit`')
-  run.tell({ verb: 'submit', keyword: named(keyword), value: stored(run, input, 'input'), terms })
+  run.unit.effect({ verb: 'submit', keyword: named(keyword), value: stored(run, input, 'input'), terms })
 }
 
 export function next(run: Run, keyword: string, state: unknown, options: unknown = {}): NextStep {
@@ -84,7 +84,7 @@ export function ask(run: Run, prompt: unknown, keyword: string, state: unknown):
   })
 }
 
-function goOn(run: Run, request: Extract<Request, { verb: 'next' | 'ask' }>): NextStep {
+function goOn(run: Run, request: Extract<Effect, { verb: 'next' | 'ask' }>): NextStep {
   if (run.extras?.isMember) {
     throw badConfig(
       `${run.keyword.name} was spawned, so it cannot use \`tx.${request.verb}\`: its chain commits as one.`,

@@ -104,13 +104,13 @@ function jobOfCall({ keyed, options, context, keyword, spans }: Ticket, next: Ch
 
 /** A unit whose handlers have all returned, as the store takes it. */
 export function commitOf(chain: Chain): Commit {
-  const { root, unit, submits, next, dialog, letters } = chain
+  const { root, records, submits, next, dialog, letters } = chain
   const { job, keyed, options } = root
   const isRecorded = Boolean(job || keyed || options.numbered)
   const result = isRecorded ? toText(chain.result as Encoded) : ''
-  const { reads, scans } = unit.evidence()
-  const commit: { -readonly [K in keyof Commit]: Commit[K] } = { reads, scans, writes: unit.changes() }
+  const commit: { -readonly [K in keyof Commit]: Commit[K] } = {}
   // Only what it has, since each property is paid for on the way to the store's thread.
+  if (records.hasRead || records.hasWritten) commit.sealed = records.text
   if (job)
     commit.change = {
       id: job.id,

@@ -5,7 +5,16 @@ import type { Handlers } from '../copy/handlers.js'
 import type { Run } from '../copy/run.js'
 import { Seats } from '../copy/seats.js'
 import { createBoard } from './board.js'
-import { type Batch, type CopyEnd, type Link, type LinkListener, type Order, type Report, STRIDE } from './wire.js'
+import {
+  type Batch,
+  type CopyEnd,
+  isSeatOrder,
+  type Link,
+  type LinkListener,
+  type Order,
+  type Report,
+  STRIDE,
+} from './wire.js'
 
 /** Without async hooks, which would slow the whole test process, a run's CPU time is its age. */
 class Stopwatch {
@@ -77,7 +86,7 @@ export class LocalLink implements Link, Omit<CopyEnd, 'onOrder'> {
   }
 
   private obey(order: Order): void {
-    if (Array.isArray(order) || order.type === 'answers' || order.type === 'stop') this.seats?.obey(order)
+    if (isSeatOrder(order)) this.seats?.obey(order)
     else if (order.type === 'import') this.report({ type: 'imported', manifest: this.handlers.manifest })
     else if (order.type === 'close') this.report({ type: 'closed' })
     else if (order.type === 'setup') {

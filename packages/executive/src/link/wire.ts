@@ -1,4 +1,5 @@
 import type { Encoded, ErrorCode, PackedError } from '@tpos/protocol'
+import type { SharedFile } from '@tpos/store'
 import type { LogLevel } from '../logger.js'
 import type { Manifest } from '../settings.js'
 import type { Answers, Request } from './requests.js'
@@ -21,12 +22,33 @@ export interface Extras {
 
 /**
  * A dispatch, flat because that clones several times faster than objects. For each member: its run
- * number in this copy, its keyword's index or `RESUME`, its transaction number, its input, its extras.
+ * number in this copy, its keyword's index above its mode or `RESUME`, its transaction number, its input, its extras.
  * An empty one asks the copy to report when it is at rest.
  */
 export type Batch = (number | Encoded | Extras | undefined)[]
 export const STRIDE = 5
 export const RESUME = -1
+
+/** Bits that say how a run treats its unit. */
+export const Mode = {
+  /** The host commits something for it even if it writes nothing, so it must hear what was read. */
+  isRecorded: 1,
+  /** It may read the writes of commits that are not durable yet. */
+  readsAhead: 2,
+  /** It may also read those of earlier runs in its dispatch, and shows its own to later ones. */
+  takesTurns: 4,
+} as const
+export const MODE_BITS = 3
+
+/** The commits under way, since a copy was last told. It comes just before a dispatch. */
+export interface PendingNews {
+  readonly type: 'pending'
+  /** Commits with a lower serial have ended. */
+  readonly oldest: number
+  readonly voided: readonly number[]
+  /** A serial, then the sealed unit, or the number of the copy's own run that made it. */
+  readonly added: readonly (number | string)[]
+}
 
 /** The contents of files, by path, to be loaded in place of what is on disk. */
 export type Pins = ReadonlyMap<string, string>
@@ -58,15 +80,22 @@ export interface Setup {
   readonly nice: boolean
 }
 
-/** From the host to a copy. */
-export type Order =
+/** Orders for the transactions in a copy. */
+export type SeatOrder =
   | Batch
-  | Import
-  | Setup
+  | PendingNews
   | { readonly type: 'stop'; readonly run: number; readonly code: ErrorCode; readonly message: string }
   | { readonly type: 'answers'; readonly answers: Answers }
-  | { readonly type: 'profile'; readonly ms: number }
-  | { readonly type: 'close' }
+  | { readonly type: 'file'; readonly file: SharedFile; readonly core: number }
+
+/** From the host to a copy. */
+export type Order =
+  SeatOrder | Import | Setup | { readonly type: 'profile'; readonly ms: number } | { readonly type: 'close' }
+
+export function isSeatOrder(order: Order): order is SeatOrder {
+  if (Array.isArray(order)) return true
+  return order.type === 'answers' || order.type === 'pending' || order.type === 'stop' || order.type === 'file'
+}
 
 /** From a copy to the host, apart from results and coming to rest. Run 0 is no transaction. */
 export type Report =
@@ -75,7 +104,7 @@ export type Report =
   | { readonly type: 'ready' | 'closed' }
   | { readonly type: 'load-failed'; readonly how: string; readonly error: PackedError; readonly misconfigured: boolean }
   | { readonly type: 'failed'; readonly run: number; readonly cpuMs: number; readonly error: PackedError }
-  | { readonly type: 'progress'; readonly run: number; readonly value: Encoded }
+  | { readonly type: 'progress'; readonly run: number; readonly value: Encoded; readonly hasReadAhead: boolean }
   | { readonly type: 'request'; readonly run: number; readonly request: Request }
   | { readonly type: 'wake' | 'stopped'; readonly run: number }
   | { readonly type: 'log'; readonly level: LogLevel; readonly fields: PackedError; readonly message: string }

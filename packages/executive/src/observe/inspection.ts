@@ -83,7 +83,7 @@ function running(machine: Machine): Task<Ticket>[] {
 
 function suspended({ scheduler, commitment, idempotency, chains, followers }: Machine): Task<Ticket>[] {
   const tickets = [
-    ...commitment.waiters(),
+    ...commitment.reserving.waiters(),
     ...idempotency.waiters(),
     ...Array.from(chains.members, ({ root }) => root),
     ...followers.waiters(),

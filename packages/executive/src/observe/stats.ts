@@ -83,7 +83,7 @@ export function takeStats(machine: Machine): Stats {
     terminals: observer.terminals,
     reruns: terminator.reruns,
     conflicts: commitment.conflicts,
-    reservations: commitment.holds,
+    reservations: commitment.holds + commitment.starts.holds,
     lockups: chains.lockups,
     spawns: chains.spawns,
     repeats: machine.idempotency.repeats,

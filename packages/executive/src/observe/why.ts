@@ -65,7 +65,7 @@ function whyQueued({ scheduler, commitment }: Machine, task: Task<Ticket>): Why 
 
 function whySuspended({ commitment, idempotency }: Machine, ticket: Ticket): Why {
   if (ticket.task.keyword.held?.has(ticket.task)) return { reason: 'paused', text: `${ticket.name} is paused.` }
-  const blocked = commitment.blockerOf(ticket)
+  const blocked = commitment.reserving.blockerOf(ticket)
   if (blocked) {
     const { place, owner, isHeld } = blocked
     const [table, key] = splitId(place.name)

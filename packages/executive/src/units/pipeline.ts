@@ -1,0 +1,168 @@
+import { MiB } from '@tpos/protocol'
+import { type Footprint, type PendingWrite, PendingWrites, READ, type SealedUnit } from '@tpos/store'
+import { MAX_SHARED_LENGTH } from '../link/requests.js'
+import type { PendingNews } from '../link/wire.js'
+
+/** Copies keep what they are told, so past this length in all, units are not told to them. */
+const MAX_SHARED_TOTAL = 2 * MiB
+/** How many failed commits are remembered, for runs that read ahead of one and have yet to end. */
+const MAX_FAILED = 8192
+/** Copies count as following the pipeline for this many commits after one was last told of it. */
+const FOLLOWED_FOR = 1024
+/** As a source: a unit that never got a place in the order. */
+const NO_PLACE = 0
+
+/** How far one copy has been told of the pipeline. */
+export class PipelineCursor {
+  /** The last commit that had its place at the latest dispatch. */
+  serial = 0
+  /** The commits of that dispatch whose writes the copy has kept, by run. */
+  kept = new Map<number, number>()
+}
+
+/** Names the run whose copy has kept a unit's writes. */
+export interface Keeper {
+  readonly cursor: PipelineCursor
+  /** The cursor's own at the time. A later dispatch has another, and the copy has then dropped the writes. */
+  readonly kept: Map<number, number>
+  readonly run: number
+}
+
+/** A commit that has its place in the order, and no verdict yet. */
+export interface Entry {
+  readonly serial: number
+  readonly unit: SealedUnit
+  readonly sources: readonly number[] | undefined
+  /** Nothing that this executive does can make it fail. */
+  readonly isSure: boolean
+  readonly isShared: boolean
+  readonly keeper: Keeper | undefined
+  /** It has failed, or is bound to. */
+  isVoid: boolean
+  isSettled: boolean
+  writes: PendingWrite<Entry>[] | undefined
+  waiters: (() => void)[] | undefined
+}
+
+/**
+ * The commits on their way to the store, in order. Other units may read their writes ahead of the sync, and then commit
+ * behind them. The store checks each read by value, so if a commit fails, those that read ahead of it fail too.
+ * Units are looked into only when someone asks what they write.
+ */
+export class Pipeline {
+  private serial = 0
+  private readonly entries: Entry[] = []
+  private readonly writes = new PendingWrites<Entry>()
+  private indexedTo = 0
+  private toldAt = -Infinity
+  private sharedLength = 0
+  private readonly failed = new Set<number>()
+
+  /** Whether runs are reading ahead, so that a stale unit would mislead them. */
+  get isFollowed(): boolean {
+    return this.serial - this.toldAt < FOLLOWED_FOR
+  }
+
+  enter(unit: SealedUnit, sources: Entry['sources'], isSure: boolean, keeper: Keeper | undefined): Entry {
+    const { length } = unit.text
+    const isShared = length <= MAX_SHARED_LENGTH && this.sharedLength + length <= MAX_SHARED_TOTAL
+    const serial = ++this.serial
+    // biome-ignore format: one line of zeros
+    const entry = { serial, unit, sources, isSure, isShared, keeper, isVoid: false, isSettled: false, writes: undefined, waiters: undefined }
+    if (isShared) this.sharedLength += length
+    keeper?.kept.set(keeper.run, serial)
+    this.entries.push(entry)
+    return entry
+  }
+
+  /** The store has given its verdict, or has failed. */
+  settle(entry: Entry, hasCommitted: boolean): void {
+    if (!hasCommitted) this.cancel(entry)
+    entry.isSettled = true
+    if (entry.isShared) this.sharedLength -= entry.unit.text.length
+    if (entry.writes) this.writes.remove(entry.writes, true)
+    entry.writes = undefined
+    while (this.entries[0]?.isSettled) this.entries.shift()
+    for (const waiter of entry.waiters ?? []) waiter()
+  }
+
+  /** Withdraws the writes of a commit that will fail, and of all that have read ahead of it. */
+  cancel(first: Entry): void {
+    if (first.isVoid) return
+    this.withdraw(first)
+    for (const entry of this.entries)
+      if (entry.serial > first.serial && !entry.isVoid && this.isAnyVoid(entry.sources)) this.withdraw(entry)
+  }
+
+  isAnyVoid(sources: Entry['sources']): boolean {
+    return sources?.some((serial) => serial === NO_PLACE || this.failed.has(serial)) ?? false
+  }
+
+  /** Turns the sources that a copy names into serials. */
+  serialsOf(sources: readonly number[], { kept }: PipelineCursor): number[] {
+    return sources.map((source) => (source > 0 ? source : (kept.get(-source) ?? NO_PLACE)))
+  }
+
+  /** Whether the copy that kept a unit knew of every commit before it. */
+  isNextFor({ cursor, kept }: Keeper): boolean {
+    return cursor.kept === kept && this.serial === cursor.serial + kept.size
+  }
+
+  get(id: string): PendingWrite<Entry> | undefined {
+    this.index()
+    return this.writes.get(id)
+  }
+
+  /** The last commit that writes what a footprint reads, among those that `mayReadAhead` of does not allow. */
+  obstacleTo(
+    footprint: Footprint,
+    mayReadAhead: (write: PendingWrite<Entry>, isScanned: boolean) => boolean,
+  ): Entry | undefined {
+    let last: Entry | undefined
+    const consider = (write: PendingWrite<Entry> | undefined, isScanned: boolean): void => {
+      if (write && write.source.serial > (last?.serial ?? 0) && !mayReadAhead(write, isScanned)) last = write.source
+    }
+    this.index()
+    for (const [id, mode] of footprint.records) if (mode & READ) consider(this.writes.get(id), false)
+    for (const prefix of footprint.prefixes ?? []) for (const write of this.writes.under(prefix)) consider(write, true)
+    return last
+  }
+
+  after(entry: Entry, waiter: () => void): void {
+    entry.waiters ??= []
+    entry.waiters.push(waiter)
+  }
+
+  /** What a copy has yet to hear. Its cursor moves on. */
+  newsFor(cursor: PipelineCursor): PendingNews {
+    const added: (number | string)[] = []
+    const voided: number[] = []
+    for (const { serial, unit, isVoid, isSettled, isShared, keeper } of this.entries) {
+      if (serial <= cursor.serial) {
+        if (isVoid) voided.push(serial)
+      } else if (isShared && !isVoid && !isSettled)
+        added.push(serial, keeper?.kept === cursor.kept ? keeper.run : unit.text)
+    }
+    cursor.serial = this.toldAt = this.serial
+    cursor.kept = new Map()
+    return { type: 'pending', oldest: this.entries[0]?.serial ?? this.serial + 1, voided, added }
+  }
+
+  private withdraw(entry: Entry): void {
+    entry.isVoid = true
+    if (entry.writes) this.writes.remove(entry.writes, false)
+    entry.writes = undefined
+    this.failed.add(entry.serial)
+    if (this.failed.size > MAX_FAILED) this.failed.delete(this.failed.values().next().value as number)
+  }
+
+  private index(): void {
+    if (this.indexedTo === this.serial) return
+    const { entries } = this
+    for (let i = Math.max(0, entries.length - (this.serial - this.indexedTo)); i < entries.length; i++) {
+      const entry = entries[i] as Entry
+      if (!entry.isVoid && !entry.isSettled) entry.writes = this.writes.add(entry.unit.writes, entry)
+    }
+    this.indexedTo = this.serial
+  }
+}

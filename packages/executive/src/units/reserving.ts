@@ -1,0 +1,199 @@
+import { ChurnMap } from '@tpos/protocol'
+import { type Blocker, type Footprint, Reservations, type SealedUnit } from '@tpos/store'
+import { closedError } from '../call.js'
+import type { Machine } from '../machine.js'
+import type { Ticket } from '../ticket.js'
+import type { Entry, Pipeline } from './pipeline.js'
+
+/** In a cluster, a unit holds its records on the other nodes too after the store has refused it this often. */
+const CLUSTER_HOLD_AFTER = 2
+/** From this loss on, a holder waits until its records are durable, so that no other unit's failure can be its own. */
+const WARY_AFTER = 3
+/** After another node has beaten a sure commit, nobody reads ahead for this long. */
+const DISTRUST_MS = 1000
+
+/**
+ * Keeps the units that wait for records, and starts those that have them. A reservation passes on as soon as its
+ * commit has a place in the pipeline, and the next holder reads that commit's writes ahead of the sync.
+ */
+export class Reserving {
+  /** What the waiting units keep in memory. */
+  waitingBytes = 0
+  private readonly reservations = new Reservations<Ticket>()
+  readonly known = this.reservations.known
+  /** Roots that wait for a check, a reservation or a sync, with their bytes. */
+  private readonly waiting = new ChurnMap<Ticket, number>()
+  private isGranting = false
+  private lastRank = 0
+  private distrustUntil = 0
+
+  constructor(
+    private readonly machine: Pick<
+      Machine,
+      'config' | 'clock' | 'scheduler' | 'terminator' | 'isStopping' | 'advanceSoon'
+    >,
+    private readonly pipeline: Pipeline,
+    /** Hears of a finished unit that has got its records. */
+    private readonly onGranted: (root: Ticket) => void,
+  ) {}
+
+  get isIdle(): boolean {
+    return this.reservations.isEmpty
+  }
+
+  /** Whether a commit must take its turn behind a reservation. */
+  isInTheWayOf(unit: SealedUnit): boolean {
+    const { reservations } = this
+    return !reservations.isEmpty && (reservations.touches(unit.writes) || reservations.touches(unit.reads))
+  }
+
+  waiters(): Ticket[] {
+    return [...this.waiting.keys()]
+  }
+
+  blockerOf({ reservation }: Ticket): Blocker<Ticket> | undefined {
+    return reservation && this.reservations.blockerOf(reservation)
+  }
+
+  /** False if it has to wait. Call `grant` afterwards. */
+  reserve(root: Ticket, footprint: Footprint): boolean {
+    const earlier = root.reservation
+    if (earlier) footprint.include(earlier.footprint)
+    root.reservation = this.reservations.request(root, footprint, root.task.priority, earlier)
+    if (root.reservation.isGranted) return true
+    root.tried().hasQueued = true
+    // The unit that it waits for here may be waiting for its hold in the cluster.
+    this.releaseHold(root)
+    this.wait(root)
+    return false
+  }
+
+  /** Reserves records for a run that is about to start. False if it must wait instead, and then `resume` is due. */
+  reserveAtStart(root: Ticket, footprint: Footprint): boolean {
+    root.tried().isHolder = true
+    return this.reserve(root, footprint) && !this.obstacleTo(root)
+  }
+
+  /** Gives up a root's reservation, but not its hold in the cluster. Call `grant` afterwards. */
+  passOn(root: Ticket): void {
+    const { reservation } = root
+    this.stopWaiting(root)
+    root.reservation = undefined
+    if (reservation) this.reservations.release(reservation)
+  }
+
+  release(root: Ticket): void {
+    const hasReservation = root.reservation !== undefined
+    this.releaseHold(root)
+    this.passOn(root)
+    if (hasReservation) this.grant()
+  }
+
+  grant(): void {
+    if (this.isGranting) return
+    this.isGranting = true
+    for (let next = this.reservations.next(); next; next = this.reservations.next()) {
+      if (next.owner.chain) this.onGranted(next.owner)
+      else this.resume(next.owner)
+    }
+    this.isGranting = false
+  }
+
+  /** Keeps what a verdict shows of the records that are reserved. */
+  learn(unit: SealedUnit, hasCommitted: boolean): void {
+    if (this.isIdle) return
+    for (const pairs of [unit.reads, unit.writes]) {
+      for (let i = 0; i < pairs.length; i += 2) {
+        const value = pairs[i + 1]
+        this.reservations.learn(pairs[i] as string, hasCommitted && typeof value === 'string' ? value : undefined)
+      }
+    }
+  }
+
+  distrust(): void {
+    this.distrustUntil = this.machine.clock.now + DISTRUST_MS
+  }
+
+  /** Queues a suspended root for its next run, once that can read what it has reserved. */
+  resume(root: Ticket): void {
+    const { reservation, trials } = root
+    const obstacle = this.obstacleTo(root)
+    if (obstacle) {
+      root.tried().hasQueued = true
+      this.wait(root)
+      this.pipeline.after(obstacle, () => root.settled || this.resume(root))
+    } else if (reservation && (trials?.refusals ?? 0) >= CLUSTER_HOLD_AFTER)
+      this.holdInCluster(root, reservation.footprint)
+    else this.start(root)
+  }
+
+  /** Whether a run with a reservation may read writes that are not durable yet. */
+  mayReadAhead(root: Ticket): boolean {
+    const { conflicts, usesSql } = root.tried()
+    const isWary = conflicts >= WARY_AFTER || this.machine.clock.now < this.distrustUntil
+    return !isWary && !usesSql && !root.whyOnce && !root.keyword.contention.needsDurable
+  }
+
+  wait(root: Ticket): void {
+    const bytes = root.chain?.bytes ?? 0
+    this.waitingBytes += bytes - (this.waiting.get(root) ?? 0)
+    this.waiting.set(root, bytes)
+  }
+
+  stopWaiting(root: Ticket): void {
+    if (this.waiting.size === 0) return
+    this.waitingBytes -= this.waiting.get(root) ?? 0
+    this.waiting.delete(root)
+  }
+
+  private obstacleTo(root: Ticket): Entry | undefined {
+    if (!root.reservation) return undefined
+    const mayReadAhead = this.mayReadAhead(root)
+    // A unit on the host reads ahead record by record, and not in a scan.
+    const { spawns } = root.keyword.contention
+    return this.pipeline.obstacleTo(
+      root.reservation.footprint,
+      ({ value, source }, isScanned) =>
+        mayReadAhead && value !== undefined && source.isSure && source.isShared && !(isScanned && spawns),
+    )
+  }
+
+  private holdInCluster(root: Ticket, footprint: Footprint): void {
+    const { config, clock } = this.machine
+    const { cluster } = config.store
+    const trials = root.tried()
+    if (!cluster) {
+      this.start(root)
+      return
+    }
+    // By the clock, so that among nodes the one that has been losing longest goes first.
+    this.lastRank = Math.max(this.lastRank + 1, Date.now() * 1024)
+    trials.rank ??= this.lastRank
+    this.wait(root)
+    const { rank } = trials
+    const go = (): void => {
+      clock.read()
+      this.machine.advanceSoon()
+      for (const id of footprint.records.keys()) this.reservations.learn(id, undefined)
+      if (root.settled) cluster.release(rank)
+      else this.start(root)
+    }
+    // If the hold fails, run anyway: the worst outcome is one more conflict.
+    cluster.hold(rank, footprint, trials.usesSql).then(go, go)
+  }
+
+  private releaseHold({ trials }: Ticket): void {
+    if (trials?.rank === undefined) return
+    this.machine.config.store.cluster?.release(trials.rank)
+    trials.rank = undefined
+  }
+
+  private start(root: Ticket): void {
+    const { scheduler, clock, terminator, isStopping } = this.machine
+    // One that was turned away at its dispatch is resumed once its seat has been taken back.
+    if (root.task.state !== 'suspended') return
+    this.stopWaiting(root)
+    if (isStopping) terminator.abort(root, closedError(root))
+    else scheduler.resume(root.task, clock.now, root.reservation !== undefined)
+  }
+}
