@@ -13,12 +13,14 @@ const MAX_CHECKED_BYTES = 128 * MiB
 const MAGIC = 'SQLite format 3\0'
 const SIDECARS = ['-wal', '-shm', '-journal']
 
+// A commit that splits a page sweeps the whole cache, so the cache is small, and grows only for a large group's changes.
 const SETTINGS = `
   PRAGMA busy_timeout = ${BUSY_MS};
   PRAGMA journal_mode = WAL;
   PRAGMA synchronous = FULL;
   PRAGMA fullfsync = ON;
-  PRAGMA cache_size = -16384;
+  PRAGMA cache_size = -4096;
+  PRAGMA cache_spill = 8192;
   PRAGMA wal_autocheckpoint = 20000;
   PRAGMA journal_size_limit = ${MAX_LOG_BYTES}`
 
