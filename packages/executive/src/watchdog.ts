@@ -6,6 +6,8 @@ import type { Ticket } from './ticket.js'
 
 /** How long unstarted work may sit in a blocked copy. It doubles with each recall, so that no task is passed round for ever. */
 const RECALL_AFTER_MS = 2
+/** Work that takes turns could start no sooner elsewhere. */
+const RECALL_SERIAL_AFTER_MS = 16
 /** How long a handler may keep the thread after it has been timed out or cancelled. */
 const OVERSTAY_MS = 100
 /** A sample stands for at most this much time, however late its tick came. */
@@ -85,7 +87,8 @@ export class Watchdog {
     const waiting = seating.firstUnclaimed
     // A copy that is doing nothing is only slow to wake, and any other would be as slow.
     const isBlocked = this.active || seating.link.claimed() > 0
-    if (!waiting || !isBlocked || now - seating.dispatchedAt < RECALL_AFTER_MS * 2 ** waiting.recalls) return
+    const patienceMs = waiting?.keyword.scheduled.isSerial ? RECALL_SERIAL_AFTER_MS : RECALL_AFTER_MS
+    if (!waiting || !isBlocked || now - seating.dispatchedAt < patienceMs * 2 ** waiting.recalls) return
     // With no other copy to go to and nobody to make way for, it would only queue again, and be charged for passing twice.
     if (seating.copy.processor.copyLimit === 1 && !scheduler.isOutranked(seating.copy)) return
     seating.recall()

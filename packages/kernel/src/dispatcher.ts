@@ -10,8 +10,10 @@ import type { Turns } from './turns.js'
 const BATCH_MS = 1
 /** The longest that a heavy task waits for more urgent ones to leave its copy. */
 const CLEARING_MS = 50
-/** The longest that a serial task waits for the last batch of them, which should take a tenth of that. */
-const SERIAL_MS = 10
+/** No other copy could take a share of serial work, so its batches are longer, and the gaps between them fewer. */
+const SERIAL_BATCH_MS = 4
+/** The longest that a serial task waits for the last batch of them. */
+const SERIAL_MS = 20
 
 /**
  * Gives out CPUs. A seat is filled only as its transaction is dispatched, so waiting work is tied
@@ -120,7 +122,8 @@ export class Dispatcher<T> {
       rank = Math.max(rank, task.rank)
       workMs += task.keyword.estimateMs
       task = resuming ? copy.ready.peek() : processor.laneOf(first).head
-      if (!task || batch.length === processor.maxBatch || workMs + task.keyword.estimateMs > BATCH_MS) break
+      const mostMs = task?.keyword.isSerial && this.serialCopy === copy ? SERIAL_BATCH_MS : BATCH_MS
+      if (!task || batch.length === processor.maxBatch || workMs + task.keyword.estimateMs > mostMs) break
       if (!resuming && !(copy.hasSeatFor(task) && this.allocator.mayReuse(task))) break
       if ((task.rank > rank && !this.hasCpuFor(task)) || this.awaitsTurn(task, copy)) break
       if (rival && isAhead(rival, task) && (rival.rank < task.rank || rival.count <= 0)) break
