@@ -24,6 +24,7 @@ export class Dispatcher<T> {
   private lastWasResume = false
   /** The copy that is running serial tasks. */
   private serialCopy: Copy<T> | undefined
+  private lastSerialCopy: Copy<T> | undefined
   private serialUntil = 0
 
   constructor(
@@ -46,6 +47,10 @@ export class Dispatcher<T> {
     if (this.awaitsTurn(task, undefined)) return undefined
     if (task.copy?.state === 'resting') return this.isClearing(task, task.copy) ? undefined : task.copy
     if (task.bound) return undefined
+    // The copy that ran the last serial tasks knows their records already.
+    const { lastSerialCopy: last } = this
+    const isFit = task.keyword.isSerial && last?.processor === task.processor && last.idle && last.hasSeatFor(task)
+    if (isFit && !this.shuns(task, last)) return last
     let empty: Copy<T> | undefined
     let shared: Copy<T> | undefined
     let occupied = 0
@@ -116,7 +121,7 @@ export class Dispatcher<T> {
       this.take(task, copy)
       batch.push(task)
       if (task.keyword.isSerial && !resuming && !task.spawned) {
-        this.serialCopy = copy
+        this.serialCopy = this.lastSerialCopy = copy
         this.serialUntil = this.state.now + SERIAL_MS
       }
       rank = Math.max(rank, task.rank)

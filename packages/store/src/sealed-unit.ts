@@ -68,7 +68,10 @@ export class SealedUnit {
   get writes(): readonly Write[] {
     if (this.parsedWrites) return this.parsedWrites
     const writes: Write[] = this.pairs(this.writesAt, this.text.length)
-    for (let i = 1; i < writes.length; i += 2) if ((writes[i] as string)[0] === STEP) writes[i] = Number(writes[i])
+    for (let i = 1; i < writes.length; i += 2) {
+      const write = writes[i] as string
+      if (write[0] === STEP) writes[i] = Number(write.slice(1))
+    }
     this.parsedWrites = writes
     return writes
   }

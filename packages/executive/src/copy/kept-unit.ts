@@ -19,14 +19,14 @@ import type { Run } from './run.js'
 import { UNREADABLE } from './snapshots.js'
 
 /** Reads are answered at once, so a long run of them lets the thread's other work in after this time. */
-const STRETCH_MS = 4
+const STRETCH_MS = 10
 const READS_PER_LOOK = 64
 /** A scan costs about as much as this many reads, and one more for so many characters. */
 const SCAN_READS = 8
 const SCAN_LENGTH_PER_READ = 256
 /** A run is quick if it takes no longer than the store will to commit it, roughly. */
-const QUICK_MS = 0.1
-const QUICK_MS_PER_RECORD = 0.02
+const QUICK_MS = 0.25
+const QUICK_MS_PER_RECORD = 0.05
 /** A keyword may keep a snapshot across its own code after this many runs in a row with no long stretch. */
 export const TRUSTED_AFTER = 4
 const LONG_STRETCH_MS = 50
@@ -70,7 +70,11 @@ export class KeptUnit implements RunUnit {
         this.dependOn(pending.source)
         return this.give(unit.gotten(id, pending.value, undefined, own))
       }
+      const recent = this.takesTurns && !pending ? run.host.pending.recent : undefined
+      const known = recent?.get(id)
+      if (known !== undefined) return this.give(unit.gotten(id, known, undefined, own))
       const value = this.read(id)
+      if (typeof value === 'string') recent?.add(id, value)
       if (value !== UNREADABLE) return this.give(unit.gotten(id, value as string, run.host.snapshots.stamp, own))
       return run.ask(GET + id, (text, stamp) => unit.gotten(id, text, stamp, own))
     } catch (error) {

@@ -1,10 +1,13 @@
 import { type PendingWrite, PendingWrites, SealedUnit, type Write } from '@tpos/store'
 import type { PendingNews } from '../link/wire.js'
+import { RecentRecords } from './recent-records.js'
 
 /** A unit whose writes are not durable yet. */
 export interface PendingUnit {
   /** Its place in the order of commits. Until the host has given it one, the negative of its run's number. */
   serial: number
+  /** A run of this copy made it. Any other's values are slices of one text, and to keep one would keep all. */
+  readonly isOwn: boolean
   writes: PendingWrite<PendingUnit>[]
 }
 
@@ -13,6 +16,7 @@ export interface PendingUnit {
  * date or wrong: that costs a rerun, since the store checks every such run.
  */
 export class PendingView {
+  readonly recent = new RecentRecords()
   private readonly writes = new PendingWrites<PendingUnit>()
   private units: PendingUnit[] = []
   /** Units of the dispatch under way, by run. */
@@ -35,7 +39,7 @@ export class PendingView {
     this.unordered.set(run, this.add(-run, writes))
   }
 
-  update({ oldest, voided, added }: PendingNews): void {
+  update({ oldest, voided, added, isWhole }: PendingNews): void {
     for (let i = 0; i < added.length; i += 2) {
       const [serial, unit] = [added[i] as number, added[i + 1] as string | number]
       const own = typeof unit === 'number' ? this.unordered.get(unit) : undefined
@@ -43,15 +47,22 @@ export class PendingView {
       else if (typeof unit === 'string') this.add(serial, new SealedUnit(unit).writes)
     }
     this.unordered.clear()
-    this.units = this.units.filter(({ serial, writes }) => {
-      const isDropped = serial < oldest || voided.includes(serial)
-      if (isDropped) this.writes.remove(writes, serial > 0 && serial < oldest)
-      return !isDropped
+    const ended: PendingUnit[] = []
+    this.units = this.units.filter((unit) => {
+      const isVoid = unit.serial < 0 || voided.includes(unit.serial)
+      if (isVoid) this.writes.remove(unit.writes, false)
+      else if (unit.serial < oldest) ended.push(unit)
+      return !isVoid && unit.serial >= oldest
     })
+    for (const { writes, isOwn } of ended.sort((a, b) => a.serial - b.serial)) {
+      this.writes.remove(writes, true)
+      for (const { id, value } of writes) this.recent.change(id, isOwn ? value : undefined)
+    }
+    if (!isWhole) this.recent.clear()
   }
 
   private add(serial: number, writes: readonly Write[]): PendingUnit {
-    const unit: PendingUnit = { serial, writes: [] }
+    const unit: PendingUnit = { serial, isOwn: serial < 0, writes: [] }
     unit.writes = this.writes.add(writes, unit)
     this.units.push(unit)
     return unit

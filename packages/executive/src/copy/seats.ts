@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers'
-import { type Encoded, type ErrorCode, packError, sizeOf, TposError } from '@tpos/protocol'
+import { type Encoded, type ErrorCode, MiB, packError, sizeOf, TposError } from '@tpos/protocol'
 import { Slot } from '../link/board.js'
 import { ANSWER_STRIDE, type Answers, type Request, weightOf } from '../link/requests.js'
 import { type Batch, type CopyEnd, type Extras, MODE_BITS, RESUME, type SeatOrder, STRIDE } from '../link/wire.js'
@@ -10,6 +10,8 @@ import { TRUSTED_AFTER } from './kept-unit.js'
 import { PendingView } from './pending-view.js'
 import { Run, type RunKeyword } from './run.js'
 import { Snapshots } from './snapshots.js'
+
+const MAX_RECENT_LENGTH = 8 * MiB
 
 /** Stands in for a keyword that a reload has added or removed. */
 const MISSING: RunKeyword = {
@@ -53,8 +55,11 @@ export class Seats {
     if (Array.isArray(order)) this.dispatch(order)
     else if (order.type === 'answers') this.answer(order.answers)
     else if (order.type === 'pending') this.pending.update(order)
-    else if (order.type === 'file') this.snapshots.use(order.file, order.core)
-    else this.stop(order.run, order.code, order.message)
+    else if (order.type === 'stop') this.stop(order.run, order.code, order.message)
+    else {
+      this.snapshots.use(order.file, order.core)
+      this.pending.recent.maxLength = Math.min(MAX_RECENT_LENGTH, order.core / 8)
+    }
   }
 
   private dispatch(batch: Batch): void {

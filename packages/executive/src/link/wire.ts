@@ -40,12 +40,14 @@ export const Mode = {
 } as const
 export const MODE_BITS = 3
 
-/** The commits under way, since a copy was last told. It comes just before a dispatch. */
+/** The commits since a copy was last told. It comes just before a dispatch. */
 export interface PendingNews {
   readonly type: 'pending'
   /** Commits with a lower serial have ended. */
   readonly oldest: number
   readonly voided: readonly number[]
+  /** It leaves out no commit, and none has failed. */
+  readonly isWhole: boolean
   /** A serial, then the sealed unit, or the number of the copy's own run that made it. */
   readonly added: readonly (number | string)[]
 }

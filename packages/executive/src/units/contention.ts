@@ -6,8 +6,8 @@ const MEMORY = 32
 /** The share of runs that clash at which a measure begins, and at which it ends. */
 const TURNS = { from: 0.1, until: 0.01 }
 const FORECAST = { from: 0.2, until: 0.05 }
-/** Quick runs count four times as much as slow ones, so this is reached when about half are quick. */
-const MOSTLY_QUICK = 0.8
+/** The share of runs that must be quick for them to take turns, with a quick one counting four times. */
+const QUICK = { from: 0.8, until: 0.5 }
 
 /**
  * What to do for a keyword whose runs keep meeting on the same records. If they are quick they take turns, each reading
@@ -33,9 +33,10 @@ export class Contention {
     this.clashes += (Number(clashed) - this.clashes) / MEMORY
     // A slow run among quick ones has mostly just lost its CPU for a moment.
     this.quick += (Number(isQuick) - this.quick) / (isQuick ? MEMORY / 4 : MEMORY)
-    const isAbove = ({ from, until }: typeof TURNS, isOn: boolean): boolean => this.clashes > (isOn ? until : from)
-    this.takesTurns = mayRerun && !this.needsDurable && this.quick > MOSTLY_QUICK && isAbove(TURNS, this.takesTurns)
-    if (this.takesTurns || !isAbove(FORECAST, this.forecast !== undefined)) this.forecast = undefined
+    const { clashes, quick, takesTurns } = this
+    this.takesTurns =
+      mayRerun && !this.needsDurable && isAbove(quick, QUICK, takesTurns) && isAbove(clashes, TURNS, takesTurns)
+    if (this.takesTurns || !isAbove(clashes, FORECAST, this.forecast !== undefined)) this.forecast = undefined
     else {
       this.forecast ??= new Forecast()
       this.forecast.learn(sample, unit)
@@ -46,4 +47,8 @@ export class Contention {
   footprintOf(sample: Sample): Footprint | undefined {
     return this.forecast?.footprintOf(sample)
   }
+}
+
+function isAbove(share: number, { from, until }: typeof TURNS, wasAbove: boolean): boolean {
+  return share > (wasAbove ? until : from)
 }

@@ -9,6 +9,8 @@ const MAX_SHARED_TOTAL = 2 * MiB
 const MAX_FAILED = 8192
 /** Copies count as following the pipeline for this many commits after one was last told of it. */
 const FOLLOWED_FOR = 1024
+/** While copies follow, so many commits that have ended are kept for those that have yet to hear of them. */
+const MAX_HISTORY = 64
 /** As a source: a unit that never got a place in the order. */
 const NO_PLACE = 0
 
@@ -16,6 +18,8 @@ const NO_PLACE = 0
 export class PipelineCursor {
   /** The last commit that had its place at the latest dispatch. */
   serial = 0
+  /** How many commits had failed by then. */
+  failures = 0
   /** The commits of that dispatch whose writes the copy has kept, by run. */
   kept = new Map<number, number>()
 }
@@ -52,6 +56,8 @@ export interface Entry {
 export class Pipeline {
   private serial = 0
   private readonly entries: Entry[] = []
+  private readonly history: Entry[] = []
+  private failures = 0
   private readonly writes = new PendingWrites<Entry>()
   private indexedTo = 0
   private toldAt = -Infinity
@@ -82,7 +88,10 @@ export class Pipeline {
     if (entry.isShared) this.sharedLength -= entry.unit.text.length
     if (entry.writes) this.writes.remove(entry.writes, true)
     entry.writes = undefined
-    while (this.entries[0]?.isSettled) this.entries.shift()
+    while (this.entries[0]?.isSettled) {
+      const ended = this.entries.shift() as Entry
+      if (this.isFollowed && ended.isShared && this.history.push(ended) > MAX_HISTORY) this.history.shift()
+    }
     for (const waiter of entry.waiters ?? []) waiter()
   }
 
@@ -137,19 +146,24 @@ export class Pipeline {
   newsFor(cursor: PipelineCursor): PendingNews {
     const added: (number | string)[] = []
     const voided: number[] = []
-    for (const { serial, unit, isVoid, isSettled, isShared, keeper } of this.entries) {
-      if (serial <= cursor.serial) {
-        if (isVoid) voided.push(serial)
-      } else if (isShared && !isVoid && !isSettled)
-        added.push(serial, keeper?.kept === cursor.kept ? keeper.run : unit.text)
+    for (const entries of [this.history, this.entries]) {
+      for (const { serial, unit, isVoid, isShared, keeper } of entries) {
+        if (isVoid) {
+          if (serial <= cursor.serial) voided.push(serial)
+        } else if (isShared && serial > cursor.serial)
+          added.push(serial, keeper?.kept === cursor.kept ? keeper.run : unit.text)
+      }
     }
+    const isWhole = cursor.failures === this.failures && cursor.serial + added.length / 2 === this.serial
     cursor.serial = this.toldAt = this.serial
+    cursor.failures = this.failures
     cursor.kept = new Map()
-    return { type: 'pending', oldest: this.entries[0]?.serial ?? this.serial + 1, voided, added }
+    return { type: 'pending', oldest: this.entries[0]?.serial ?? this.serial + 1, voided, added, isWhole }
   }
 
   private withdraw(entry: Entry): void {
     entry.isVoid = true
+    this.failures++
     if (entry.writes) this.writes.remove(entry.writes, false)
     entry.writes = undefined
     this.failed.add(entry.serial)
