@@ -47,7 +47,7 @@ export class Dispatcher<T> {
     if (this.awaitsTurn(task, undefined)) return undefined
     if (task.copy?.state === 'resting') return this.isClearing(task, task.copy) ? undefined : task.copy
     if (task.bound) return undefined
-    // The copy that ran the last serial tasks knows their records already.
+    // The copy that ran the last serial tasks knows their records already, so those go there, and others elsewhere.
     const { lastSerialCopy: last } = this
     const isFit = task.keyword.isSerial && last?.processor === task.processor && last.idle && last.hasSeatFor(task)
     if (isFit && !this.shuns(task, last)) return last
@@ -57,7 +57,7 @@ export class Dispatcher<T> {
     for (const copy of task.processor.copies) {
       if (!copy.idle && copy.state !== 'loading') occupied++
       if (copy.state !== 'resting' || !copy.hasSeatFor(task) || this.shuns(task, copy)) continue
-      if (copy.seated.length === 0) empty ??= copy
+      if (copy.seated.length === 0) empty = empty && empty !== last ? empty : copy
       else if (!shared || copy.seated.length < shared.seated.length) shared = copy
     }
     if (!empty || !shared) return empty ?? shared
