@@ -145,7 +145,8 @@ export class KeptUnit implements RunUnit {
     if (!commits && !this.effects && !this.sources) {
       if (!unit.hasRead || (!hasFailed && unit.isSnapshot) || run.host.snapshots.confirm(unit)) return
     }
-    const isQuick = !run.hasWaited && cpuMs <= QUICK_MS + QUICK_MS_PER_RECORD * this.records
+    const isQuick =
+      run.host.snapshots.canRead && !run.hasWaited && cpuMs <= QUICK_MS + QUICK_MS_PER_RECORD * this.records
     const sealed = this.seal()
     const isKept = commits && this.takesTurns && !run.hasWaited && unit.hasWritten && sealed.length <= MAX_SHARED_LENGTH
     if (isKept) run.host.pending.keep(run.number, unit.changes())

@@ -50,7 +50,8 @@ export class Ring {
     this.ints[(offset >> 2) + 1] = length
     this.floats[(offset >> 2) + 2] = cpuMs
     this.advance(skip + recordBytes(length))
-    Atomics.store(this.board, Slot.ringWritten, this.position)
+    // Requests wait for the signal, so that reads made together reach the store together.
+    if (cpuMs !== REQUEST) Atomics.store(this.board, Slot.ringWritten, this.position)
     return true
   }
 

@@ -45,7 +45,10 @@ export class Forecast {
       this.count(id, fields, false, writes.includes(id))
     }
     const prefixes = new Set(scans.slice(0, MAX_RECORDS).map(([range]) => `${range.table}\0${prefixOf(range)}`))
-    for (const prefix of prefixes) this.count(prefix, fields, true, false)
+    for (const prefix of prefixes) {
+      const isWritten = writes.some((id, i) => i % 2 === 0 && (id as string).startsWith(prefix))
+      this.count(prefix, fields, true, isWritten)
+    }
     if (++this.units < WINDOW) return
     this.patterns = [...this.candidates.values()].filter(({ units }) => units >= SUPPORT)
     this.candidates.clear()
@@ -63,6 +66,7 @@ export class Forecast {
       footprint ??= new Footprint()
       if (isPrefix) footprint.scan(...splitId(id))
       else footprint.read(id)
+      // A prefix is the id of a record under itself, so writing that keeps other scans out.
       if (isWritten) footprint.write(id)
     }
     return footprint
