@@ -1,8 +1,8 @@
-import { execFileSync, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
 import { copyFileSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { describe, expect, test } from 'vitest'
+import { badDisk, canFault } from './support/bad-disk.js'
 import { failure, folder, node, root } from './support/executive.js'
 import { newStore, open, program, sql } from './support/store.js'
 
@@ -149,20 +149,9 @@ test('a store of format 1 opens whole', async () => {
   expect(await tp.result(sql(store, "SELECT id FROM jobs WHERE key = 'parked'")[0].id)).toEqual(['ann', 'c'])
 })
 
-const canFault = process.platform === 'linux' && !spawnSync('cc', ['--version']).error
-
 describe.runIf(canFault)('on a failing disk', () => {
   /** The program has `disk(name)` and `mend()` to steer the faults, and `put(key)`, which gives the code of any error. */
   function onBadDisk(store, body) {
-    const dir = folder()
-    execFileSync('cc', [
-      '-shared',
-      '-fPIC',
-      '-o',
-      join(dir, 'bad-disk.so'),
-      join(root, 'test/fixtures/bad-disk.c'),
-      '-ldl',
-    ])
     const head = `import { rmSync, writeFileSync } from 'node:fs'
       const disk = (name) => writeFileSync(process.env.BAD_DISK + '/' + name, '')
       const mend = () => ['full', 'sync', 'then-full'].forEach((name) => rmSync(process.env.BAD_DISK + '/' + name, { force: true }))
@@ -170,7 +159,7 @@ describe.runIf(canFault)('on a failing disk', () => {
       const code = (promise) => promise.then(() => 'ok', (error) => error.code)
       const put = (key, options) => code(tp.call('DO', script(key), options))
       await put('before')\n`
-    return program(store, head + body, { env: { ...process.env, LD_PRELOAD: join(dir, 'bad-disk.so'), BAD_DISK: dir } })
+    return program(store, head + body, { env: badDisk() })
   }
   const tableOf = async (store) => (await open({}, { store })).table()
 
