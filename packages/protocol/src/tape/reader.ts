@@ -2,6 +2,12 @@ import { reviveBinary } from '../binary.js'
 import { Cursor } from './cursor.js'
 import { Op, type Tape } from './tape.js'
 
+/**
+ * V8 turns an object into a slow dictionary when some twenty fields are assigned by computed key, unless it
+ * has met that shape before. Defining each field the first time introduces the shape, for rows up to this wide.
+ */
+const MAX_DEFINED_KEYS = 128
+
 /** The value again. It takes over the blobs that are buffers, and copies those that are views. */
 export function readTape(tape: Tape): unknown {
   return new TapeReader(tape).read()
@@ -12,6 +18,7 @@ class TapeReader {
   private readonly keys: string[]
   /** Assigning to a key such as `__proto__` would run a setter, or fail if the prototype is frozen. */
   private readonly isInherited: boolean[]
+  private keysMet = 0
 
   constructor(tape: Tape) {
     this.cursor = new Cursor(tape)
@@ -83,8 +90,10 @@ class TapeReader {
     const fields: Record<string, unknown> = {}
     for (let index = cursor.count() - 1; index >= 0; index = cursor.count() - 1) {
       const key = keys[index] as string
+      const isNew = index === this.keysMet && index < MAX_DEFINED_KEYS
+      if (isNew) this.keysMet++
       const value = this.read()
-      if (!isInherited[index]) fields[key] = value
+      if (!isNew && !isInherited[index]) fields[key] = value
       else Object.defineProperty(fields, key, { value, writable: true, enumerable: true, configurable: true })
     }
     return fields

@@ -53,7 +53,8 @@ class TapeWriter {
     this.write(value, 0)
     this.expect(0)
     const { strings, blobs, size, maxBytes } = this
-    const tape = { ops: this.ops.finish(), keys: this.keys.keys, strings, blobs, restBytes: size, stringBytes: -1 }
+    // The strings come last: V8's serializer doubles its buffer, and copies it, for what follows a long string.
+    const tape = { restBytes: size, stringBytes: -1, keys: this.keys.keys, blobs, ops: this.ops.finish(), strings }
     // Most values fit however their strings are escaped, and need no count.
     const mostBytes = size + 2 * strings.length + MAX_CHARACTER_BYTES * this.characters
     return mostBytes <= maxBytes || sizeOfTape(tape) <= maxBytes ? tape : giveUp()
