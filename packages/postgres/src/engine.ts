@@ -10,9 +10,10 @@ import {
   unseal,
   type Verdict,
 } from '@tpos/store'
+import { adviceFor } from './advice.js'
 import { Belongings } from './belongings.js'
 import { Chores } from './chores.js'
-import { Database, stateOf } from './database.js'
+import { Database } from './database.js'
 import { Dialogs } from './dialogs.js'
 import { Jobs } from './jobs.js'
 import { Lease } from './lease.js'
@@ -175,10 +176,4 @@ export class Engine {
       }
     }
   }
-}
-
-function adviceFor(error: unknown): string {
-  if (stateOf(error) === '42501') return 'The role needs CREATE on the database, or to own the schema.'
-  if (/^SASL/.test(Object(error).message)) return 'Give the password in the URL, or in PGPASSWORD.'
-  return 'Check the URL, and that the server is running.'
 }
