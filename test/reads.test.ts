@@ -142,6 +142,16 @@ describe.each(isolations)('in a %s', (isolation) => {
   })
 })
 
+test('a read that the handler does not wait for is warned of, and no other', async () => {
+  const tp = await openLedger()
+  await tp.call('INCREASE', {})
+  await Promise.all(['GET', 'GET_LATER'].map((keyword) => tp.call(keyword, 'n')))
+  await tp.call('AUDIT', { accounts: 500, pause: true })
+  expect(tp.logs).toEqual([])
+  await tp.call('FOR_EACH', ['a', 'b'])
+  await tp.logged('An `await` may be missing')
+})
+
 test('a new copy does not read a file that has taken the place of the store', async () => {
   const [tp, other] = await Promise.all([openLedger({ reusable: false }), openLedger()])
   await Promise.all([tp.call('PUT', ['t', 'n', 'ours']), other.call('PUT', ['t', 'n', 'theirs'])])

@@ -1,7 +1,7 @@
 import { createHook, executionAsyncResource } from 'node:async_hooks'
 import { performance } from 'node:perf_hooks'
 import { Slot } from '../link/board.js'
-import type { Run } from './run.js'
+import { NO_PROMISE, type Run } from './run.js'
 
 const OWNER = Symbol('tpos.run')
 
@@ -14,6 +14,8 @@ type Owned = { [OWNER]?: Run | undefined }
  */
 export class Holder {
   current: Run | undefined
+  /** The async id of the promise or other resource that was made last. */
+  latestId = NO_PROMISE
   private readonly outer: (Run | undefined)[] = []
   private since = 0
 
@@ -21,8 +23,12 @@ export class Holder {
 
   follow(): void {
     createHook({
-      init: (_id, _type, _trigger, resource: Owned) => {
-        resource[OWNER] = this.current
+      init: (id, _type, trigger, resource: Owned) => {
+        const run = this.current
+        resource[OWNER] = run
+        this.latestId = id
+        // To await a promise makes another, which names the first as its trigger.
+        if (run?.unawaitedId === trigger) run.unawaitedId = NO_PROMISE
       },
       before: () => this.enter(this.ownerOf(executionAsyncResource())),
       after: () => this.leave(),

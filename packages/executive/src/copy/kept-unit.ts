@@ -51,10 +51,6 @@ export class KeptUnit implements RunUnit {
     this.unit = new Unit(run.keyword.maxUnit)
   }
 
-  get hasRead(): boolean {
-    return this.unit.hasRead
-  }
-
   get hasReadAhead(): boolean {
     return this.sources !== undefined
   }
@@ -204,7 +200,7 @@ export class KeptUnit implements RunUnit {
 
   private give(text: string): Promise<unknown> {
     const value = this.run.decodeRecord(text)
-    if (this.records < this.lookAt || !this.isStretchOver()) return Promise.resolve(value)
+    if (this.records < this.lookAt || !this.isStretchOver()) return this.run.answerAtOnce(value)
     return new Promise((resolve) => setImmediate(resolve, value))
   }
 

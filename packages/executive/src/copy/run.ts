@@ -12,6 +12,8 @@ import type { Output } from './output.js'
 import type { Seats } from './seats.js'
 import { Transaction } from './transaction.js'
 
+export const NO_PROMISE = -1
+
 export interface RunKeyword {
   readonly name: string
   readonly maxOutput: number
@@ -54,6 +56,11 @@ export class Run {
   asks = 0
   /** The copy has gone on to other work since it started. */
   hasWaited = false
+  /** Its handler had not ended when it first gave up the thread. */
+  mayHaveAwaited = false
+  /** The last read that was answered at once, and that promise's async id until something waits for it. */
+  private lastRead: Promise<unknown> | undefined
+  unawaitedId = NO_PROMISE
   private kept: KeptUnit | undefined
   private hosted: HostedUnit | undefined
   /** Requests for the hosted unit, while the kept one still waits for reads and so cannot be handed over. */
@@ -95,13 +102,14 @@ export class Run {
         ? this.ask({ verb: 'start' }).then(() => this.ended || this.keyword.invoke(value, new Transaction(this)))
         : this.keyword.invoke(value, new Transaction(this))
       if (isThenable(result)) {
+        if (result === this.lastRead) this.mayHaveAwaited = true
         Promise.resolve(result).then(
           (value) => this.returned(value),
           (error) => this.threw(error),
         )
         return true
       }
-      this.returned(result, this.kept?.hasRead)
+      this.returned(result)
     } catch (error) {
       this.threw(error)
     }
@@ -184,6 +192,13 @@ export class Run {
     }
   }
 
+  /** Answers a read that needed no trip to the host. */
+  answerAtOnce(value: unknown): Promise<unknown> {
+    this.lastRead = Promise.resolve(value)
+    this.unawaitedId = this.host.holder.latestId
+    return this.lastRead
+  }
+
   decodeRecord(value: Encoded): unknown {
     try {
       return decode(value)
@@ -249,8 +264,12 @@ export class Run {
     else this.kept?.finish(hasFailed)
   }
 
-  /** `hasLeftRead`: the handler is not async, so it cannot have seen what it read. */
-  private returned(value: unknown, hasLeftRead = false): void {
+  private get hasLeftRead(): boolean {
+    if (this.lastRead && (!this.mayHaveAwaited || this.unawaitedId !== NO_PROMISE)) return true
+    return Boolean(this.asked?.size) && [...(this.asked?.values() ?? [])].some(({ isRead }) => isRead)
+  }
+
+  private returned(value: unknown): void {
     this.overstaying = false
     if (this.ended) return
     const { output } = this
@@ -265,8 +284,8 @@ export class Run {
       return
     }
     if (this.ended) return
-    if (hasLeftRead || (this.asked?.size && [...this.asked.values()].some(({ isRead }) => isRead))) {
-      const advice = `${this.keyword.name} returned before a read was answered, so what follows that read is dropped. An \`await\` may be missing.`
+    if (this.hasLeftRead) {
+      const advice = `${this.keyword.name} returned before a read was answered, so what follows that read may be dropped. An \`await\` may be missing.`
       this.host.log(this, 'warn', {}, advice)
     }
     this.sendUnit(false)

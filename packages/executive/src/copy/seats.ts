@@ -38,7 +38,7 @@ export class Seats {
 
   constructor(
     private readonly end: Omit<CopyEnd, 'onOrder'>,
-    private readonly holder: Pick<Holder, 'enter' | 'leave' | 'cpuTime'>,
+    readonly holder: Pick<Holder, 'enter' | 'leave' | 'cpuTime' | 'latestId'>,
     private readonly core: CoreCheck | undefined,
     private readonly keywords: readonly (RunKeyword | undefined)[],
     readonly shared: unknown,
@@ -153,6 +153,7 @@ export class Seats {
 
   // A tick queued from a microtask runs only when no microtask is left.
   private readonly afterFirstMicrotasks = (): void => {
+    if (this.latest) this.latest.mayHaveAwaited = true
     if (this.latest?.ended) this.proceed()
     else process.nextTick(this.proceed)
   }

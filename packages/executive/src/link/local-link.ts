@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks'
 import { setImmediate } from 'node:timers'
 import type { Encoded } from '@tpos/protocol'
 import type { Handlers } from '../copy/handlers.js'
-import type { Run } from '../copy/run.js'
+import { NO_PROMISE, type Run } from '../copy/run.js'
 import { Seats } from '../copy/seats.js'
 import { createBoard } from './board.js'
 import {
@@ -18,6 +18,7 @@ import {
 
 /** Without async hooks, which would slow the whole test process, a run's CPU time is its age. */
 class Stopwatch {
+  readonly latestId = NO_PROMISE
   private readonly starts = new WeakMap<Run, number>()
 
   enter(run: Run | undefined): void {

@@ -92,7 +92,7 @@ export class Pipeline {
       const ended = this.entries.shift() as Entry
       if (this.isFollowed && ended.isShared && this.history.push(ended) > MAX_HISTORY) this.history.shift()
     }
-    for (const waiter of entry.waiters ?? []) waiter()
+    for (const waiter of entry.waiters?.splice(0) ?? []) waiter()
   }
 
   /** Withdraws the writes of a commit that will fail, and of all that have read ahead of it. */
