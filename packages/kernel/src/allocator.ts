@@ -1,5 +1,6 @@
 import { badConfig, formatSize, show } from '@tpos/protocol'
 import type { Backfill } from './backfill.js'
+import { Bypasses, isNeverPassed } from './bypasses.js'
 import { Copy } from './copy.js'
 import type { Partition } from './core-map.js'
 import type { CoreQueue } from './core-queue.js'
@@ -7,6 +8,7 @@ import { isAhead } from './entry.js'
 import type { Processor } from './processor.js'
 import type { State } from './state.js'
 import type { Task } from './task.js'
+import { shelteredUntil } from './tenure.js'
 
 const NOBODY: readonly never[] = []
 
@@ -14,8 +16,7 @@ const NOBODY: readonly never[] = []
 export class Allocator<T> {
   /** The lanes whose waiters wait for core. Only they are charged, and only they can block. */
   private readonly wanting: CoreQueue<Task<T>>[] = []
-  private noPass: Task<T> | undefined
-  private mostUrgentNoPassRank = 0
+  private readonly bypasses: Bypasses<T>
   private readonly copies = new Set<Copy<T>>()
   /** What could be swapped, best victim first. Found when first needed after each survey. */
   private idle: Copy<T>[] | undefined
@@ -26,7 +27,9 @@ export class Allocator<T> {
   constructor(
     private readonly state: State<T>,
     private readonly backfill: Backfill<T> | undefined,
-  ) {}
+  ) {
+    this.bypasses = new Bypasses(this.wanting, state.counts)
+  }
 
   /** Sets resident core aside for a new processor, unless that leaves any processor unable to load. */
   register(added: Processor<T>, contiguous: boolean): void {
@@ -64,8 +67,7 @@ export class Allocator<T> {
     this.idle = undefined
     for (const processor of this.state.listed) {
       const { front, members, lane } = processor
-      // While its processor has a copy, a promoted task is sure of the next seat, and need hold nobody back for it.
-      if (front.head && processor.copies.length === 0 && processor.canGrow) wanting.push(front)
+      if (front.head && keepsDemand(front.head)) wanting.push(front)
       if (members.head && processor.needsCopyFor(members.head)) wanting.push(members)
       if (lane.head && processor.needsCopyFor(lane.head)) wanting.push(lane)
     }
@@ -75,14 +77,23 @@ export class Allocator<T> {
         undefined,
       ),
     )
-    this.findNoPass()
+    this.bypasses.survey()
   }
 
-  /** Whether no no-pass stands between a waiter and a seat in a loaded copy. */
+  /** Whether no no-pass stands between a waiter and a seat in any loaded copy. */
   mayReuse(task: Task<T>): boolean {
-    if (this.mayLoad(task)) return true
-    // Tenure would only seat more parents to wait for a spawned member.
-    return this.isTenured(task) && task.rank <= this.mostUrgentNoPassRank && !this.noPass?.spawned
+    return this.mayLoad(task) || (this.isTenured(task) && this.bypasses.yieldToTenure(task))
+  }
+
+  /** The copies of its processor that no waiter for core keeps a task out of. */
+  copiesOpenTo(task: Task<T>): readonly Copy<T>[] {
+    const { copies, resident } = task.processor
+    if (this.wanting.length === 0) return copies
+    // A seat in a resident copy was not charged for, so it cannot be exchanged for one that would have been.
+    if (task.copy ? !task.copy.resident : this.mayReuse(task)) return copies
+    return resident > 0 && (task.copy || this.needsOnlyResidents(task))
+      ? copies.filter((copy) => copy.resident)
+      : NOBODY
   }
 
   mayLoad(task: Task<T>): boolean {
@@ -97,7 +108,7 @@ export class Allocator<T> {
   }
 
   noPassAheadOf(task: Task<T>): Task<T> | undefined {
-    return this.noPass && isAhead(this.noPass, task) ? this.noPass : undefined
+    return this.bypasses.noPassAheadOf(task)
   }
 
   /** Whether a copy that nobody has demanded can be had from free core, without overtaking anyone who waits for it. */
@@ -108,19 +119,14 @@ export class Allocator<T> {
 
   /**
    * Charges everyone that a grant overtakes. Reuse is a grant like any other: if it were free, a busy
-   * small processor would hold its core for ever and a large one would never load.
+   * small processor would hold its core for ever and a large one would never load. A resident
+   * copy holds its core for ever anyway, so a seat there costs nobody anything.
    */
-  charge(granted: Task<T>, reuse: boolean): void {
-    const { counts } = this.state
-    counts.allocations++
-    if (this.wanting.length === 0) return
-    const tenured = reuse && this.isTenured(granted)
-    const place = tenured && granted.order === granted.rank ? { order: granted.rank, turn: -1, id: 0 } : granted
-    for (const lane of this.wanting) {
-      if (tenured && lane.head && lane.head.rank >= granted.rank) continue
-      counts.bypasses += lane.chargeAheadOf(place)
-    }
-    this.findNoPass()
+  charge(granted: Task<T>, copy: Copy<T>): void {
+    this.state.counts.allocations++
+    if (granted.rootKeyword && !copy.resident) granted.rootKeyword.lastSwappableMemberId = granted.id
+    if (this.wanting.length === 0 || (copy.resident && this.needsOnlyResidents(granted))) return
+    this.bypasses.charge(granted, copy.state !== 'loading' && this.isTenured(granted))
   }
 
   /** The copies to swap so that a waiter's copy fits: none if free core will do, `undefined` if nothing will. */
@@ -132,7 +138,9 @@ export class Allocator<T> {
     const hopeless = task.size > map.size - map.used + this.idleBytes
     const candidates = hopeless
       ? NOBODY
-      : idle.filter((copy) => !this.isWantedBefore(copy.processor, task) && !this.isSheltered(copy, task))
+      : idle.filter(
+          (copy) => !this.isWantedBefore(copy.processor, task) && !this.waitsUntil(shelteredUntil(copy, task)),
+        )
     const victims = map.victimsFor(task.size, candidates)
     if (!victims && !this.refused.has(task)) {
       this.refused.add(task)
@@ -169,15 +177,12 @@ export class Allocator<T> {
     else this.state.map.free(copy.partition)
   }
 
-  private findNoPass(): void {
-    this.noPass = undefined
-    this.mostUrgentNoPassRank = Number.POSITIVE_INFINITY
-    for (const lane of this.wanting) {
-      const found = lane.firstNoPass()
-      if (!found) continue
-      if (!this.noPass || isAhead(found, this.noPass)) this.noPass = found
-      this.mostUrgentNoPassRank = Math.min(this.mostUrgentNoPassRank, found.rank)
-    }
+  /**
+   * False once a keyword has spawned into swappable core during somebody's wait for it. No no-pass holds a member
+   * back, so a stream of such parents, even in a resident copy, could keep that core busy for ever.
+   */
+  private needsOnlyResidents({ keyword }: Task<T>): boolean {
+    return this.wanting.every(({ head }) => !head || head.id > keyword.lastSwappableMemberId)
   }
 
   private isTenured(task: Task<T>): boolean {
@@ -185,25 +190,20 @@ export class Allocator<T> {
   }
 
   /** An idle copy is no victim if work ahead of the demand only lacks a CPU to use it. */
-  private isWantedBefore({ front, members, lane }: Processor<T>, demand: Task<T>): boolean {
+  private isWantedBefore({ front, members, lane, tenuredUntil }: Processor<T>, demand: Task<T>): boolean {
     return [front.head, members.head, lane.head].some(
       (task) =>
-        task && this.mayReuse(task) && (isAhead(task, demand) || (this.isTenured(task) && task.rank <= demand.rank)),
+        task &&
+        this.mayReuse(task) &&
+        (isAhead(task, demand) || (task.rank <= demand.rank && this.waitsUntil(tenuredUntil))),
     )
   }
 
-  /**
-   * Bulk work that has a copy already does not take a more urgent processor's last one between two of its calls.
-   * It would only be swapped back, and each urgent call would wait for a load.
-   */
-  private isSheltered({ processor, idleSince, id }: Copy<T>, demand: Task<T>): boolean {
+  /** Whether a time is yet to come. If so, a pass is due then. */
+  private waitsUntil(time: number): boolean {
     const { state } = this
-    const until = idleSince + processor.tenureMs
-    if (state.now >= until || processor.priority <= demand.priority) return false
-    const outlasts = (other: Copy<T>): boolean =>
-      !other.idle || other.resident || (other.idleSince - idleSince || id - other.id) > 0
-    if (demand.processor.copies.length === 0 || processor.copies.some(outlasts)) return false
-    state.dampedUntil = Math.min(state.dampedUntil, until)
+    if (state.now >= time) return false
+    state.dampedUntil = Math.min(state.dampedUntil, time)
     return true
   }
 
@@ -215,4 +215,10 @@ export class Allocator<T> {
     this.idle = idle.sort((a, b) => a.processor.priority - b.processor.priority || a.idleSince - b.idleSince)
     return idle
   }
+}
+
+/** While its processor has a copy, a promoted task is sure of the next seat, so only a count of 0 holds others back for it. */
+function keepsDemand<T>(promoted: Task<T>): boolean {
+  const { processor } = promoted
+  return (processor.copies.length === 0 || isNeverPassed(promoted)) && processor.needsCopyFor(promoted)
 }

@@ -1,5 +1,5 @@
 import * as tree from './core-tree.js'
-import { type Entry, isAhead, type Place } from './entry.js'
+import { type Entry, isAhead, NEVER_PASSED, type Place } from './entry.js'
 
 const IN_TAIL = -1
 /** Bounds the work of the one call that has to move the tail into the tree. */
@@ -16,6 +16,8 @@ const MAX_TAIL = 1024
 export class CoreQueue<T extends Entry> {
   head: T | undefined = undefined
   length = 0
+  /** How many have ever joined. A method that takes `since` leaves out the first so many. */
+  joins = 0
   private root: T | undefined = undefined
   /** Linked through `left` and `right`. */
   private tailFront: T | undefined = undefined
@@ -24,6 +26,7 @@ export class CoreQueue<T extends Entry> {
   private seed = 1
 
   add(entry: T): void {
+    entry.joinedAs = ++this.joins
     const back = this.tailBack ?? tree.last(this.root)
     if (this.tailLength < MAX_TAIL && (!back || isAhead(back, entry))) {
       entry.weight = IN_TAIL
@@ -53,12 +56,20 @@ export class CoreQueue<T extends Entry> {
   }
 
   /** Takes one from the count of every member ahead of `place`, and says how many there were. */
-  chargeAheadOf(place: Place): number {
-    return tree.chargeAhead(this.whole(), place)
+  chargeAheadOf(place: Place, since = 0): number {
+    return tree.chargeAhead(this.whole(), place, 1, since)
   }
 
-  firstNoPass(): T | undefined {
-    return tree.firstNoPass(this.whole())
+  countAheadOf(place: Place, since: number): number {
+    return tree.chargeAhead(this.whole(), place, 0, since)
+  }
+
+  firstNoPass(since = 0): T | undefined {
+    return tree.firstAtMost(this.whole(), 0, since)
+  }
+
+  firstNeverPassed(): T | undefined {
+    return tree.firstAtMost(this.whole(), NEVER_PASSED, 0)
   }
 
   firstThatFits(size: number): T | undefined {

@@ -1,4 +1,4 @@
-// A treap of entries in queue order. Each node knows the least count and size below it, and takes charges lazily.
+// A treap of entries in queue order. Each node knows the least count and size below it and the latest to join, and takes charges lazily.
 import { type Entry, isAhead, type Place } from './entry.js'
 
 function charge(node: Entry | undefined, times: number): void {
@@ -19,12 +19,14 @@ function absorb(node: Entry, other: Entry | undefined): void {
   if (!other) return
   if (other.minCount < node.minCount) node.minCount = other.minCount
   if (other.minSize < node.minSize) node.minSize = other.minSize
+  if (other.maxJoinedAs > node.maxJoinedAs) node.maxJoinedAs = other.maxJoinedAs
   node.total += other.total
 }
 
 function refresh<T extends Entry>(node: T): T {
   node.minCount = node.count
   node.minSize = node.size
+  node.maxJoinedAs = node.joinedAs
   node.total = 1
   absorb(node, node.left)
   absorb(node, node.right)
@@ -74,31 +76,32 @@ function join<T extends Entry>(front: T | undefined, back: T | undefined): T | u
   return refresh(back)
 }
 
-export function chargeAhead(node: Entry | undefined, place: Place): number {
-  if (!node) return 0
+/** Takes `times` from each node ahead of `place` that joined after the first `since`, and says how many there were. */
+export function chargeAhead(node: Entry | undefined, place: Place, times: number, since: number): number {
+  if (!node || node.maxJoinedAs <= since) return 0
   settle(node)
-  let charged: number
+  let charged = 0
   if (isAhead(node, place)) {
-    node.count--
-    charge(node.left, 1)
-    charged = 1 + (node.left?.total ?? 0) + chargeAhead(node.right, place)
+    if (node.joinedAs > since) {
+      node.count -= times
+      charged++
+    }
+    if (since === 0) charge(node.left, times)
+    charged += since === 0 ? (node.left?.total ?? 0) : chargeAhead(node.left, place, times, since)
+    charged += chargeAhead(node.right, place, times, since)
   } else {
-    charged = chargeAhead(node.left, place)
+    charged = chargeAhead(node.left, place, times, since)
   }
   refresh(node)
   return charged
 }
 
-export function firstNoPass<T extends Entry>(root: T | undefined): T | undefined {
-  let node = root
-  if (!node || node.minCount > 0) return undefined
-  while (node) {
-    settle(node)
-    if (node.left && node.left.minCount <= 0) node = node.left
-    else if (node.count <= 0) break
-    else node = node.right
-  }
-  return node
+/** The first node with at most this count, of those that joined after the first `since`. */
+export function firstAtMost<T extends Entry>(node: T | undefined, count: number, since: number): T | undefined {
+  if (!node || node.minCount > count || node.maxJoinedAs <= since) return undefined
+  settle(node)
+  const found = firstAtMost(node.left, count, since)
+  return found ?? (node.count <= count && node.joinedAs > since ? node : firstAtMost(node.right, count, since))
 }
 
 export function firstThatFits<T extends Entry>(root: T | undefined, size: number): T | undefined {

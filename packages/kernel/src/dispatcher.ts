@@ -42,21 +42,22 @@ export class Dispatcher<T> {
     return held < this.cpus
   }
 
-  /** The resting copy where a task should run. */
+  /** The resting copy where a task should run, of those that the allocator leaves open to it. */
   copyFor(task: Task<T>): Copy<T> | undefined {
-    if (this.awaitsTurn(task, undefined)) return undefined
+    const open = this.allocator.copiesOpenTo(task)
+    if (open.length === 0 || this.awaitsTurn(task, undefined)) return undefined
     if (task.copy?.state === 'resting') return this.isClearing(task, task.copy) ? undefined : task.copy
     if (task.bound) return undefined
     // The copy that ran the last serial tasks knows their records already, so those go there, and others elsewhere.
     const { lastSerialCopy: last } = this
-    const isFit = task.keyword.isSerial && last?.processor === task.processor && last.idle && last.hasSeatFor(task)
-    if (isFit && !this.shuns(task, last)) return last
+    const isFit = task.keyword.isSerial && last?.idle && open.includes(last) && last.hasSeatFor(task)
+    if (isFit && !this.shuns(task, last, open)) return last
     let empty: Copy<T> | undefined
     let shared: Copy<T> | undefined
     let occupied = 0
-    for (const copy of task.processor.copies) {
+    for (const copy of open) {
       if (!copy.idle && copy.state !== 'loading') occupied++
-      if (copy.state !== 'resting' || !copy.hasSeatFor(task) || this.shuns(task, copy)) continue
+      if (copy.state !== 'resting' || !copy.hasSeatFor(task) || this.shuns(task, copy, open)) continue
       if (copy.seated.length === 0) empty = empty && empty !== last ? empty : copy
       else if (!shared || copy.seated.length < shared.seated.length) shared = copy
     }
@@ -69,8 +70,7 @@ export class Dispatcher<T> {
    * A heavy task that awaits a record looks idle, and then takes the thread from all who share it. So heavy
    * tasks keep to one copy for each CPU, and more urgent ones wait for a seat elsewhere, if there is one.
    */
-  private shuns(task: Task<T>, copy: Copy<T>): boolean {
-    const { copies } = task.processor
+  private shuns(task: Task<T>, copy: Copy<T>, copies: readonly Copy<T>[]): boolean {
     if (this.isClearing(task, copy)) return true
     if (copy.heavyRank > task.rank)
       return copies.some((other) => other.state !== 'loading' && other.heavyRank <= task.rank && other.hasSeatFor(task))
@@ -120,7 +120,7 @@ export class Dispatcher<T> {
     for (let task: Task<T> | undefined = first; task; ) {
       this.take(task, copy)
       batch.push(task)
-      if (task.keyword.isSerial && !resuming && !task.spawned) {
+      if (task.keyword.isSerial && !task.bound && !task.spawned) {
         this.serialCopy = this.lastSerialCopy = copy
         this.serialUntil = this.state.now + SERIAL_MS
       }
@@ -129,7 +129,7 @@ export class Dispatcher<T> {
       task = resuming ? copy.ready.peek() : processor.laneOf(first).head
       const mostMs = task?.keyword.isSerial && this.serialCopy === copy ? SERIAL_BATCH_MS : BATCH_MS
       if (!task || batch.length === processor.maxBatch || workMs + task.keyword.estimateMs > mostMs) break
-      if (!resuming && !(copy.hasSeatFor(task) && this.allocator.mayReuse(task))) break
+      if (!resuming && !(copy.hasSeatFor(task) && this.allocator.copiesOpenTo(task).includes(copy))) break
       if ((task.rank > rank && !this.hasCpuFor(task)) || this.awaitsTurn(task, copy)) break
       if (rival && isAhead(rival, task) && (rival.rank < task.rank || rival.count <= 0)) break
     }
@@ -185,7 +185,7 @@ export class Dispatcher<T> {
   /** Takes a task from its queue into a seat. Leaving the core queue is a grant. */
   seat(task: Task<T>, copy: Copy<T>): void {
     if (!task.copy) {
-      this.allocator.charge(task, copy.state !== 'loading')
+      this.allocator.charge(task, copy)
       this.turns?.leave(task, true)
     }
     task.processor.dequeue(task)
@@ -208,7 +208,7 @@ export class Dispatcher<T> {
     for (const other of this.state.listed) {
       const { head } = other.lane
       if (other === processor || !head || (rival && isAhead(rival, head))) continue
-      if (this.allocator.mayReuse(head) && this.copyFor(head)) rival = head
+      if (this.copyFor(head)) rival = head
     }
     return rival
   }

@@ -4,6 +4,7 @@ import { type Obstacle, obstacleTo } from './obstacle.js'
 import type { Processor } from './processor.js'
 import type { State } from './state.js'
 import type { Task } from './task.js'
+import { type Tenure, tenureAgainst } from './tenure.js'
 
 const inOrder = <T>(a: Task<T>, b: Task<T>): number => (isAhead(a, b) ? -1 : 1)
 
@@ -44,6 +45,11 @@ export class Insight<T> {
     const obstacle = obstacleTo(task, allocator)
     const behind = obstacle === 'no-pass' ? allocator.noPassAheadOf(task) : undefined
     return { obstacle, behind: obstacle === 'policy' ? allocator.firstDemand : behind }
+  }
+
+  /** The tenure that keeps a task from core, if one does. */
+  tenureAgainst(task: Task<T>, now: number): Tenure<T> | undefined {
+    return tenureAgainst(task, this.state.processors, now)
   }
 
   /** Whether its first waiter lacks more than a CPU. For use right after a pass. */

@@ -18,9 +18,12 @@ export function obstacleTo<T>(task: Task<T>, allocator: Allocator<T>): Obstacle 
   const { processor } = task
   if (task.copy) return task.copy.state === 'loading' ? 'load' : 'cpu'
   let found: Obstacle | undefined
-  for (const copy of processor.copies)
+  for (const copy of allocator.copiesOpenTo(task))
     if (copy.hasSeatFor(task) && found !== 'cpu') found = copy.state === 'loading' ? 'load' : 'cpu'
-  if (!found && !processor.canGrow) return processor.loadable ? 'seat' : 'unloadable'
-  if (found ? allocator.mayReuse(task) : allocator.mayLoad(task)) return found ?? 'core'
+  if (found) return found
+  if (!processor.copies.some((copy) => copy.hasSeatFor(task))) {
+    if (!processor.canGrow) return processor.loadable ? 'seat' : 'unloadable'
+    if (allocator.mayLoad(task)) return 'core'
+  }
   return allocator.noPassAheadOf(task) ? 'no-pass' : 'policy'
 }

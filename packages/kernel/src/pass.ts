@@ -59,7 +59,7 @@ export class Pass<T> {
     let victims: readonly Copy<T>[] | undefined
     if (!task.copy && task.processor.needsCopyFor(task)) {
       if (allocator.mayLoad(task)) victims = allocator.victimsFor(task)
-    } else if ((task.copy || allocator.mayReuse(task)) && dispatcher.hasCpuFor(task)) {
+    } else if (dispatcher.hasCpuFor(task)) {
       copy = dispatcher.copyFor(task)
     }
     if (!copy && !victims) return

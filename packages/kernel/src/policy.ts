@@ -40,17 +40,18 @@ export interface Policy {
   readonly name: string
   /** Asked on arrival, and if its keyword is changed. A lower rank is more urgent; equals go in order of arrival. Default: by priority. */
   rank?(waiter: Waiter): number
-  /** Asked on arrival, and if its keyword is changed: times it may be overtaken while it waits for core. Default: its keyword's count. */
+  /** Asked on arrival, and if its keyword is changed: times it may be overtaken while it waits for core, besides what `tenure` lets pass. Default: its keyword's count. */
   bypass?(waiter: Waiter): number
-  /** Asked whenever a waiter could have a seat or a copy ahead of the first demand for core. Default: yes, as far as counts allow. */
+  /** Asked whenever a waiter could have a new copy, or a seat in one that can be swapped, ahead of the first demand for core. Default: yes, as far as counts allow. */
   mayPass?(waiter: Waiter, outlook: Outlook): boolean
   /** Users take turns within a priority. */
   readonly takeTurns?: boolean
   /** At most once in `every` grants or dispatches, the longest waiter moves to the front if it has waited `afterMs`. */
   readonly promote?: { readonly every: number; readonly afterMs: number }
   /**
-   * For this many times its load time, a processor's work stays ahead of equally urgent work that needs core.
-   * For as long after each use, its last copy is not swapped to give less urgent work one more.
+   * For this many times its load time, and at most 2 s, a newly loaded processor's work passes equally urgent work that
+   * needs core, and takes nothing from its bypass count. For as long after each use, its last copy is not swapped to
+   * give less urgent work one more. Neither holds against a bypass count of 0.
    */
   readonly tenure?: number
 }
@@ -66,10 +67,10 @@ export const fair: Policy = Object.freeze({
   tenure: 8,
 })
 
-/** Priority, then arrival; nobody is overtaken. */
+/** Priority, then arrival; nobody is overtaken, but for a seat in a resident copy. */
 export const strict: Policy = Object.freeze({ name: 'strict', bypass: (): number => 0 })
 
-/** Arrival alone; nobody is overtaken. */
+/** Arrival alone; nobody is overtaken, but for a seat in a resident copy. */
 export const fifo: Policy = Object.freeze({ name: 'fifo', rank: (): number => 0, bypass: (): number => 0 })
 
 export type PolicyName = 'fair' | 'tpos' | 'strict' | 'fifo' | 'ageing' | 'edf' | 'sjf' | 'easy'

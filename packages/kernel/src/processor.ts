@@ -3,6 +3,7 @@ import { AgeList } from './age-list.js'
 import type { Copy } from './copy.js'
 import type { Partition } from './core-map.js'
 import { CoreQueue } from './core-queue.js'
+import type { Place } from './entry.js'
 import { DEFAULT_BYPASS, DEFAULT_PRIORITY } from './policy.js'
 import type { Task } from './task.js'
 
@@ -27,7 +28,7 @@ export interface ProcessorSpec {
   concurrency?: number
   /** Default true. false: a fresh copy for each transaction. */
   reusable?: boolean
-  /** Copies that are never swapped. Default 0. */
+  /** Copies that are never swapped, and whose seats no waiter for core holds back. Default 0. */
   resident?: number
   /** Default: one more than there are CPUs. */
   maxCopies?: number
@@ -69,6 +70,8 @@ export class Keyword<T = unknown> {
   held: Set<Task<T>> | undefined = undefined
   /** @internal Its tasks share records, so those of all such keywords start in one copy at a time. */
   isSerial = false
+  /** @internal The id of the latest member of its spawn chains to take a seat in a copy that can be swapped. */
+  lastSwappableMemberId = 0
   /** Transactions admitted. */
   uses = 0
   /** Transactions that were dispatched and have finished. The times below are theirs. */
@@ -136,6 +139,8 @@ export class Processor<T = unknown> {
   /** @internal */ loadable = true
   /** @internal */ tenureMs = 0
   /** @internal */ tenuredUntil = Number.NEGATIVE_INFINITY
+  /** @internal Where the latest task stood that overtook somebody under its present tenure. */
+  lastTenurePass: (Place & { readonly rank: number }) | undefined = undefined
   /** @internal Whether the scheduler has it on its list of processors with waiters. */
   listed = false
 

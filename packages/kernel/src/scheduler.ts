@@ -2,6 +2,7 @@ import { badConfig, checkOptions, checks, show } from '@tpos/protocol'
 import { Admission } from './admission.js'
 import { Allocator } from './allocator.js'
 import { Backfill } from './backfill.js'
+import { initialCount } from './bypasses.js'
 import type { Copy } from './copy.js'
 import { CoreMap, type Placement } from './core-map.js'
 import { Dispatcher } from './dispatcher.js'
@@ -12,6 +13,7 @@ import { ask, type Policy, type PolicyName, resolvePolicy } from './policy.js'
 import { checkSpec, type Keyword, type KeywordSpec, Processor, type ProcessorSpec } from './processor.js'
 import type { Counts, Driver, State } from './state.js'
 import { Task, type TaskOptions } from './task.js'
+import { startTenure } from './tenure.js'
 import { Turns } from './turns.js'
 
 export interface SchedulerOptions {
@@ -44,7 +46,7 @@ function inherit<T>(member: Task<T>, parent: Task<unknown>): void {
   member.rank = Math.min(member.rank, parent.rank)
   member.order = Math.min(member.rank, parent.order)
   member.turn = Math.min(parent.turn, 0) - 1
-  member.count = 0
+  member.count = initialCount(0)
 }
 
 /**
@@ -79,7 +81,7 @@ export class Scheduler<T = unknown> {
     this.#policy = policy
     const map = new CoreMap(core, placement)
     // biome-ignore format: one line of zeros
-    const counts = { received: 0, stalls: 0, allocations: 0, dispatches: 0, loads: 0, swaps: 0, swapsRefused: 0, bypasses: 0, promotions: 0 }
+    const counts = { received: 0, stalls: 0, allocations: 0, dispatches: 0, loads: 0, swaps: 0, swapsRefused: 0, bypasses: 0, tenureBypasses: 0, promotions: 0 }
     this.#state = { driver, map, counts, processors: [], listed: [], paused: new Set(), now: 0, dampedUntil: Infinity }
     this.#admission = new Admission(this.#state, maxTasks ?? Infinity, maxBytes ?? Infinity)
     this.#turns = policy.takeTurns ? new Turns() : undefined
@@ -191,12 +193,7 @@ export class Scheduler<T = unknown> {
 
   loaded(copy: Copy<T>, now: number): void {
     if (copy.state !== 'loading') return
-    const { processor } = copy
-    // Only coming back into core earns tenure. If further copies renewed it, it might never end.
-    if (processor.reusable && processor.copies.every((each) => each.state === 'loading')) {
-      processor.tenureMs = (this.#policy.tenure ?? 0) * (now - copy.loadStartedAt)
-      processor.tenuredUntil = now + processor.tenureMs
-    }
+    startTenure(copy, this.#policy.tenure ?? 0, now)
     copy.state = 'resting'
     this.rested(copy, now)
   }
@@ -243,7 +240,7 @@ export class Scheduler<T = unknown> {
     this.#enqueue(task)
   }
 
-  /** Takes back a task that its copy has not acted on since it was dispatched. */
+  /** Takes back a task that its copy has not acted on since it was dispatched. Those whom it overtook are not charged for it again. */
   recall(task: Task<T>, now: number): void {
     const { copy } = task
     if (!copy || task.state !== 'dispatched') return
@@ -272,6 +269,7 @@ export class Scheduler<T = unknown> {
     if (state === 'suspended' || state === 'finished') return
     if (state !== 'dispatched') task.processor.dequeue(task)
     if (state === 'dispatched' || task.bound) {
+      task.overtaken = undefined
       task.keyword.record(task.waitedMs, now - task.startedAt, cpuMs)
       this.#state.driver.ran?.(task, now, cpuMs)
     }
@@ -362,7 +360,7 @@ export class Scheduler<T = unknown> {
   #rate(task: Task<T>): void {
     const policy = this.#policy
     task.order = task.rank = policy.rank ? ask(policy, 'rank', task) : 100 - task.priority
-    task.count = policy.bypass ? ask(policy, 'bypass', task) : task.keyword.bypass
+    task.count = initialCount(policy.bypass ? ask(policy, 'bypass', task) : task.keyword.bypass)
   }
 
   #holdIfFresh(task: Task<T>, now: number): void {

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { NaiveAllocator } from '../test/naive-allocator.js'
 import { createRig } from '../test/rig.js'
-import { random, Simulation } from '../test/simulation.js'
+import { random, Simulation, tenureAlone } from '../test/simulation.js'
 
 const CORE = 100
 const keyword = fc.record({ priority: fc.constantFrom(10, 50, 50, 90), bypass: fc.constantFrom(0, 1, 3, 8) })
@@ -24,18 +24,22 @@ const world = (...policies) =>
       maxTasks: fc.constantFrom(40, 1000),
     }),
     resident: fc.boolean(),
+    serial: fc.subarray(['k0.0', 'k1.0', 'k1.1']),
     processors: fc.array(processor, { minLength: 1, maxLength: 5 }),
   })
-const anyWorld = world('fair', 'tpos', 'strict', 'fifo')
+const anyWorld = world('fair', 'tpos', 'strict', 'fifo', tenureAlone)
 
-function create({ seed, options, resident, processors }, flags) {
+function create({ seed, options, resident, serial, processors }, flags) {
   const specs = processors.map((spec, i) => ({
     ...spec,
     ...(resident && i === 0 && { size: 20, resident: 1 }),
     name: `p${i}`,
     keywords: spec.keywords.map((settings, j) => ({ name: `k${i}.${j}`, ...settings })),
   }))
-  return new Simulation(seed, options, specs, flags)
+  const sim = new Simulation(seed, options, specs, flags)
+  for (const keyword of sim.processors.flatMap(({ keywords }) => keywords))
+    keyword.isSerial = serial.includes(keyword.name)
+  return sim
 }
 
 /** Three seconds of arrivals and faults, and then calm. */
@@ -57,16 +61,27 @@ function storm(given, flags) {
 }
 
 test('through faults every rule holds, and once arrivals stop everything finishes', () => {
-  const seen = { swaps: 0, bypasses: 0, promotions: 0, stalls: 0 }
+  const seen = {
+    swaps: 0,
+    bypasses: 0,
+    tenureBypasses: 0,
+    promotions: 0,
+    stalls: 0,
+    residentPasses: 0,
+    repeatedPasses: 0,
+    serialTurns: 0,
+  }
   fc.assert(
     fc.property(anyWorld, (given) => {
-      const { scheduler, jobs, finished, copies } = storm(given)
+      const sim = storm(given)
+      const { scheduler, jobs, finished, copies } = sim
+      if (sim.isInOrder) expect(scheduler.counts).toMatchObject(sim.counts)
       expect([jobs.size, scheduler.tasks, finished]).toEqual([0, 0, scheduler.counts.received])
       expect(scheduler.core.used).toBe([...copies.keys()].reduce((sum, copy) => sum + copy.processor.size, 0))
-      for (const count in seen) seen[count] += scheduler.counts[count]
+      for (const count in seen) seen[count] += sim.seen[count] ?? scheduler.counts[count]
     }),
   )
-  expect(Math.min(...Object.values(seen))).toBeGreaterThan(100)
+  for (const [name, times] of Object.entries(seen)) expect(times, name).toBeGreaterThan(100)
 })
 
 test("a seed replays exactly, and the scheduler's dampers change no outcome", () => {

@@ -39,6 +39,8 @@ export interface Counts {
   swapsRefused: number
   /** Times a waiter for core was overtaken. */
   bypasses: number
+  /** Those of `bypasses` that the policy's `tenure` allowed, and that took nothing from the waiter's count. */
+  tenureBypasses: number
   /** Times the longest waiter moved to the front. */
   promotions: number
 }

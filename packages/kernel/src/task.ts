@@ -1,3 +1,4 @@
+import type { Overtaking } from './bypasses.js'
 import type { Copy } from './copy.js'
 import { Entry } from './entry.js'
 import type { Waiter } from './policy.js'
@@ -47,6 +48,10 @@ export class Task<T = unknown> extends Entry implements Waiter {
   /** @internal */ readonly exempt: boolean
   /** @internal A member of a spawn chain, which no no-pass holds back. */
   readonly spawned: boolean
+  /** @internal For a member, the keyword that began its chain. */
+  readonly rootKeyword: Keyword<unknown> | undefined
+  /** @internal Whom its grants have overtaken since it last ran. */
+  overtaken: Overtaking<T> | undefined = undefined
   /** @internal */ waitingSince: number
   /** @internal */ waitedMs = 0
   /** @internal When it was last dispatched from the start. */
@@ -73,6 +78,7 @@ export class Task<T = unknown> extends Entry implements Waiter {
     this.deadline = options.deadline
     this.estimateMs = options.estimateMs ?? keyword.holdMs
     this.spawned = options.parent !== undefined
+    this.rootKeyword = options.parent?.rootKeyword ?? options.parent?.keyword
     this.exempt = options.exempt ?? this.spawned
     this.waitingSince = arrivedAt
   }

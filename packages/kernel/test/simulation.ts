@@ -23,9 +23,14 @@ export function random(seed) {
   }
 }
 
+/** Tenure without the turns and promotions of `fair`, so that the books can tell who is ahead of whom. */
+export const tenureAlone = { name: 'tenure alone', tenure: 8 }
+/** The policies that keep the order of priority and arrival. */
+const IN_ORDER = ['tpos', 'strict', tenureAlone]
+
 /**
  * Drives a scheduler on a virtual clock, with books of its own against which every decision is checked.
- * While `faults` is above zero, loads fail, copies crash, and tasks are recalled and cancelled.
+ * While `faults` is above zero, loads fail, copies crash, and tasks are recalled, sent to queue for records, and cancelled.
  */
 export class Simulation {
   now = 0
@@ -36,6 +41,13 @@ export class Simulation {
   copies = new Map()
   jobs = new Set()
   finished = 0
+  /** What the scheduler's counts of these names should be, under a policy that is in order. */
+  counts = { bypasses: 0, tenureBypasses: 0 }
+  /** How often each rule that is easy to miss had something to decide. */
+  seen = { residentPasses: 0, repeatedPasses: 0, serialTurns: 0 }
+  tenuredUntil = new Map()
+  /** The copy that has the turn for serial work, and since when. */
+  serial = undefined
 
   constructor(seed, options, specs, { undamped = false } = {}) {
     this.random = random(seed)
@@ -43,6 +55,7 @@ export class Simulation {
     this.undamped = undamped
     this.scheduler = new Scheduler(options, this)
     this.processors = specs.map((spec) => this.scheduler.addProcessor(spec))
+    this.isInOrder = IN_ORDER.includes(options.policy)
   }
 
   after(ms, action) {
@@ -53,20 +66,23 @@ export class Simulation {
   run(until = Infinity) {
     for (let steps = 0; this.events.length > 0 && this.events[0].at <= until; steps++) {
       assert(steps < 1e6, 'the simulation never comes to rest')
-      const { at, action } = this.events.shift()
+      const { wakeAt } = this.scheduler
+      const { at, action } = wakeAt > this.now && wakeAt < this.events[0].at ? { at: wakeAt } : this.events.shift()
       this.now = at
-      action()
+      action?.()
       // Each of these calls clears the dampers, and changes nothing else.
       for (let i = 0; i < (this.undamped ? 2 : 0); i++) {
         this.scheduler.setLoadable(this.processors[0], this.processors[0].loadable)
         this.scheduler.run(at)
       }
       this.scheduler.run(at)
+      this.checkResidents()
     }
   }
 
   admit(keyword, job, terms) {
     job.overtaken = 0
+    job.passedBy = new Set()
     job.task = this.scheduler.admit(keyword, job, this.now, terms)
     if (job.task) this.jobs.add(job)
     assert(this.jobs.size <= (this.options.maxTasks ?? Infinity))
@@ -85,6 +101,7 @@ export class Simulation {
   unseat(job) {
     this.copies.get(job.copy)?.seats.delete(job)
     job.copy = undefined
+    job.passedBy.clear()
     job.started = false
   }
 
@@ -101,20 +118,58 @@ export class Simulation {
     return [...this.copies.keys()].filter((copy) => copy.processor === processor)
   }
 
-  /** Rules 7 and 8, by these books. They hold for the order of priority and arrival, which only `tpos` and `strict` keep. */
-  checkGrant(granted, swapped = []) {
-    if (!['tpos', 'strict'].includes(this.options.policy)) return
-    const waiters = [...this.jobs].filter((job) => !job.copy && job !== granted).sort(byPlace)
+  waiters() {
+    return [...this.jobs].filter((job) => !job.copy && !job.isSuspended).sort(byPlace)
+  }
+
+  /** The bounds on overtaking, by these books. */
+  checkGrant(granted, copy, swapped = []) {
+    if (!this.isInOrder) return
+    const ahead = this.waiters().filter((job) => byPlace(job, granted) < 0)
     for (const processor of this.processors) {
-      const own = waiters.filter((job) => job.task.processor === processor && byPlace(job, granted) < 0)
+      const own = ahead.filter((job) => job.task.processor === processor)
       assert(own.length === 0 || processor !== granted.task.processor, 'a task overtook one for the same processor')
       if (own.length === 0 || swapped.some((copy) => copy.processor === processor) || !this.waitsForCore(own[0]))
         continue
-      for (const job of own) {
-        const allowed = this.options.policy === 'strict' ? 0 : job.task.keyword.bypass
-        assert(++job.overtaken <= allowed, `task ${job.task.id} was overtaken more than ${allowed} times`)
-      }
+      for (const job of own) this.overtake(job, granted, copy)
     }
+  }
+
+  overtake(job, granted, copy) {
+    if (copy.resident) return void this.seen.residentPasses++
+    if (job.passedBy.has(granted)) return void this.seen.repeatedPasses++
+    job.passedBy.add(granted)
+    this.counts.bypasses++
+    const allowed = this.options.policy === 'strict' ? 0 : job.task.keyword.bypass
+    const isTenured = this.copies.has(copy) && this.now < this.tenuredUntil.get(copy.processor)
+    if (isTenured && allowed > 0 && job.task.priority === granted.task.priority) this.counts.tenureBypasses++
+    else assert(++job.overtaken <= allowed, `task ${job.task.id} was overtaken more than ${allowed} times`)
+  }
+
+  /** With every CPU free, only a heavy keyword has a reason to leave a resident copy idle. */
+  checkResidents() {
+    const all = [...this.copies]
+    const [idle] = all.find(([copy, books]) => copy.resident && books.state === 'resting' && !books.seats.size) ?? []
+    if (!idle || all.some(([, { state }]) => state === 'running')) return
+    if (idle.processor.keywords.some(({ isHeavy }) => isHeavy)) return
+    const waits = (job) => job.task.processor === idle.processor && !job.copy && !job.isSuspended
+    assert(![...this.jobs].some(waits), 'a task waits although its resident copy is idle')
+  }
+
+  checkSerial(copy) {
+    const { serial } = this
+    assert(!serial || serial.copy === copy || this.now >= serial.since + 20, 'serial work started in two copies')
+    this.serial = { copy, since: this.now }
+    this.seen.serialTurns++
+  }
+
+  loaded(copy, loadMs) {
+    const { processor } = copy
+    const isBack = this.copiesOf(processor).every((each) => this.copies.get(each).state === 'loading')
+    if (isBack && this.options.policy === tenureAlone && processor.reusable && !processor.resident)
+      this.tenuredUntil.set(processor, this.now + Math.min(8 * loadMs, 2000))
+    this.copies.get(copy).state = 'resting'
+    this.scheduler.loaded(copy, this.now)
   }
 
   waitsForCore(job) {
@@ -134,19 +189,15 @@ export class Simulation {
       swapped.every((victim) => !victim.resident),
       'a resident copy was swapped',
     )
-    const [first] = [...this.jobs].filter((job) => !job.copy && job.task.processor === processor).sort(byPlace)
-    const demanded =
-      first && !copy.resident && ['tpos', 'strict'].includes(this.options.policy) && this.waitsForCore(first)
-    if (demanded) this.checkGrant(first, swapped)
+    const first = this.waiters().find((job) => job.task.processor === processor)
+    const demanded = first && !copy.resident && this.isInOrder && this.waitsForCore(first)
+    if (demanded) this.checkGrant(first, copy, swapped)
     this.copies.set(copy, { state: 'loading', seats: new Set() })
     if (demanded) this.seat(first, copy)
     this.checkCore(copy)
-    this.after(5 + this.random.below(60), () => {
-      if (!this.random.chance(this.faults)) {
-        this.copies.get(copy).state = 'resting'
-        this.scheduler.loaded(copy, this.now)
-        return
-      }
+    const startedAt = this.now
+    this.after(this.random.chance(this.faults) ? 600 : 5 + this.random.below(60), () => {
+      if (!this.random.chance(this.faults)) return this.loaded(copy, this.now - startedAt)
       this.crash(copy)
       this.scheduler.setLoadable(processor, false)
       this.after(50, () => this.scheduler.setLoadable(processor, true))
@@ -187,6 +238,7 @@ export class Simulation {
       }
       this.unseat(job)
     }
+    if (this.serial?.copy === copy) this.serial = undefined
     this.copies.delete(copy)
     this.scheduler.unloaded(copy)
   }
@@ -202,6 +254,7 @@ export class Simulation {
       assert(this.jobs.has(job), 'a finished task was dispatched')
       if (job.started) assert(job.copy === copy, 'a sleeper woke in another copy')
       else this.grant(job, copy)
+      if (!job.started && job.task.keyword.isSerial) this.checkSerial(copy)
     }
     Object.assign(books, { state: 'running', urgency, spent: !copy.processor.reusable })
     this.work(
@@ -213,13 +266,14 @@ export class Simulation {
 
   grant(job, copy) {
     assert(!this.copies.get(copy).spent, 'a copy that is not reusable was reused')
-    if (!job.copy) this.checkGrant(job)
+    if (!job.copy) this.checkGrant(job, copy)
     this.seat(job, copy)
   }
 
   work(copy, books, batch) {
     const job = batch.shift()
     if (!job) {
+      if (this.serial?.copy === copy) this.serial = undefined
       books.state = 'resting'
       this.scheduler.rested(copy, this.now)
       return
@@ -232,12 +286,24 @@ export class Simulation {
     this.after(ms, () => {
       if (this.random.chance(this.faults)) return this.crash(copy)
       if (this.random.chance(this.faults)) this.recall(batch.splice(0).filter((other) => other.copy === copy))
+      if (batch[0]?.copy === copy && !batch[0].started && this.random.chance(this.faults)) this.divert(batch.shift())
       if (!stillThere()) return this.work(copy, books, batch)
       if (job.sleeps-- > 0)
         this.after(this.random.below(30), () => stillThere() && this.scheduler.wake(job.task, this.now))
       else if (job.ioMs) this.after(job.ioMs, () => stillThere() && this.finish(job, ms))
       else this.finish(job, ms)
       this.work(copy, books, batch)
+    })
+  }
+
+  /** Takes a job back to queue for its records, as an executive does. */
+  divert(job) {
+    this.recall([job])
+    job.isSuspended = true
+    this.scheduler.suspend(job.task, this.now)
+    this.after(this.random.below(30), () => {
+      job.isSuspended = false
+      if (this.jobs.has(job)) this.scheduler.resume(job.task, this.now, false)
     })
   }
 
