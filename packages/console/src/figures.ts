@@ -28,7 +28,7 @@ export const formatKeyword = (name: string, { paused }: KeywordStats): string =>
 // biome-ignore format: a list
 const TOTALS = [
   'received', 'committed', 'aborted', 'active', 'refused', 'stalls', 'overflows', 'reruns', 'conflicts', 'reservations', 'lockups', 'repeats', 'spawns',
-  'allocations', 'dispatches', 'copies', 'loads', 'swaps', 'swapsRefused', 'bypasses', 'promotions', 'terminals', 'logons', 'dialogs',
+  'allocations', 'dispatches', 'copies', 'loads', 'swaps', 'swapsRefused', 'bypasses', 'tenureBypasses', 'promotions', 'terminals', 'logons', 'dialogs',
 ] as const
 
 /** The counts that are not by keyword, with their names. */

@@ -21,6 +21,7 @@ const COUNTERS: [field: Counted, name: string, help: string][] = [
   ['swaps', 'swaps', 'Copies stopped to make room'],
   ['swapsRefused', 'swaps_refused', 'Demands for which the idle copies were not enough'],
   ['bypasses', 'bypasses', 'Times a waiter for core was overtaken'],
+  ['tenureBypasses', 'tenure_bypasses', 'Bypasses under tenure, which took nothing from a bypass count'],
   ['promotions', 'promotions', 'Times the longest waiter moved to the front'],
   ['dialogs', 'dialogs', 'Questions put to terminals'],
   ['logons', 'logons', 'Lines opened by terminals'],

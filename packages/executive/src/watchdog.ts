@@ -89,7 +89,7 @@ export class Watchdog {
     const isBlocked = this.active || seating.link.claimed() > 0
     const patienceMs = waiting?.keyword.scheduled.isSerial ? RECALL_SERIAL_AFTER_MS : RECALL_AFTER_MS
     if (!waiting || !isBlocked || now - seating.dispatchedAt < patienceMs * 2 ** waiting.recalls) return
-    // With no other copy to go to and nobody to make way for, it would only queue again, and be charged for passing twice.
+    // With no other copy to go to and nobody to make way for, it would only queue for the same copy again.
     if (seating.copy.processor.copyLimit === 1 && !scheduler.isOutranked(seating.copy)) return
     seating.recall()
     scheduler.occupied(seating.copy, owner?.task)

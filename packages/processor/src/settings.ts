@@ -4,7 +4,10 @@ import type { Duration, Size } from '@tpos/protocol'
 export interface KeywordSettings {
   /** 0 to 100; higher goes first. Default 50. */
   priority?: number
-  /** Times a transaction may be overtaken while it waits for core. Default 8. */
+  /**
+   * Times a transaction may be overtaken while it waits for core. Default 8. Unless it is 0, the default policy also
+   * lets equally urgent calls of a newly loaded processor pass, for at most 2 s after that load.
+   */
   bypass?: number
   /** From the start of the handler. Default `'30s'`. */
   timeout?: Duration

@@ -30,7 +30,7 @@ export interface TransactionView {
   ageMs: number
   /** Where it has a seat. */
   copy: number | undefined
-  /** In the core queue: how often it may still be overtaken. */
+  /** In the core queue: how often it may still be overtaken, besides what tenure lets pass. */
   bypassesLeft: number | undefined
   why: Why | undefined
 }

@@ -25,6 +25,8 @@ export interface Why {
   behind?: number
   /** For `core`: how much more would have to be free. */
   shortBytes?: number
+  /** For `core`: the processor whose tenure keeps it waiting, whatever its bypass count, and for how much longer. */
+  tenure?: { processor: string; leftMs: number }
   /** For `reservation`: the record or, with `isPrefix`, the start of the keys. */
   record?: { table: string; key: string; isPrefix: boolean }
 }
@@ -38,7 +40,7 @@ export function whyWaits(machine: Machine, ticket: Ticket): Why | undefined {
   return task.state === 'suspended' ? whySuspended(machine, ticket) : whyQueued(machine, task)
 }
 
-function whyQueued({ scheduler, commitment }: Machine, task: Task<Ticket>): Why {
+function whyQueued({ scheduler, commitment, clock }: Machine, task: Task<Ticket>): Why {
   const { obstacle: reason, behind } = scheduler.insight.explain(task)
   const { name, size, maxCopies, copyLimit } = task.processor
   const processor = show(name)
@@ -52,7 +54,13 @@ function whyQueued({ scheduler, commitment }: Machine, task: Task<Ticket>): Why 
   if (reason === 'core') {
     const shortBytes = Math.max(0, size - scheduler.core.size + scheduler.core.used)
     const text = `A copy of ${processor} needs ${formatSize(size)} of core, which is ${formatSize(shortBytes)} more than is free.`
-    return { reason, text, shortBytes }
+    const now = clock.read()
+    const held = scheduler.insight.tenureAgainst(task, now)
+    if (!held) return { reason, text, shortBytes }
+    const tenure = { processor: held.processor.name, leftMs: Math.ceil(held.until - now) }
+    const effect = held.isPassing ? 'its calls pass without using up the bypass count' : 'its idle copy is not swapped'
+    const more = `${show(tenure.processor)} has tenure for ${tenure.leftMs} ms more, in which ${effect}.`
+    return { reason, text: `${text} ${more}`, shortBytes, tenure }
   }
   const limit = copyLimit < maxCopies ? 'core has no room for another' : 'it has its `maxCopies`'
   const texts: Partial<Record<typeof reason, string>> = {
