@@ -2,7 +2,7 @@
  * Each statement here goes from a short list into an index. Its plan is kept for as long as the connection,
  * so it must not depend on how small a table was when the plan was made.
  */
-const SETTINGS = `SET search_path FROM CURRENT SET enable_seqscan = off SET enable_bitmapscan = off SET enable_hashjoin = off
+export const SETTINGS = `SET search_path FROM CURRENT SET enable_seqscan = off SET enable_bitmapscan = off SET enable_hashjoin = off
   SET enable_mergejoin = off SET jit = off SET plan_cache_mode = force_generic_plan`
 
 /** The class of the advisory locks that show which keys an application's open transaction has used. */

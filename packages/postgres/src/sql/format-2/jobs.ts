@@ -1,0 +1,2 @@
+/** Format 2, for jobs and receipts. */
+export const JOBS = ''

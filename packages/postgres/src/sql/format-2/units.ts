@@ -1,0 +1,2 @@
+/** Format 2, for units. */
+export const UNITS = ''
