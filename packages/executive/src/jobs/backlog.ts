@@ -150,7 +150,7 @@ export class Backlog {
 
   private forget(ticket: JobTicket): void {
     if (this.tickets.get(ticket.job.id) === ticket) this.tickets.delete(ticket.job.id)
-    this.machine.intake.weigh(ticket.job, -1)
+    this.machine.intake.left(ticket)
     this.outstanding.remove()
   }
 

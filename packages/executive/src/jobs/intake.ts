@@ -69,15 +69,13 @@ export class Intake {
   }
 
   admitted(ticket: JobTicket): void {
-    this.lanes?.get(ticket.job).appetite?.add(ticket)
+    this.lanes?.get(ticket.job).budget?.add(ticket)
     this.weigh(ticket.job, 1)
   }
 
-  /** A job has come into memory (1), or has left it (-1). */
-  weigh(job: Job, sign: 1 | -1): void {
-    this.lanes?.weigh(job, sign)
-    if (job.crashes >= SUSPECT_AFTER_CRASHES) this.suspectsHeld += sign
-    this.pump()
+  left(ticket: JobTicket): void {
+    this.lanes?.get(ticket.job).budget?.remove(ticket)
+    this.weigh(ticket.job, -1)
   }
 
   pump(): void {
@@ -101,6 +99,13 @@ export class Intake {
 
   stop(): void {
     clearTimeout(this.timer)
+  }
+
+  /** A job has come into memory (1), or has left it (-1). */
+  private weigh(job: Job, sign: 1 | -1): void {
+    this.lanes?.weigh(job, sign)
+    if (job.crashes >= SUSPECT_AFTER_CRASHES) this.suspectsHeld += sign
+    this.pump()
   }
 
   private async claim(lanes: Lanes): Promise<void> {

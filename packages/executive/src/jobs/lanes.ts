@@ -1,6 +1,6 @@
 import type { Claim, Job, Lane } from '@tpos/store'
 import type { Route } from '../ticket.js'
-import { Appetite } from './appetite.js'
+import { ClaimBudget } from './claim-budget.js'
 
 const MIN_WINDOW = 256
 const MAX_CLAIM = 1024
@@ -11,7 +11,7 @@ export interface LaneState extends Lane {
   held: number
   mayHaveMore: boolean
   /** In a cluster. */
-  readonly appetite: Appetite | undefined
+  readonly budget: ClaimBudget | undefined
 }
 
 /**
@@ -39,7 +39,7 @@ export class Lanes {
     const name = `${priority} ${keyword}`
     let lane = this.lanes.get(name)
     if (!lane) {
-      lane = { keyword, priority, held: 0, mayHaveMore: false, appetite: this.cpus ? new Appetite() : undefined }
+      lane = { keyword, priority, held: 0, mayHaveMore: false, budget: this.cpus ? new ClaimBudget() : undefined }
       this.lanes.set(name, lane)
     }
     return lane
@@ -55,7 +55,7 @@ export class Lanes {
     const all = [...this.lanes.values()]
     const wanting = all.filter(({ mayHaveMore, keyword }) => mayHaveMore && routeOf(keyword))
     const bytes = (this.maxBytes - this.heldBytes) / wanting.length
-    return wanting.flatMap(({ keyword, priority, held, appetite }) => {
+    return wanting.flatMap(({ keyword, priority, held, budget }) => {
       const { site } = routeOf(keyword) as Route
       const seats = site.processor.concurrency * site.processor.copyLimit
       let window = Math.min(this.maxTasks, Math.max(MIN_WINDOW, 2 * seats))
@@ -63,7 +63,7 @@ export class Lanes {
         if (other.priority > priority && routeOf(other.keyword)?.site === site) window -= other.held
       // Refilling by halves keeps claims large, and still leaves a job for every seat.
       if (held > 0 && (held > window / 2 || bytes <= 0)) return []
-      const room = appetite?.room(this.cpus as number, now) ?? MAX_CLAIM
+      const room = budget?.room(this.cpus as number, now) ?? MAX_CLAIM
       return room > 0
         ? [{ keyword, priority, limit: Math.max(1, Math.min(MAX_CLAIM, window - held, room)), bytes }]
         : []
