@@ -3,16 +3,15 @@ import { type Sql, sql, texts } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
 
 const KINDS = {
-  hold: sql`holds WHERE rank::text`,
   key: sql`keys_in_hand WHERE id`,
   mailbox: sql`readers WHERE mailbox`,
 }
 
 export type Belonging = keyof typeof KINDS
 
-/** What a node keeps others from using: holds on records, the keys of calls in hand, and mailboxes. All of it goes if the node dies. */
+/** What a node keeps others from using: the keys of calls in hand, and mailboxes. All of it goes if the node dies. */
 export class Belongings {
-  private readonly unwanted = { hold: new Set<string>(), key: new Set<string>(), mailbox: new Set<string>() }
+  private readonly unwanted = { key: new Set<string>(), mailbox: new Set<string>() }
   private dropping: Promise<void> | undefined
 
   constructor(

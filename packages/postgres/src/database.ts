@@ -24,7 +24,7 @@ export function isClean(error: unknown): boolean {
   return /^(?!$|08|25P0[34]|53|57P|58|XX)/.test(stateOf(error))
 }
 
-/** One node's connections. Readers never wait for a lock, so they have a pool apart from writers. */
+/** One node's connections. Readers never wait for the turn, so they have a pool apart from writers. */
 export class Database {
   readonly readers: pg.Pool
   readonly writers: pg.Pool
@@ -46,7 +46,7 @@ export class Database {
   get settings(): Sql {
     const { schema, timeoutMs } = this.address
     return sql`SELECT set_config('search_path', ${`${identifier(schema).text}, pg_temp`}, true), set_config('jit', 'off', true),
-      set_config('statement_timeout', ${timeoutMs}::text, true)`
+      set_config('statement_timeout', ${timeoutMs}::text, true), set_config('lock_timeout', '0', true)`
   }
 
   pool(max: number): pg.Pool {
@@ -102,13 +102,18 @@ export class Database {
     }
   }
 
-  /** For statements that may run twice: a connection that died in its pool is no reason to fail them. */
-  async query<Row>(statements: Sql, pool = this.readers): Promise<Row[]> {
+  /** For statements that may run twice. */
+  query<Row>(statements: Sql, pool = this.readers): Promise<Row[]> {
+    return this.persist((client) => this.once<Row>(client, statements), pool)
+  }
+
+  /** A connection that died in its pool is no reason to fail work that may run twice. `work` gives the connection back. */
+  async persist<T>(work: (client: pg.PoolClient) => Promise<T>, pool = this.readers): Promise<T> {
     const giveUpAt = performance.now() + this.address.timeoutMs / 2
     for (let tries = 0; ; tries++) {
       const client = await this.connect(pool)
       try {
-        return await this.once<Row>(client, statements)
+        return await work(client)
       } catch (error) {
         if (isClean(error) || tries === READERS || performance.now() > giveUpAt) throw error
       }

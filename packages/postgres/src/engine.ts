@@ -15,6 +15,7 @@ import { Belongings } from './belongings.js'
 import { Chores } from './chores.js'
 import { Database } from './database.js'
 import { Dialogs } from './dialogs.js'
+import { Holds } from './holds.js'
 import { Jobs } from './jobs.js'
 import { Lease } from './lease.js'
 import type { ThreadData } from './messages.js'
@@ -33,6 +34,7 @@ export class Engine {
   private readonly jobs: Jobs
   private readonly dialogs: Dialogs
   private readonly belongings: Belongings
+  private readonly holds: Holds
   private readonly sessions: Sessions
   private readonly chores: Chores
   private readonly lease: Lease
@@ -43,7 +45,8 @@ export class Engine {
   readonly read: Records['read'] = (queries) => this.records.read(queries)
   readonly check: Records['check'] = (units) => this.records.check(units.map(unseal))
   readonly didCommit: Records['didCommit'] = (receipt, index) => this.records.didCommit(receipt, index)
-  readonly hold: Records['hold'] = (rank, ids, prefixes) => this.records.hold(rank, ids, prefixes)
+  readonly hold: Holds['take'] = (rank, ids, prefixes) => this.holds.take(rank, ids, prefixes)
+  readonly release: Holds['release'] = (rank) => this.holds.release(rank)
   readonly claim: Jobs['claim'] = (claims, receipt) => this.jobs.claim(claims, receipt)
   readonly claimSuspects: Jobs['claimSuspects'] = (keywords, receipt) => this.jobs.claimSuspects(keywords, receipt)
   readonly claimById: Jobs['claimById'] = (ids, keywords, receipt) => this.jobs.claimById(ids, keywords, receipt)
@@ -69,6 +72,7 @@ export class Engine {
     this.jobs = new Jobs(db, writer, retention)
     this.dialogs = new Dialogs(db)
     this.belongings = new Belongings(db, this.jobs.isKept, (mail) => this.announce({ mail }))
+    this.holds = new Holds(db)
     this.sessions = new Sessions({ db, writer, records: this.records, pool: db.pool(address.pool) })
     this.chores = new Chores(db, retention)
     this.lease = new Lease(db, onNews)
@@ -169,6 +173,7 @@ export class Engine {
         this.belongings.flush()
         await this.writer.settleAll()
         if (this.lease.mayReap) await this.reap()
+        await this.holds.tidy()
         hasMore = await this.chores.sweep()
       } catch {
         // The heartbeat reports trouble with the server, and all this is tried again.

@@ -101,8 +101,9 @@ export class PostgresStore implements Store, Cluster {
     return this.thread.ask('hold', rank, ...footprint.outline(withWrites))
   }
 
+  /** A hold goes with the node if its store has closed. */
   release(rank: number): void {
-    this.drop('hold', `${rank}`)
+    this.thread.ask('release', rank).catch(() => {})
   }
 
   begin(alone: boolean): SqlSession {

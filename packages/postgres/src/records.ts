@@ -13,7 +13,7 @@ import { nameOf, type Receipt } from './receipts.js'
 import { addEvidence, type Group, groupOf, lengthOf, type Round } from './rounds.js'
 import { type Sql, sql } from './sql/text.js'
 import { type Reason, verdictsOf } from './verdicts.js'
-import { signed, UNSYNCED, type Writer } from './writer.js'
+import { signed, type Writer } from './writer.js'
 
 /** Commits that touch records go one at a time, across all nodes. Each is a whole group, and readers do not wait. */
 export const TAKE_TURN = sql`LOCK TABLE record_turn IN EXCLUSIVE MODE`
@@ -85,16 +85,6 @@ export class Records {
     // A receipt that came from SQLite.
     if (result?.refused) return !result.refused.includes(`${receipt.serial}.${index}`)
     return index < (result?.count ?? 0) && !result?.reasons?.some(([u]) => u === index)
-  }
-
-  /** It takes the turn, so that every commit which has not seen the hold has ended before the holder reads. */
-  async hold(rank: number, ids: readonly string[], prefixes: readonly string[]): Promise<void> {
-    const rows = [...ids.map((id) => [...splitId(id), false]), ...prefixes.map((id) => [...splitId(id), true])]
-    await this.db.query(
-      sql`${UNSYNCED}; ${TAKE_TURN}; DELETE FROM holds WHERE node = ${this.db.node} AND rank = ${rank};
-      INSERT INTO holds SELECT ${this.db.node}, ${rank}, h->>0, h->>1, (h->2)::boolean FROM jsonb_array_elements(${rows}) h`,
-      this.db.writers,
-    )
   }
 }
 
