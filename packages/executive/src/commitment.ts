@@ -106,7 +106,7 @@ export class Commitment {
       if (root.job) root.tried().hasThrown = true
       terminator.fail(failed, shown, cpuMs)
     }
-    if (!chain?.records.hasRead) {
+    if (!chain || !(chain.sql || chain.records.hasRead)) {
       fail(ticket, error)
       return
     }
@@ -132,8 +132,13 @@ export class Commitment {
     contention.takesTurns = scheduled.isSerial = false
     root.mode &= ~Mode.readsAhead
     if (!hasReadAhead && !root.chain?.sources) return true
+    const error = new TposError('CONFLICT', `${root.name} read records that were not durable yet.`)
     this.conflicts++
-    this.machine.chains.halt(root, new TposError('CONFLICT', `${root.name} read records that were not durable yet.`))
+    if (root.whyOnce) {
+      this.machine.terminator.abort(root, error)
+      return false
+    }
+    this.machine.chains.halt(root, error)
     root.rewind()
     this.reserving.resume(root)
     return false
@@ -217,7 +222,8 @@ export class Commitment {
     if (sources) {
       this.commits.add({ question, answered: (verdict) => answered(verdict === 'committed'), failed })
       this.reserving.passOn(root)
-    } else this.checks.add({ question, answered, failed })
+    } else if (chain.sql) chain.sql.confirm(question).then(this.opened(answered), this.opened(failed))
+    else this.checks.add({ question, answered, failed })
     this.reserving.wait(root)
     this.reserving.grant()
   }
@@ -267,16 +273,18 @@ export class Commitment {
     }
     if (!chain.sql) this.commits.add(request)
     else {
-      const opened =
-        <T>(go: (value: T) => void) =>
-        (value: T): void => {
-          this.opening()
-          go(value)
-        }
       chain.sql.commit(question).then(
-        opened(request.answered),
-        opened((error) => request.failed(error, 0)),
+        this.opened(request.answered),
+        this.opened((error) => request.failed(error, 0)),
       )
+    }
+  }
+
+  /** For an answer that does not come through a batcher. */
+  private opened<T>(go: (value: T) => unknown): (value: T) => void {
+    return (value) => {
+      this.opening()
+      go(value)
     }
   }
 
@@ -306,6 +314,11 @@ export class Commitment {
     const { root } = chain
     const trials = root.tried()
     if (this.machine.terminator.abortIfInterrupted(root)) return
+    if (chain.sql && root.whyOnce) {
+      const text = `${root.name} used a key that the application's open transaction has, and is not run again, as ${root.whyOnce}.`
+      this.machine.terminator.fail(root, new TposError('CONFLICT', text))
+      return
+    }
     this.reserving.wait(root)
     const again = (): void => {
       if (!chain.isCurrent) return
@@ -359,7 +372,7 @@ export class Commitment {
       if (lostTo === 'store') trials.refusals++
       const why =
         root.whyOnce ?? (++trials.conflicts >= MAX_CONFLICTS ? `that has happened ${MAX_CONFLICTS} times` : '')
-      const text = `${root.name} read records that changed before it could commit, and is not run again, as ${why}.`
+      const text = `${root.name} read ${chain.sql ? 'rows or records' : 'records'} that changed before it could commit, and is not run again, as ${why}.`
       if (why) this.machine.terminator.fail(root, new TposError('CONFLICT', text))
       else this.runAgain(chain, lostTo === 'pipeline' || trials.isHolder || trials.conflicts >= HOLD_AFTER)
     }

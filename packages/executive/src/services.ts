@@ -167,7 +167,9 @@ export class Services {
       }
       default: {
         const ask = ++ticket.asks
-        void backlog.markStart(root as JobTicket).then(() => chain.isCurrent && answer(ticket, ask, ''))
+        const marked = backlog.markStart(root as JobTicket, chain.sql)
+        if (!chain.sql) chain.marks = chain.marks ? Promise.all([chain.marks, marked]) : marked
+        void marked.then(() => chain.isCurrent && answer(ticket, ask, ''))
       }
     }
   }
@@ -180,7 +182,9 @@ export class Services {
     if (!commitment.mayShow(ticket)) return
     const ask = ++ticket.asks
     unit.spend(text.length + sizeOf(values))
-    chain.sql ??= cluster.begin((root.trials?.conflicts ?? 0) >= SQL_ALONE_AFTER)
+    if (!chain.sql) {
+      chain.sql = cluster.begin((root.trials?.conflicts ?? 0) >= SQL_ALONE_AFTER, chain.marks)
+    }
     // After the last handler has returned, it is the commit that meets any failure.
     const isWanted = (): boolean => chain.isCurrent && chain.phase === 'running'
     const inHand = (): Ticket => (ticket.settled ? root : ticket)

@@ -23,7 +23,7 @@ import { migrate } from './migrations.js'
 import { laneNews } from './news.js'
 import type { Receipt } from './receipts.js'
 import { Records } from './records.js'
-import { Sessions } from './sessions.js'
+import { type Opening, Sessions } from './sessions.js'
 import { Writer } from './writer.js'
 
 /** One node's side of the store, on the store's thread. */
@@ -58,6 +58,8 @@ export class Engine {
   readonly withMail: Dialogs['withMail'] = (cursors) => this.dialogs.withMail(cursors)
   readonly takeKeys: Belongings['takeKeys'] = (ids) => this.belongings.takeKeys(ids)
   readonly drop: Belongings['drop'] = (kind, names) => this.belongings.drop(kind, names)
+  readonly confirmSql: Sessions['confirm'] = (id, unit) => this.sessions.confirm(id, unseal(unit))
+  readonly markStart: Sessions['markStart'] = (id, lease) => this.sessions.markStart(id, lease)
   readonly rollBack: Sessions['close'] = (id) => this.sessions.close(id)
 
   constructor(
@@ -73,7 +75,7 @@ export class Engine {
     this.dialogs = new Dialogs(db)
     this.belongings = new Belongings(db, this.jobs.isKept, (mail) => this.announce({ mail }))
     this.holds = new Holds(db)
-    this.sessions = new Sessions({ db, writer, records: this.records, pool: db.pool(address.pool) })
+    this.sessions = new Sessions({ db, writer, retention, records: this.records, pool: db.pool(address.pool) })
     this.chores = new Chores(db, retention)
     this.lease = new Lease(db, onNews)
   }
@@ -95,8 +97,14 @@ export class Engine {
     return this.judged(units, await this.records.commit(units.map(unseal), receipt))
   }
 
-  sql(session: number, alone: boolean, text: string, values: Encoded, maxBytes: number): Promise<SqlAnswer> {
-    return this.sessions.get(session, alone).query(text, values, maxBytes)
+  sql(
+    session: number,
+    opening: Opening | undefined,
+    text: string,
+    values: Encoded,
+    maxBytes: number,
+  ): Promise<SqlAnswer> {
+    return this.sessions.get(session, opening).query(text, values, maxBytes)
   }
 
   async commitSql(session: number, unit: Commit, receipt: Receipt): Promise<Verdict[]> {
@@ -174,6 +182,7 @@ export class Engine {
         await this.writer.settleAll()
         if (this.lease.mayReap) await this.reap()
         await this.holds.tidy()
+        await this.sessions.tidy()
         hasMore = await this.chores.sweep()
       } catch {
         // The heartbeat reports trouble with the server, and all this is tried again.

@@ -38,6 +38,7 @@ export class PostgresStore implements Store, Cluster {
   private readonly sessionReceipts = new Receipts()
   private readonly dropped = new Map<Belonging, string[]>()
   private readonly mailboxes = new Set<string>()
+  private readonly sessions = new Map<number, SqlSession>()
   private lastSession = 0
   private lastClaim: Promise<unknown> = Promise.resolve()
 
@@ -97,8 +98,8 @@ export class PostgresStore implements Store, Cluster {
     this.drop('key', id)
   }
 
-  hold(rank: number, footprint: Footprint, withWrites: boolean): Promise<void> {
-    return this.thread.ask('hold', rank, ...footprint.outline(withWrites))
+  hold(rank: number, footprint: Footprint): Promise<void> {
+    return this.thread.ask('hold', rank, ...footprint.outline())
   }
 
   /** A hold goes with the node if its store has closed. */
@@ -106,26 +107,38 @@ export class PostgresStore implements Store, Cluster {
     this.thread.ask('release', rank).catch(() => {})
   }
 
-  begin(alone: boolean): SqlSession {
-    const { thread, sessionReceipts } = this
+  begin(alone: boolean, after?: Promise<unknown>): SqlSession {
+    const { sessionReceipts, sessions } = this
+    const ask: StoreThread['ask'] = (method, ...args) =>
+      after ? after.then(() => this.thread.ask(method, ...args)) : this.thread.ask(method, ...args)
     const id = ++this.lastSession
     const receipt = sessionReceipts.take()
+    let statements = 0
     let isOpen = true
-    return {
-      query: (text, values, maxBytes) => thread.ask('sql', id, alone, text, values, maxBytes),
+    const ending = <T>(work: Promise<T>): Promise<T> => {
+      isOpen = false
+      return work.finally(() => sessions.delete(id))
+    }
+    const session: SqlSession = {
+      query: (text, values, maxBytes) =>
+        ask('sql', id, statements++ === 0 ? { alone } : undefined, text, values, maxBytes),
+      markStart: ({ id: job, lease }) => ask('markStart', job, lease),
       commit: async (unit) => {
-        isOpen = false
-        return (
-          await this.write(() => thread.ask('commitSql', id, unit, receipt), sessionReceipts, receipt)
-        )[0] as Verdict
+        const verdicts = this.write(() => ask('commitSql', id, unit, receipt), sessionReceipts, receipt)
+        return (await ending(verdicts))[0] as Verdict
+      },
+      confirm(evidence): Promise<boolean> {
+        sessionReceipts.giveBack(receipt)
+        return ending(ask('confirmSql', id, evidence))
       },
       close(): void {
         if (!isOpen) return
-        isOpen = false
         sessionReceipts.giveBack(receipt)
-        thread.ask('rollBack', id).catch(() => {})
+        ending(ask('rollBack', id)).catch(() => {})
       },
     }
+    sessions.set(id, session)
+    return session
   }
 
   async submitWith(client: SqlClient, job: NewJob): Promise<void> {

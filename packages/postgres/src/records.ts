@@ -73,7 +73,7 @@ export class Records {
     }
   }
 
-  statementsFor({ rounds, count, needsTurn }: Group, receipt: Receipt): Sql {
+  private statementsFor({ rounds, count, needsTurn }: Group, receipt: Receipt): Sql {
     const { endedMs, failedMs } = this.retention
     const reasons = sql`commit_rounds(${rounds}, ${this.db.node}, ${endedMs}, ${failedMs})`
     const commit = sql`SELECT ${signed(receipt, sql`jsonb_build_object('count', ${count}, 'reasons', ${reasons})`)}`

@@ -1,46 +1,51 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { decode, type Encoded, encode, formatSize, MAX_TIMER_MS, packError, TposError } from '@tpos/protocol'
-import type { Commit, SqlAnswer, Verdict } from '@tpos/store'
+import type { Commit, Evidence, Retention, SqlAnswer, Verdict } from '@tpos/store'
 import pg from 'pg'
 import { type Database, isClean, stateOf } from './database.js'
-import { nameOf, type Receipt } from './receipts.js'
-import { type Records, type Signed, TAKE_TURN } from './records.js'
-import { groupOf } from './rounds.js'
-import { identifier, Sql, sql } from './sql/text.js'
-import { verdictsOf } from './verdicts.js'
-import { SYNCED, type Writer } from './writer.js'
+import type { Receipt } from './receipts.js'
+import type { Records, Signed } from './records.js'
+import { addEvidence, type Round } from './rounds.js'
+import { ownSettings, SessionCommit } from './session-commit.js'
+import { identifier, type Sql, sql } from './sql/text.js'
+import { OUTPUT_FORMATS, parserOf } from './sql-values.js'
+import { Witness } from './witness.js'
+import { UNSYNCED, type Writer } from './writer.js'
 
 const CONFLICTS = ['40001', '40P01']
-const REFUSED = 'TP003'
+/** Limits that the role or the database sets on a transaction. Passing one is the unit's own fault, and not the store's. */
+const OWN_LIMITS = ['25P03', '25P04', '53400']
 /** At the commit, these come from tpos's own statements, and not from the unit's deferred constraints. */
 const STORE_TROUBLE = /^(57|55|25|TP)/
 const FIELDS = ['code', 'detail', 'hint', 'position', 'schema', 'table', 'column', 'constraint'] as const
-/** A node that freezes while it has the turn holds up the others for this long. */
-const TURN_MS = 2000
+const NOT_COMMITTED = 'This did not commit.'
+const CANCEL_AGAIN_MS = 100
 const ROW_BYTES = 16
-/** By oid: `interval[]` and `numeric[]` are read as `text[]`. */
-const AS_TEXT: Record<number, number> = { [pg.types.builtins.INTERVAL]: pg.types.builtins.TEXT, 1187: 1009, 1231: 1009 }
-
-/** The driver's own types, except where it would lose digits, or make a class that cannot cross threads. */
-const TYPES = { getTypeParser: (oid: number) => pg.types.getTypeParser(AS_TEXT[oid] ?? oid) } as pg.CustomTypesConfig
 
 export interface Parts {
   readonly db: Database
   readonly pool: pg.Pool
   readonly writer: Writer
   readonly records: Records
+  readonly retention: Retention
 }
 
 type Failure = Exclude<SqlAnswer, { rows: Encoded }>
 
 /** The SERIALIZABLE transaction of one unit that uses `tx.sql`. Its statements run one after another. */
 export class Session {
+  /** When the statement under way was sent. */
+  busySince: number | undefined
   private client: pg.PoolClient | undefined
   private last: Promise<unknown>
   /** Names the transaction on the server. */
   private backend: { pid: number; since: string } | undefined
-  private isBusy = false
+  private hasRun = false
+  private isEnding = false
   private isClosed = false
   private failure: Failure | undefined
+  /** The error behind `failure`. */
+  private cause: unknown
 
   /** `turn` resolves when the pool has room. One that is `alone` waits for all others to end, on every node, and so cannot lose to them. */
   constructor(
@@ -51,44 +56,63 @@ export class Session {
     this.last = turn.then(() => this.begin(alone)).catch((error) => this.fail(error))
   }
 
+  /** Of its connection's process on the server. */
+  get pid(): number | undefined {
+    return this.client && (this.backend?.pid ?? (this.client as { processID?: number }).processID)
+  }
+
   query(text: string, values: Encoded, maxBytes: number): Promise<SqlAnswer> {
     const answer = this.last
-      .then(async () => this.failure ?? { rows: await this.run(text, decode(values) as unknown[], maxBytes) })
+      .then(async (): Promise<SqlAnswer> => {
+        if (this.failure || this.isEnding) return this.failure ?? 'conflict'
+        return { rows: await this.run(text, decode(values) as unknown[], maxBytes) }
+      })
       .catch((error) => this.fail(error))
     this.last = answer
     return answer
   }
 
   async commit(unit: Commit, receipt: Receipt): Promise<Verdict> {
-    const { db, records, writer } = this.parts
     await this.last
-    if (this.failure) return this.failure
-    const client = this.client as pg.PoolClient
-    const group = groupOf([unit], { node: db.node, claim: nameOf(receipt) })
-    // The user's deferred triggers run before tpos's own settings apply.
-    const prologue = sql`SET CONSTRAINTS ALL IMMEDIATE; ${db.settings}`
-    let isSent = false
+    this.isEnding = true
+    const verdict = this.failure ?? (await this.tryToCommit(unit, receipt))
+    // An error must not come of a state that never was.
+    return typeof verdict === 'string' || !this.client || (await this.confirm(unit)) ? verdict : 'conflict'
+  }
+
+  /**
+   * Whether the rows and the records that a failed unit has read belong to one state. A rollback would not tell, so
+   * the transaction commits, with all its writes taken back.
+   */
+  async confirm(evidence: Evidence): Promise<boolean> {
+    const { db, records, retention } = this.parts
+    const hasRead = Boolean(evidence.reads?.length || evidence.scans?.length)
+    this.isEnding = true
+    if (this.hasRun) await this.interrupt()
+    const { client, cause } = this
+    if (this.failure === 'conflict') return false
+    if (!client || !this.hasRun) {
+      if (this.hasRun && !(cause instanceof TposError) && !OWN_LIMITS.includes(stateOf(cause))) throw cause
+      return !hasRead || ((await records.check([evidence]))[0] as boolean)
+    }
+    // A constraint sees the latest rows, as a record read does, and not those of the snapshot.
+    const needsWitness = hasRead || stateOf(cause).startsWith('23')
+    const witness = new Witness(db, retention)
+    const round: Round = {}
+    addEvidence(round, 0, evidence)
     try {
-      // The snapshot is as old as the first statement. Only another connection can see what has changed since.
-      if (unit.reads?.length || unit.scans?.length) {
-        await db.send(
-          client,
-          sql`${prologue}; SET LOCAL idle_in_transaction_session_timeout = ${new Sql(`${TURN_MS}`)}; ${TAKE_TURN}`,
-        )
-        if (!(await records.check([unit]))[0]) return 'conflict'
-      }
-      isSent = true
-      await db.send(client, sql`${prologue}; ${SYNCED}; ${records.statementsFor(group, receipt)}; COMMIT`)
+      if (needsWitness && (await witness.judge(round, true)).reasons.length > 0) return false
+      await db.send(
+        client,
+        sql`ROLLBACK TO unit; ${ownSettings(db)}; ${UNSYNCED}; ${needsWitness ? witness.facing : sql``}; COMMIT`,
+      )
       this.release(false)
-      return 'committed'
+      return true
     } catch (error) {
-      if (stateOf(error) === REFUSED)
-        return verdictsOf([unit], JSON.parse((error as pg.DatabaseError).detail as string))[0] as Verdict
-      if (isClean(error))
-        return this.fail(STORE_TROUBLE.test(stateOf(error)) ? db.explain(error, 'This did not commit.') : error)
-      void this.drop()
-      if (!isSent) return this.fail(error)
-      return (await writer.settle<Signed>(receipt, 0, error)) ? 'committed' : this.fail(error)
+      if (CONFLICTS.includes(stateOf(error))) return false
+      throw error
+    } finally {
+      witness.dismiss()
     }
   }
 
@@ -96,7 +120,7 @@ export class Session {
   async close(): Promise<void> {
     this.isClosed = true
     this.failure ??= 'conflict'
-    if (this.isBusy) {
+    if (this.busySince !== undefined) {
       await this.drop()
     } else if (this.client) {
       await this.parts.db.send(this.client, sql`ROLLBACK`).then(
@@ -108,28 +132,73 @@ export class Session {
 
   private async begin(alone: boolean): Promise<void> {
     const { db, pool } = this.parts
-    // LOCK takes no snapshot, so one that has waited starts from the latest.
-    const turn = sql`LOCK TABLE ${identifier(db.address.schema)}.sql_turn IN ${alone ? sql`EXCLUSIVE` : sql`ROW SHARE`} MODE`
+    // LOCK takes no snapshot, so one that has waited starts from the latest. The role's timeouts are for the unit's own statements.
+    const turn = sql`SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0;
+      LOCK TABLE ${identifier(db.address.schema)}.sql_turn IN ${alone ? sql`EXCLUSIVE` : sql`ROW SHARE`} MODE;
+      SET LOCAL statement_timeout TO DEFAULT; SET LOCAL lock_timeout TO DEFAULT`
     for (let tries = pool.idleCount; !this.isClosed; tries--) {
-      this.client = await db.connect(pool)
+      const client = await db.connect(pool)
+      this.client = client
       if (this.isClosed) return this.release(false)
       try {
-        this.isBusy = true
+        this.busySince = performance.now()
         const [row] = await db.send<{ pid: number; since: string }>(
-          this.client,
-          sql`BEGIN ISOLATION LEVEL SERIALIZABLE; ${turn}; SELECT pg_backend_pid() AS pid, date_part('epoch', now())::text AS since`,
+          client,
+          sql`BEGIN ISOLATION LEVEL SERIALIZABLE; ${turn};
+            SELECT pg_backend_pid() AS pid, extract(epoch FROM now())::text AS since, ${OUTPUT_FORMATS}; SAVEPOINT unit`,
           MAX_TIMER_MS,
         )
         this.backend = row
+        client.on('error', this.lost)
         return
       } catch (error) {
         this.release(true)
         // It may have died in the pool.
         if (tries <= 0 || isClean(error)) throw error
       } finally {
-        this.isBusy = false
+        this.busySince = undefined
       }
     }
+  }
+
+  /** The server gives its reason for ending an idle connection only here. */
+  private readonly lost = (error: Error): void => {
+    this.fail(error)
+  }
+
+  private async tryToCommit(unit: Commit, receipt: Receipt): Promise<Verdict> {
+    const { db, writer, retention } = this.parts
+    const client = this.client as pg.PoolClient
+    const commit = new SessionCommit(db, retention, client, unit, receipt)
+    let reason: unknown
+    const remember = (error: Error): void => {
+      reason ??= error
+    }
+    client.off('error', this.lost).on('error', remember)
+    try {
+      const verdict = await commit.run().finally(() => client.off('error', remember))
+      if (verdict !== 'committed') return verdict
+      this.release(false)
+    } catch (error) {
+      if (isClean(error) && !STORE_TROUBLE.test(stateOf(error))) return this.fail(error)
+      const trouble = db.explain(reason ?? error, NOT_COMMITTED)
+      void this.drop()
+      if (isClean(error) || !commit.isSent || !(await writer.settle<Signed>(receipt, 0, error)))
+        return this.fail(trouble)
+    }
+    await commit.tidy()
+    return 'committed'
+  }
+
+  /** Ends a statement that the handler did not wait for. A cancellation that comes too early is ignored, so it is repeated. */
+  private async interrupt(): Promise<void> {
+    const giveUpAt = performance.now() + this.parts.db.address.timeoutMs
+    while (this.busySince !== undefined) {
+      if (performance.now() > giveUpAt) throw new Error('a statement of `tx.sql` could not be cancelled')
+      await this.signal(sql`pg_cancel_backend`)
+      await Promise.race([this.last, sleep(CANCEL_AGAIN_MS)])
+    }
+    await this.last
   }
 
   /** Rows are counted as they come, so that a huge result fails its unit and not the process. */
@@ -137,7 +206,7 @@ export class Session {
     const rows: object[] = []
     let bytes = 0
     const getTypeParser = (oid: number): ((raw: string) => unknown) => {
-      const parse = TYPES.getTypeParser(oid)
+      const parse = parserOf(oid)
       return (raw) => {
         bytes += raw.length
         return parse(raw)
@@ -145,7 +214,8 @@ export class Session {
     }
     // The extended protocol takes only one statement.
     const query = new pg.Query({ text, values, types: { getTypeParser }, queryMode: 'extended' } as pg.QueryConfig)
-    this.isBusy = true
+    this.hasRun = true
+    this.busySince = performance.now()
     return new Promise<object>((resolve, reject) => {
       query.on('error', reject).on('end', ({ rowCount }) => resolve({ rows, rowCount: rowCount ?? 0 }))
       query.on('row', (row) => {
@@ -165,39 +235,47 @@ export class Session {
     })
       .then((result) => encode(result, 'the result of `tx.sql`', maxBytes))
       .finally(() => {
-        this.isBusy = false
+        this.busySince = undefined
       })
   }
 
   private fail(error: unknown): Failure {
+    if (this.failure) return this.failure
     const { db } = this.parts
     const given = error as pg.DatabaseError
-    const isOurs = given.schema === db.address.schema
-    if (CONFLICTS.includes(stateOf(error)) || (isOurs && stateOf(error) === '23505')) this.failure ??= 'conflict'
-    else if (!isClean(error)) this.failure ??= { thrown: packError(db.explain(error, 'This did not commit.')) }
+    const state = stateOf(error)
+    this.cause = error
+    if (CONFLICTS.includes(state) || (given.schema === db.address.schema && state === '23505'))
+      this.failure = 'conflict'
+    else if (!isClean(error) && !OWN_LIMITS.includes(state))
+      this.failure = { thrown: packError(db.explain(error, NOT_COMMITTED)) }
     else {
       const fields = FIELDS.filter((field) => given[field] !== undefined).map((field) => [field, given[field]])
-      this.failure ??= {
+      this.failure = {
         thrown: packError(Object.assign(new Error(given.message), { name: 'SqlError' }, Object.fromEntries(fields))),
       }
     }
+    if (!isClean(error) && !(error instanceof TposError)) void this.drop()
     return this.failure
   }
 
   /** Closing the connection would not stop a statement that sleeps or waits for a lock, nor reach a server across a broken line. */
   private async drop(): Promise<void> {
-    const { backend } = this
+    if (!this.client) return
     this.release(true)
+    await this.signal(sql`pg_terminate_backend`).catch(() => {})
+  }
+
+  private async signal(how: Sql): Promise<void> {
+    const { backend } = this
     if (!backend) return
-    await this.parts.db
-      .query(
-        sql`SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE pid = ${backend.pid} AND date_part('epoch', xact_start) = ${backend.since}::float8`,
-      )
-      .catch(() => {})
+    await this.parts.db.query(
+      sql`SELECT ${how}(pid) FROM pg_stat_activity WHERE pid = ${backend.pid} AND extract(epoch FROM xact_start) = ${backend.since}::numeric`,
+    )
   }
 
   private release(isBroken: boolean): void {
-    this.client?.release(isBroken)
+    this.client?.off('error', this.lost).release(isBroken)
     this.client = undefined
   }
 }

@@ -1,4 +1,13 @@
+import { TposError } from '@tpos/protocol'
+import type { Evidence } from '@tpos/store'
 import { type Parts, Session } from './session.js'
+import { sql } from './sql/text.js'
+import { SYNCED, UNSYNCED } from './writer.js'
+
+/** Comes with a session's first statement. */
+export interface Opening {
+  readonly alone: boolean
+}
 
 /** A node's open `tx.sql` transactions. They get connections in order of arrival, and wait for as long as their handlers may. */
 export class Sessions {
@@ -8,14 +17,31 @@ export class Sessions {
 
   constructor(private readonly parts: Parts) {}
 
-  get(id: number, alone = false): Session {
-    let session = this.all.get(id)
-    if (!session) {
-      session = new Session(this.parts, new Promise((resolve) => this.waiting.set(id, resolve)), alone)
-      this.all.set(id, session)
+  get(id: number, opening?: Opening): Session {
+    if (opening) {
+      this.all.set(id, new Session(this.parts, new Promise((resolve) => this.waiting.set(id, resolve)), opening.alone))
       this.admit()
     }
-    return session
+    const session = this.all.get(id)
+    if (session) return session
+    throw new TposError('STORE_FAILED', "the store's thread has died, and with it the unit's SQL. This did not commit.")
+  }
+
+  confirm(id: number, evidence: Evidence): Promise<boolean> {
+    return this.get(id)
+      .confirm(evidence)
+      .finally(() => this.close(id))
+  }
+
+  async markStart(job: string, lease: number): Promise<boolean> {
+    const { db } = this.parts
+    const marking = sql`${SYNCED}; SELECT mark_start(${job}, ${lease}, ${db.node}) AS held`
+    return (await db.query<{ held: boolean }>(marking, db.writers))[0]?.held ?? false
+  }
+
+  /** Finishes what units with SQL have left behind, on any node. */
+  async tidy(): Promise<void> {
+    await this.parts.db.query(sql`${UNSYNCED}; SELECT tidy_after_sql()`)
   }
 
   async close(id: number): Promise<void> {

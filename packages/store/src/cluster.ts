@@ -1,7 +1,7 @@
 import type { Encoded, PackedError } from '@tpos/protocol'
 import type { Footprint } from './footprint.js'
-import type { NewJob } from './job.js'
-import type { Commit, Verdict } from './store.js'
+import type { Job, NewJob } from './job.js'
+import type { Commit, Evidence, Verdict } from './store.js'
 
 /** What other nodes have done. It only hastens: some may be lost, so a node also looks for itself. */
 export interface News {
@@ -27,7 +27,11 @@ export interface SqlSession {
   query(text: string, values: Encoded, maxBytes: number): Promise<SqlAnswer>
   /** Commits the unit and its statements together, or neither, and ends the session. It rejects as `Store.commit` does. */
   commit(unit: Commit): Promise<Verdict>
-  /** Rolls back, unless `commit` has been called. */
+  /** For a unit that has failed: whether its statements and its records saw one state. It ends the session, and commits nothing. */
+  confirm(unit: Evidence): Promise<boolean>
+  /** Marks the unit's job as started, in a way that the session's commit does not collide with. False if the lease is lost. */
+  markStart(job: Pick<Job, 'id' | 'lease'>): Promise<boolean>
+  /** Rolls back, unless `commit` or `confirm` has been called. */
   close(): void
 }
 
@@ -49,10 +53,10 @@ export interface Cluster {
   takeKeys(ids: readonly string[]): Promise<boolean[]>
   freeKey(id: string): void
   /** From now on, a unit that writes what the footprint reads is `reserved`, unless its `rank` is this one or lower. */
-  hold(rank: number, footprint: Footprint, withWrites: boolean): Promise<void>
+  hold(rank: number, footprint: Footprint): Promise<void>
   release(rank: number): void
-  /** `alone`: no other session runs beside it. */
-  begin(alone: boolean): SqlSession
+  /** `alone`: no other session runs beside it. Its snapshot is taken only `after` a change to its job that is under way. */
+  begin(alone: boolean, after?: Promise<unknown>): SqlSession
   /** Queues a job in the application's own transaction. */
   submitWith(client: SqlClient, job: NewJob): Promise<void>
 }

@@ -35,8 +35,8 @@ export class Footprint {
   }
 
   /** The records and prefixes to hold for it in a cluster. Each is checked at every commit, so many become whole tables. */
-  outline(withWrites: boolean): [ids: string[], prefixes: string[]] {
-    const ids = [...this.records].filter(([, mode]) => withWrites || mode & READ).map(([id]) => id)
+  outline(): [ids: string[], prefixes: string[]] {
+    const ids = [...this.records].filter(([, mode]) => mode & READ).map(([id]) => id)
     const prefixes = [...(this.prefixes ?? [])]
     if (ids.length + prefixes.length <= MAX_OUTLINE) return [ids, prefixes]
     return [[], [...new Set([...ids, ...prefixes].map((id) => `${splitId(id)[0]}\0`))]]

@@ -7,6 +7,7 @@ import {
   type JobChange,
   type JobRecord,
   restoreError,
+  type SqlSession,
   SUSPECT_AFTER_CRASHES,
   storeError,
   type Verdict,
@@ -59,13 +60,16 @@ export class Backlog {
     this.machine.intake.survey()
   }
 
-  async markStart(ticket: JobTicket): Promise<void> {
+  /** Once its unit has `sql` under way, the mark goes through that. */
+  async markStart(ticket: JobTicket, sql?: SqlSession): Promise<void> {
     const { id, lease } = ticket.job
     const { commitment, terminator } = this.machine
     try {
       ticket.isMarked = true
-      if ((await commitment.commits.get({ change: { id, lease, to: 'started' } })) !== 'committed')
-        throw jobCancelled(ticket.name)
+      const isHeld = sql
+        ? await sql.markStart(ticket.job)
+        : (await commitment.commits.get({ change: { id, lease, to: 'started' } })) === 'committed'
+      if (!isHeld) throw jobCancelled(ticket.name)
     } catch (error) {
       ticket.isMarked = false
       terminator.abort(ticket, error as TposError)

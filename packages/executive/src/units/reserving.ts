@@ -179,7 +179,7 @@ export class Reserving {
       else this.start(root)
     }
     // If the hold fails, run anyway: the worst outcome is one more conflict.
-    cluster.hold(rank, footprint, trials.usesSql).then(go, go)
+    cluster.hold(rank, footprint).then(go, go)
   }
 
   private releaseHold({ trials }: Ticket): void {

@@ -1,0 +1,137 @@
+// How a unit commits inside its own SERIALIZABLE transaction:
+//
+// 1. If it uses records, mail or a conversation, it takes the turn, which it keeps until the commit.
+// 2. If it uses those or keys, a second connection judges it. With the turn, that one stays as its witness.
+// 3. One message applies it, signs its receipt and commits. Its record writes go into `unfolded`, since their rows may
+//    have changed since the snapshot.
+// 4. The writes are folded into `records`. If the node dies first, the next to read or write a record does that.
+//
+// A unit with only SQL, a job and follow-up jobs without keys needs just the third step.
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Commit, Retention, Verdict } from '@tpos/store'
+import type pg from 'pg'
+import { type Database, stateOf } from './database.js'
+import { nameOf, type Receipt } from './receipts.js'
+import { type Signed, TAKE_TURN } from './records.js'
+import { groupOf, type Round } from './rounds.js'
+import { Sql, sql } from './sql/text.js'
+import { verdictsOf } from './verdicts.js'
+import { Witness } from './witness.js'
+import { SYNCED, signed, UNSYNCED } from './writer.js'
+
+const LEASE_LOST = 'TP003'
+/** A node that freezes while it has the turn holds up the others for this long. */
+const TURN_MS = 2000
+const OPEN_KEY_PAUSE_MS = 25
+/** How often a unit is judged again because another inserted one of its keys at the same moment. */
+const MAX_KEY_RACES = 8
+const SIGNED: Signed = { count: 1, reasons: [] }
+
+/** Ends whatever `SET LOCAL` has changed that tpos's own statements depend on. */
+export function ownSettings(db: Database): Sql {
+  return sql`SET LOCAL session_authorization TO DEFAULT; SET LOCAL role TO DEFAULT; ${db.settings}`
+}
+
+/** One unit's way from the end of its handlers to its verdict. */
+export class SessionCommit {
+  /** The COMMIT has left, so if the connection fails the unit may have committed. */
+  isSent = false
+  private readonly round: Round
+  private readonly needsTurn: boolean
+  private readonly witness: Witness
+  /** Of a `rerun: false` unit, which must neither be turned away nor lose where it could wait. */
+  private readonly isOnlyRun: boolean
+
+  constructor(
+    private readonly db: Database,
+    retention: Retention,
+    private readonly client: pg.PoolClient,
+    private readonly unit: Commit,
+    private readonly receipt: Receipt,
+  ) {
+    const { rounds, needsTurn } = groupOf([unit], { node: db.node, claim: nameOf(receipt) })
+    this.round = rounds[0] as Round
+    this.needsTurn = needsTurn
+    this.witness = new Witness(db, retention)
+    this.isOnlyRun = unit.rank === 0
+  }
+
+  /** Unless it gives `committed`, the transaction is still open. */
+  async run(): Promise<Verdict> {
+    const { db, round, needsTurn } = this
+    // The user's deferred triggers run under the user's own role and settings.
+    const prologue = sql`SET CONSTRAINTS ALL IMMEDIATE; ${ownSettings(db)}; ${SYNCED}`
+    try {
+      if (needsTurn || round.named) return await this.judgeAndApply(prologue)
+      await this.finish(sql`${prologue}; ${this.applying([])}`)
+      return 'committed'
+    } catch (error) {
+      if (stateOf(error) === LEASE_LOST) return 'superseded'
+      throw error
+    }
+  }
+
+  /** What is left once it has committed. The unit does not depend on it, so a failure is ignored. */
+  async tidy(): Promise<void> {
+    const { puts, adds, forgets } = this.round
+    const folding = puts || adds ? sql`SELECT fold();` : sql``
+    const forgetting = forgets ? sql`SELECT apply(${{ forgets }}, '', '{}')` : sql``
+    if (puts || adds || forgets) await this.db.query(sql`${UNSYNCED}; ${folding} ${forgetting}`).catch(() => {})
+  }
+
+  private async judgeAndApply(prologue: Sql): Promise<Verdict> {
+    const { db, client, round, needsTurn, witness } = this
+    const giveUpAt = performance.now() + db.address.timeoutMs
+    const turn = needsTurn ? TAKE_TURN : sql``
+    let opening = sql`${prologue}; SET LOCAL idle_in_transaction_session_timeout = ${new Sql(`${TURN_MS}`)}; SAVEPOINT turn`
+    for (let races = 0; ; opening = sql`ROLLBACK TO turn`) {
+      await db.send(client, sql`${opening}; ${turn}`)
+      try {
+        const { reasons, repeats } = await witness.judge(round, needsTurn)
+        const verdict = verdictsOf([this.unit], reasons)[0] as Verdict
+        if (verdict === 'committed') return await this.apply(repeats)
+        if (verdict !== 'reserved' || !this.isOnlyRun || performance.now() > giveUpAt) return verdict
+      } catch (error) {
+        const { code, schema, table } = error as pg.DatabaseError
+        const isKeyRace = code === '23505' && schema === db.address.schema && table === 'jobs'
+        if (!isKeyRace || ++races > MAX_KEY_RACES) throw error
+        this.isSent = false
+        continue
+      } finally {
+        witness.dismiss()
+      }
+      // The application's open transaction has one of its keys. The turn is given up during the wait.
+      await db.send(client, sql`ROLLBACK TO turn`)
+      await sleep(OPEN_KEY_PAUSE_MS)
+    }
+  }
+
+  private async apply(repeats: readonly string[]): Promise<Verdict> {
+    const { db, unit, witness } = this
+    const applying = this.needsTurn ? sql`${witness.facing}; ${this.applying(repeats)}` : this.applying(repeats)
+    if (unit.begins?.fingerprint !== '') {
+      await this.finish(applying)
+      return 'committed'
+    }
+    // Another node may have answered a terminal's request, and forgotten it, since the judgement. The insert keeps others out.
+    await db.send(this.client, applying)
+    const named = [{ u: 0, id: unit.begins.id, fingerprint: '', begins: true }]
+    const verdict = verdictsOf([unit], (await witness.judge({ named }, false)).reasons)[0] as Verdict
+    if (verdict === 'committed') await this.finish(sql``)
+    return verdict
+  }
+
+  private applying(repeats: readonly string[]): Sql {
+    const { changes, puts, deletes, adds, dialogs, letters } = this.round
+    const jobs = this.round.jobs?.filter((job) => !repeats.includes((job as { id: string }).id))
+    // PostgreSQL fails a writer of what a pivot has read while that pivot syncs. This waits for the pivot's turn to end.
+    const waiting = this.isOnlyRun && !this.needsTurn ? sql`LOCK TABLE record_turn IN ROW SHARE MODE;` : sql``
+    return sql`${waiting} SELECT commit_rounds_with_sql(${{ changes, puts, deletes, adds, jobs, dialogs, letters }}, ${this.db.node}),
+      ${signed(this.receipt, sql`${SIGNED}`)}`
+  }
+
+  private async finish(statements: Sql): Promise<void> {
+    this.isSent = true
+    await this.db.send(this.client, sql`${statements}; COMMIT`)
+  }
+}
