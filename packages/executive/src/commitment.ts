@@ -236,6 +236,7 @@ export class Commitment {
       terminator.abort(root, closedError(root))
       return
     }
+    if (root.trials?.deferrals) reserving.rank(root)
     const question = commitOf(chain)
     const { begins } = question
     const { trials } = root
@@ -319,6 +320,7 @@ export class Commitment {
       this.machine.terminator.fail(root, new TposError('CONFLICT', text))
       return
     }
+    this.reserving.rank(root)
     this.reserving.wait(root)
     const again = (): void => {
       if (!chain.isCurrent) return

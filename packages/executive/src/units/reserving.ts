@@ -23,6 +23,8 @@ export class Reserving {
   readonly known = this.reservations.known
   /** Roots that wait for a check, a reservation or a sync, with their bytes. */
   private readonly waiting = new ChurnMap<Ticket, number>()
+  /** The rank that each root was first given. It gets the same again after a wait here. */
+  private readonly ranks = new WeakMap<Ticket, number>()
   private isGranting = false
   private lastRank = 0
   private distrustUntil = 0
@@ -110,6 +112,18 @@ export class Reserving {
     }
   }
 
+  /**
+   * Gives a root its place among the units of all nodes: only the holds of earlier ones keep its commit waiting.
+   * Ranks go by the clock, so that the unit that has been losing or waiting longest goes first.
+   */
+  rank(root: Ticket): number {
+    this.lastRank = Math.max(this.lastRank + 1, Date.now() * 1024)
+    const rank = this.ranks.get(root) ?? this.lastRank
+    this.ranks.set(root, rank)
+    root.tried().rank = rank
+    return rank
+  }
+
   distrust(): void {
     this.distrustUntil = this.machine.clock.now + DISTRUST_MS
   }
@@ -161,16 +175,12 @@ export class Reserving {
   private holdInCluster(root: Ticket, footprint: Footprint): void {
     const { config, clock } = this.machine
     const { cluster } = config.store
-    const trials = root.tried()
     if (!cluster) {
       this.start(root)
       return
     }
-    // By the clock, so that among nodes the one that has been losing longest goes first.
-    this.lastRank = Math.max(this.lastRank + 1, Date.now() * 1024)
-    trials.rank ??= this.lastRank
+    const rank = this.rank(root)
     this.wait(root)
-    const { rank } = trials
     const go = (): void => {
       clock.read()
       this.machine.advanceSoon()
