@@ -37,6 +37,8 @@ export class Chain {
   dialog: DialogChange | undefined
   letters: NewLetter[] | undefined
   sql: SqlSession | undefined
+  /** Whose statements have no answer yet, in order. */
+  askers: Ticket[] | undefined
   /** Start marks that were sent before the first statement. */
   marks: Promise<unknown> | undefined
   /** Those that have not ended, and how many there have been. */

@@ -5,6 +5,7 @@ import { type Chain, Member } from './chain.js'
 import type { Machine } from './machine.js'
 import { whyNotAgain } from './terminator.js'
 import type { Ticket } from './ticket.js'
+import { SqlLockups } from './units/sql-lockups.js'
 
 const MAX_DEPTH = 16
 const MAX_MEMBERS = 1024
@@ -17,12 +18,19 @@ export class Chains {
   readonly members = new Set<Member>()
   /** Parents that sleep or have yielded, and so may move without their members. */
   readonly parked = new WeakSet<Ticket>()
+  readonly sqlLockups: SqlLockups
   /** Who sits in each ancestor's seat. */
   private readonly borrowers = new WeakMap<Ticket, Member>()
   private lookAt = 0
   private suspected: Task<Ticket>[] = []
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly machine: Machine) {
+    this.sqlLockups = new SqlLockups(
+      machine,
+      () => this.awaitedMembers(),
+      () => this.lockups++,
+    )
+  }
 
   /** Throws to fail the chain. */
   spawn(chain: Chain, parent: Ticket, ask: number, keyword: string, input: Encoded): void {
@@ -102,15 +110,20 @@ export class Chains {
     ) {
       this.breakUp(this.suspected[0] as Task<Ticket>)
     }
+    if (this.suspected.length === 0) this.sqlLockups.look(this.members)
   }
 
   private embrace(): Task<Ticket>[] {
+    return this.machine.scheduler.embrace(this.awaitedMembers())
+  }
+
+  private awaitedMembers(): Map<Task<Ticket>, Task<Ticket>[]> {
     const awaited = new Map<Task<Ticket>, Task<Ticket>[]>()
     for (const { parent, task, isAwaited } of this.members) {
       if (!isAwaited || this.parked.has(parent)) continue
       if (!awaited.get(parent.task)?.push(task)) awaited.set(parent.task, [task])
     }
-    return this.machine.scheduler.embrace(awaited)
+    return awaited
   }
 
   private breakUp({ data: ticket, processor }: Task<Ticket>): void {

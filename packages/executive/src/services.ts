@@ -175,7 +175,7 @@ export class Services {
   }
 
   private sql(ticket: Ticket, chain: Chain, text: string, values: Encoded): void {
-    const { config, commitment, terminator } = this.machine
+    const { config, commitment, terminator, chains } = this.machine
     const { root, unit } = chain
     const { cluster } = config.store
     if (!cluster) throw badConfig('`tx.sql` needs PostgreSQL. Give the executive a `store` that is a postgres:// URL.')
@@ -184,12 +184,16 @@ export class Services {
     unit.spend(text.length + sizeOf(values))
     if (!chain.sql) {
       chain.sql = cluster.begin((root.trials?.conflicts ?? 0) >= SQL_ALONE_AFTER, chain.marks)
+      chains.sqlLockups.opened(chain.sql, chain)
     }
+    chain.askers ??= []
+    chain.askers.push(ticket)
     // After the last handler has returned, it is the commit that meets any failure.
     const isWanted = (): boolean => chain.isCurrent && chain.phase === 'running'
     const inHand = (): Ticket => (ticket.settled ? root : ticket)
     chain.sql
       .query(text, values, root.keyword.maxUnit - unit.bytes)
+      .finally(() => chain.askers?.shift())
       .then((given) => {
         if (!isWanted()) return
         if (given === 'conflict') commitment.collided(chain)

@@ -60,6 +60,7 @@ export class Engine {
   readonly drop: Belongings['drop'] = (kind, names) => this.belongings.drop(kind, names)
   readonly confirmSql: Sessions['confirm'] = (id, unit) => this.sessions.confirm(id, unseal(unit))
   readonly markStart: Sessions['markStart'] = (id, lease) => this.sessions.markStart(id, lease)
+  readonly sqlWaits: Sessions['waits'] = () => this.sessions.waits()
   readonly rollBack: Sessions['close'] = (id) => this.sessions.close(id)
 
   constructor(

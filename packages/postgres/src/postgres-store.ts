@@ -141,6 +141,16 @@ export class PostgresStore implements Store, Cluster {
     return session
   }
 
+  async sqlWaits(): Promise<Map<SqlSession, SqlSession[]>> {
+    const waits = new Map<SqlSession, SqlSession[]>()
+    for (const [id, blockerIds] of await this.thread.ask('sqlWaits')) {
+      const waiter = this.sessions.get(id)
+      const blockers = blockerIds.flatMap((blocker) => this.sessions.get(blocker) ?? [])
+      if (waiter && blockers.length === blockerIds.length) waits.set(waiter, blockers)
+    }
+    return waits
+  }
+
   async submitWith(client: SqlClient, job: NewJob): Promise<void> {
     const { address, retention } = this.options
     const { schema } = address

@@ -1,5 +1,6 @@
 import { TposError } from '@tpos/protocol'
 import type { Evidence } from '@tpos/store'
+import { lockWaits, type Wait } from './lock-waits.js'
 import { type Parts, Session } from './session.js'
 import { sql } from './sql/text.js'
 import { SYNCED, UNSYNCED } from './writer.js'
@@ -37,6 +38,15 @@ export class Sessions {
     const { db } = this.parts
     const marking = sql`${SYNCED}; SELECT mark_start(${job}, ${lease}, ${db.node}) AS held`
     return (await db.query<{ held: boolean }>(marking, db.writers))[0]?.held ?? false
+  }
+
+  /** The sessions that cannot go on until one of some others ends: for a lock in the database, or for a connection. */
+  async waits(): Promise<Wait[]> {
+    const waits = await lockWaits(this.parts.db, this.all)
+    const seated = [...this.all.keys()].filter((id) => !this.waiting.has(id))
+    // A session that is closing is about to free a connection.
+    if (seated.length === this.seated) for (const id of this.waiting.keys()) waits.push([id, seated])
+    return waits
   }
 
   /** Finishes what units with SQL have left behind, on any node. */

@@ -57,6 +57,8 @@ export interface Cluster {
   release(rank: number): void
   /** `alone`: no other session runs beside it. Its snapshot is taken only `after` a change to its job that is under way. */
   begin(alone: boolean, after?: Promise<unknown>): SqlSession
+  /** The sessions that wait for a connection or a lock, each with those of this node whose end would let it go on. */
+  sqlWaits(): Promise<Map<SqlSession, SqlSession[]>>
   /** Queues a job in the application's own transaction. */
   submitWith(client: SqlClient, job: NewJob): Promise<void>
 }

@@ -1,0 +1,128 @@
+import type { Task } from '@tpos/kernel'
+import { TposError } from '@tpos/protocol'
+import type { SqlSession } from '@tpos/store'
+import type { Chain, Member } from '../chain.js'
+import type { Machine } from '../machine.js'
+import type { Ticket } from '../ticket.js'
+
+/** How often one transaction is started again to end such a lockup. */
+const MAX_RESTARTS = 50
+
+type Awaited = Map<Task<Ticket>, Task<Ticket>[]>
+type Waits = ReadonlyMap<SqlSession, SqlSession[]>
+
+/**
+ * Ends the lockups that pass through `tx.sql`. A chain keeps its connection and its locks while a member waits for a
+ * seat, and the handlers in those seats may be waiting for that connection or those locks.
+ */
+export class SqlLockups {
+  private readonly chains = new WeakMap<SqlSession, Chain>()
+  private readonly restarts = new WeakMap<Ticket, number>()
+  private suspected = new Set<Task<Ticket>>()
+  private isAsking = false
+
+  constructor(
+    private readonly machine: Pick<Machine, 'config' | 'clock' | 'scheduler' | 'terminator' | 'advanceSoon'>,
+    /** The members that each parent awaits. */
+    private readonly awaited: () => Awaited,
+    private readonly onLockup: () => void,
+  ) {}
+
+  opened(session: SqlSession, chain: Chain): void {
+    this.chains.set(session, chain)
+  }
+
+  /** Asks the store who waits for whom, if a chain with SQL has a member without a seat. */
+  look(members: Iterable<Member>): void {
+    const { config, clock } = this.machine
+    if (!config.store.cluster || this.isAsking) return
+    if (![...members].some(({ chain, task }) => chain.sql && !task.copy)) {
+      this.suspected.clear()
+      return
+    }
+    this.isAsking = true
+    void config.store.cluster
+      .sqlWaits()
+      // While the store fails, so do the statements that wait.
+      .catch((): Waits => new Map())
+      .then((waits) => {
+        this.isAsking = false
+        clock.read()
+        this.examine(waits)
+        this.machine.advanceSoon()
+      })
+  }
+
+  /** An embrace must be seen twice, since word that a handler has moved may be on its way. */
+  private examine(waits: Waits): void {
+    const awaited = this.awaited()
+    const blockers = new Map<Ticket, Chain[]>()
+    for (const session of waits.keys()) {
+      const chain = this.runningChainOf(session)
+      const holders = chain && this.holdersFor(session, waits)
+      if (!chain || !holders) continue
+      const tasks = holders.flatMap(handlersOf).map(({ task }) => task)
+      for (const asker of new Set(chain.askers)) {
+        if (asker.settled) continue
+        blockers.set(asker, holders)
+        awaited.set(asker.task, [...(awaited.get(asker.task) ?? []), ...tasks])
+      }
+    }
+    const stuck = blockers.size > 0 ? this.machine.scheduler.embrace(awaited) : []
+    const seated = stuck.filter((task) => this.suspected.has(task)).map(({ data }) => data)
+    this.suspected = new Set(stuck)
+    if (seated.length === 0) return
+    this.suspected.clear()
+    const holders = new Set(seated.flatMap((ticket) => blockers.get(ticket) ?? []))
+    this.breakUp(
+      seated.map(({ root }) => root),
+      [...holders].filter((chain) => handlersOf(chain).some(({ task }) => !task.copy)).map(({ root }) => root),
+    )
+  }
+
+  /** Freeing one seat undoes least. But a transaction that outranks the members takes its seat back, so each is tried only once. */
+  private breakUp(seated: Ticket[], holders: Ticket[]): void {
+    const mayRestart = (root: Ticket): boolean => !root.whyOnce && (this.restarts.get(root) ?? 0) < MAX_RESTARTS
+    const fresh = seated.filter((root) => mayRestart(root) && !this.restarts.has(root))
+    const choices = [fresh.slice(0, 1), holders.filter(mayRestart), seated.filter(mayRestart).slice(0, 1)]
+    const victims = choices.find((roots) => roots.length > 0)
+    this.onLockup()
+    if (victims) {
+      for (const root of victims) this.restart(root)
+      return
+    }
+    const root = seated[0] as Ticket
+    const text = `${root.name} was aborted to end a lockup: it held a seat and waited in \`tx.sql\` for a unit whose member needed that seat. Spawn before the first statement, or raise \`pool\` or the processor's \`concurrency\`.`
+    this.machine.terminator.abort(root, new TposError('LOCKUP', text))
+  }
+
+  private restart(root: Ticket): void {
+    this.restarts.set(root, (this.restarts.get(root) ?? 0) + 1)
+    this.machine.terminator.restart(root)
+    // It keeps the attempts that it has for lost copies.
+    root.tried().restarts--
+  }
+
+  /** The running chains that a session waits for, or nothing if a session that it waits for will end by itself. */
+  private holdersFor(waiter: SqlSession, waits: Waits): Chain[] | undefined {
+    const holders: Chain[] = []
+    const reached = new Set(waits.get(waiter))
+    for (const session of reached) {
+      const chain = this.runningChainOf(session)
+      const further = waits.get(session)
+      if (chain) holders.push(chain)
+      else if (further) for (const next of further) reached.add(next)
+      else return undefined
+    }
+    return holders.length > 0 ? holders : undefined
+  }
+
+  private runningChainOf(session: SqlSession): Chain | undefined {
+    const chain = this.chains.get(session)
+    return chain?.isCurrent && chain.phase === 'running' ? chain : undefined
+  }
+}
+
+function handlersOf({ root, members = new Set(), result }: Chain): Ticket[] {
+  return result === undefined ? [root, ...members] : [...members]
+}

@@ -1,0 +1,41 @@
+import type { Database } from './database.js'
+import type { Session } from './session.js'
+import { sql } from './sql/text.js'
+
+/** A session, and the others of its node that it waits for. */
+export type Wait = [session: number, blockers: number[]]
+
+/** The server is asked only about a statement that has taken this long. */
+const SUSPECT_AFTER_MS = 50
+/** After this, a wait for a transaction of another node is taken to lead back to the sessions here that block other nodes. */
+const ACROSS_NODES_AFTER_MS = 1000
+
+/** Finds the sessions that wait for a lock in the database, and follows each wait to the transactions that do not wait. */
+export async function lockWaits(db: Database, sessions: ReadonlyMap<number, Session>): Promise<Wait[]> {
+  const askedAt = performance.now()
+  const waitedMs = ({ busySince = askedAt }: Session): number => askedAt - busySince
+  if (![...sessions.values()].some((session) => waitedMs(session) >= SUSPECT_AFTER_MS)) return []
+  const rows = await db.query<{ pid: number; blockers: number[] }>(sql`SELECT pid, pg_blocking_pids(pid) AS blockers
+    FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()`)
+  const blockersOf = new Map(rows.map(({ pid, blockers }) => [pid, blockers]))
+  const idOf = new Map(Array.from(sessions, ([id, { pid }]) => [pid, id]))
+
+  function endsOf(waiter: number): number[] {
+    const reached = new Set(blockersOf.get(waiter))
+    for (const pid of reached) for (const next of blockersOf.get(pid) ?? []) reached.add(next)
+    return [...reached].filter((pid) => !blockersOf.has(pid))
+  }
+  const ownOf = (pids: number[]): number[] => [...new Set(pids.flatMap((pid) => idOf.get(pid) ?? []))]
+
+  const blockingOthers = ownOf(rows.flatMap(({ pid }) => (idOf.has(pid) ? [] : endsOf(pid))))
+  const waits: Wait[] = []
+  for (const [id, session] of sessions) {
+    if (session.pid === undefined || waitedMs(session) < SUSPECT_AFTER_MS) continue
+    const ends = endsOf(session.pid)
+    const own = ownOf(ends)
+    const mayLeadBack = own.length === 0 && ends.length > 0 && waitedMs(session) >= ACROSS_NODES_AFTER_MS
+    const blockers = mayLeadBack ? blockingOthers : own
+    if (blockers.length > 0) waits.push([id, blockers])
+  }
+  return waits
+}
