@@ -161,6 +161,13 @@ const benchmarks = {
     unit: 'per s',
     sides: ['tpos', 'graphile-worker, producers share addJobs'].map((queue) => ({ label: queue, queue })),
   },
+  'pg-sql-jobs': {
+    title: 'Jobs that each insert a row on PostgreSQL, 64 producers',
+    trial: 'sqlJobRate',
+    unit: 'per s',
+    sides: ['tpos', 'graphile-worker', 'graphile-worker, refetch delay'].map((queue) => ({ label: queue, queue })),
+    atLeast: 1,
+  },
   'pg-idle': {
     title: 'From submit to start on an idle PostgreSQL',
     trial: 'queueLatency',

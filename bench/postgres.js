@@ -9,6 +9,7 @@ import { rate } from './rate.js'
 const PRODUCERS = 64
 const SCALE = 10
 const TPCB_SECONDS = 10
+const MAX_RUNS_FOR_A_JOB = 1.05
 
 async function server() {
   const { url } = await startPostgres({ shared_buffers: '512MB', max_wal_size: '4GB' })
@@ -44,7 +45,7 @@ function gathered(sendAll) {
 }
 
 /** Producers have a pool of their own. */
-async function graphile(connectionString, onStart, { localQueue, gathers }) {
+async function graphile(connectionString, task, { localQueue, gathers }) {
   const { Logger, makeWorkerUtils, run } = await import('graphile-worker')
   const logger = new Logger(() => () => {})
   const batching = localQueue && {
@@ -53,7 +54,7 @@ async function graphile(connectionString, onStart, { localQueue, gathers }) {
     failJobBatchDelay: 0,
   }
   const preset = { worker: { connectionString, concurrentJobs: 24, maxPoolSize: 25, ...batching } }
-  await run({ preset, logger, taskList: { job: onStart }, noHandleSignals: true })
+  await run({ preset, logger, taskList: { job: task }, noHandleSignals: true })
   const producer = await makeWorkerUtils({ connectionString, logger, maxPoolSize: 8 })
   return {
     submit: gathers
@@ -96,9 +97,7 @@ const queues = {
 }
 
 /** Each producer submits one job at a time. The clock stops when the database has none unfinished. */
-export async function queueRate({ queue }) {
-  const { url, query } = await server()
-  const { submit, unfinished, tp } = await queues[queue](url, () => {})
+async function produceAndDrain(query, { submit, unfinished }) {
   let count = 0
   async function stretch(ms) {
     const [before, start] = [count, performance.now()]
@@ -111,7 +110,29 @@ export async function queueRate({ queue }) {
   }
   await stretch(2000)
   const perSecond = await stretch(6000)
-  if (tp) assert.equal((await query("SELECT count(*)::int FROM tpos.jobs WHERE status = 'done'"))[0].count, count)
+  return { perSecond, count }
+}
+
+export async function queueRate({ queue }) {
+  const { url, query } = await server()
+  const side = await queues[queue](url, () => {})
+  const { perSecond, count } = await produceAndDrain(query, side)
+  if (side.tp) assert.equal((await query("SELECT count(*)::int FROM tpos.jobs WHERE status = 'done'"))[0].count, count)
+  return perSecond
+}
+
+/** Each job inserts a row, which says on which of the job's runs it did so. */
+export async function sqlJobRate({ queue }) {
+  const { url, query } = await server()
+  await query('CREATE TABLE orders (id integer PRIMARY KEY, run integer NOT NULL)')
+  const insert = ({ a }, helpers) => helpers.query('INSERT INTO orders VALUES ($1, $2)', [a, helpers.job.attempts])
+  const side = await queues[queue](url, async (input, helpers) => void (await insert(input, helpers)))
+  const submit = side.tp ? (input) => side.tp.submit('insert', input) : side.submit
+  const { perSecond, count } = await produceAndDrain(query, { ...side, submit })
+  const [{ rows, runs }] = await query('SELECT count(*)::int AS rows, avg(run)::float8 AS runs FROM orders')
+  console.error(`  (${queue}: ${runs.toFixed(3)} runs for each job)`)
+  assert.equal(rows, count)
+  assert(runs < MAX_RUNS_FOR_A_JOB)
   return perSecond
 }
 

@@ -22,6 +22,9 @@ export default defineProcessor({
       tx.put('history', id, { account, teller, branch, delta, at: Date.now() })
       return balance
     },
+    async insert({ a }, tx) {
+      await tx.sql`INSERT INTO orders VALUES (${a}, ${tx.attempt})`
+    },
     now: () => process.hrtime.bigint(),
     total: async (_, tx) => (await tx.scan('accounts')).reduce((sum, [, cents]) => sum + cents, 0),
     question: (a, tx) => tx.ask('Add what?', 'sum', a),
