@@ -1,8 +1,6 @@
-import { resolve } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { isPostgres, PostgresStore, readAddress } from '@tpos/postgres'
 import { badConfig, checks, messageOf } from '@tpos/protocol'
-import { type Retention, SqliteStore, type Store } from '@tpos/store'
+import { pathOf, type Retention, SqliteStore, type Store } from '@tpos/store'
 import { entryFile } from './link/entry-file.js'
 import { type Logger, writeLog } from './logger.js'
 
@@ -18,19 +16,13 @@ export function createStore(given: string | URL | false | undefined, retention: 
   if (given === false) return NO_STORE
   if (isPostgres(String(given)))
     return new PostgresStore({ address: readAddress(String(given)), retention, entry: entryFile('postgres-thread') })
-  const path = given === IN_MEMORY ? given : pathOf(String(given ?? DEFAULT_PATH))
-  const onTrouble = (err: unknown): void => writeLog(logger, 'error', {}, messageOf(err))
-  return new SqliteStore({ path, lazy: given === undefined, onTrouble, retention, entry: entryFile('store-thread') })
-}
-
-function pathOf(given: string): string {
-  if (given.startsWith('file:')) return fileURLToPath(given)
-  // The rest of a URL is left out, since it may hold a password.
-  const scheme = /^[\s'"]*([a-z][a-z\d+.:-]+):\/\//i.exec(given)?.[1]
-  const must = '`store` must be the path of an SQLite file, or start with postgres://'
-  if (scheme) throw badConfig(`${must}, and not with ${/^[\s'"]/.test(given) ? 'a space or a quote' : `${scheme}://`}.`)
-  if (/(^|[\s;])(host|password|dbname) ?=/i.test(given)) throw badConfig(`${must}. A list of settings is not read.`)
-  return resolve(given)
+  return new SqliteStore({
+    path: given === IN_MEMORY ? given : pathOf(String(given ?? DEFAULT_PATH), '`store`', ' or a postgres:// URL'),
+    lazy: given === undefined,
+    onTrouble: (err) => writeLog(logger, 'error', {}, messageOf(err)),
+    retention,
+    entry: entryFile('store-thread'),
+  })
 }
 
 function refuse(): Promise<never> {

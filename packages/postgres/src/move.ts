@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs'
-import { resolve } from 'node:path'
 import { badConfig, MiB, show, TposError } from '@tpos/protocol'
-import { openFile, type SqliteDatabase } from '@tpos/store'
+import { openFile, pathOf, type SqliteDatabase } from '@tpos/store'
 import type { ClientBase } from 'pg'
 import { isPostgres, readAddress } from './address.js'
 import { Database, isClean } from './database.js'
@@ -25,11 +24,12 @@ const ROWS = {
 }
 
 /** Copies a SQLite store into an empty schema, in one transaction, and gives the number of rows in each table. */
-export async function move(path: string, url: string): Promise<Record<string, number>> {
-  if (isPostgres(path) || !isPostgres(url)) throw badConfig('give the SQLite file first, and then a postgres:// URL.')
-  if (!existsSync(path)) throw badConfig(`there is no store ${show(path)}.`)
+export async function move(given: string, url: string): Promise<Record<string, number>> {
+  if (isPostgres(given) || !isPostgres(url)) throw badConfig('give the SQLite file first, and then a postgres:// URL.')
+  const path = pathOf(given, 'the store to move')
+  if (!existsSync(path)) throw badConfig(`there is no store ${show(given)}.`)
   const db = new Database(readAddress(url), 'migrate')
-  const file = openFile(resolve(path))
+  const file = openFile(path)
   let isCommitting = false
   try {
     const client = await db.connect(db.writers)

@@ -36,6 +36,7 @@ export { SealedUnit, unseal } from './sealed-unit.js'
 export { backUp } from './sqlite/backup.js'
 export type { Database as SqliteDatabase } from './sqlite/driver.js'
 export { openFile } from './sqlite/file.js'
+export { pathOf } from './sqlite/location.js'
 export { FileReader } from './sqlite/reader.js'
 export { SqliteStore } from './sqlite/sqlite-store.js'
 export {
