@@ -20,6 +20,7 @@ export function createStore(given: string | URL | false | undefined, retention: 
     path: given === IN_MEMORY ? given : pathOf(String(given ?? DEFAULT_PATH), '`store`', ' or a postgres:// URL'),
     lazy: given === undefined,
     onTrouble: (err) => writeLog(logger, 'error', {}, messageOf(err)),
+    onWarning: (message) => writeLog(logger, 'warn', {}, message),
     retention,
     entry: entryFile('store-thread'),
   })

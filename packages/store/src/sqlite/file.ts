@@ -2,9 +2,12 @@ import * as fs from 'node:fs'
 import { dirname } from 'node:path'
 import { MiB, messageOf, show, TposError } from '@tpos/protocol'
 import type { SharedFile } from '../store.js'
-import { codeOf, connect, type Database, SQLITE_BUSY, SQLITE_CORRUPT, SQLITE_NOTADB, scalar } from './driver.js'
+import { codeOf, connect, type Database, SQLITE_CORRUPT, SQLITE_NOTADB, scalar } from './driver.js'
+import { followLinks, isLink } from './location.js'
+import { isOpenElsewhere, Lock, letOwnerRetakeLock } from './lock.js'
 import { BUSY_MS, Log, MAX_LOG_BYTES } from './log.js'
 import { APPLICATION_ID, MIGRATIONS, migrate } from './migrations.js'
+import { Ownership } from './ownership.js'
 
 export const IN_MEMORY = ':memory:'
 
@@ -12,6 +15,7 @@ export const IN_MEMORY = ':memory:'
 const MAX_CHECKED_BYTES = 128 * MiB
 const MAGIC = 'SQLite format 3\0'
 const SIDECARS = ['-wal', '-shm', '-journal']
+const ONE_NAME = 'SQLite keeps a log for each name, so commits would be lost. Use a symbolic link, or a copy.'
 
 // A commit that splits a page sweeps the whole cache, so the cache is small, and grows only for a large group's changes.
 const SETTINGS = `
@@ -28,7 +32,7 @@ export interface StoreFile {
   readonly db: Database
   /** Absent for a store in memory. */
   readonly shared?: SharedFile
-  /** Throws if the file has been deleted or replaced. SQLite would go on committing to it, and all would be lost. */
+  /** Call before a commit. Throws if the file has been deleted or replaced, or has had another owner. */
   checkInPlace(): void
   /** Call between commits. It never throws. */
   trimLog(): void
@@ -50,44 +54,49 @@ export function damaged(path: string, how: unknown): TposError {
 }
 
 /** Opens a store for this executive alone, creating it if need be. A file that is refused is left as it was. */
-export function openFile(given: string): StoreFile {
+export function openFile(given: string, warn: (message: string) => void = () => {}): StoreFile {
   if (given === IN_MEMORY) {
     const db = connect(IN_MEMORY)
     migrate(db)
     return { db, checkInPlace: () => {}, trimLog: () => {}, close: () => db.close() }
   }
-  const held: Database[] = []
+  const held: { close(): unknown }[] = []
   const close = (): void => {
-    for (const db of held.splice(0).reverse()) db.close()
+    for (const each of held.splice(0).reverse()) each.close()
   }
   try {
-    fs.mkdirSync(dirname(given), { recursive: true })
-    const path = fs.existsSync(given) ? fs.realpathSync(given) : given
-    if (fs.existsSync(path) && !fs.statSync(path).isFile())
-      throw refusal(path, 'is not a file. Name one, such as tpos.db.')
+    const path = followLinks(given)
+    fs.mkdirSync(dirname(path), { recursive: true })
+    checkSidecars(path, given)
+    const found = fs.statSync(path, { throwIfNoEntry: false })
+    if (found?.isFile() === false) throw refusal(path, 'is not a file. Name one, such as tpos.db.')
+    letOwnerRetakeLock(path)
+    const wasUsedHere = fs.existsSync(`${path}-lock`)
+    const hasOtherNames = (found?.nlink ?? 1) > 1
+    if (hasOtherNames && (!wasUsedHere || sizeOf(path) === 0))
+      throw refusal(path, `is a hard link to a file that has another name. ${ONE_NAME}`)
     // No executive can have a file that has no lock beside it, and a stranger's should not be given one.
-    if (!fs.existsSync(`${path}-lock`) && sizeOf(path) > 0) checkHeader(path)
-    held.push(lock(path))
+    if (!wasUsedHere && sizeOf(path) > 0) checkHeader(path)
+    const lock = new Lock(path)
+    held.push(lock)
     if (sizeOf(path) === 0) create(path)
     else inspect(path, (db) => checkPages(path, db))
+    if (hasOtherNames && isOpenElsewhere(path))
+      throw new TposError(
+        'STORE_LOCKED',
+        `the store ${show(path)} has a hard link, and another program has it open. ${ONE_NAME}`,
+      )
     const db = connect(path)
     held.push(db)
     db.exec(SETTINGS)
     migrate(db)
-    const log = new Log(db, path)
-    const inode = fs.statSync(path).ino
-    const logInode = log.look()
-    const checkInPlace = (): void => {
-      if (fs.statSync(path, { throwIfNoEntry: false })?.ino !== inode || log.look() !== logInode)
-        throw refusal(
-          path,
-          'has been deleted, moved or replaced while open. This did not commit. Restart the executive.',
-        )
-    }
+    const log = new Log(db, path, warn)
+    const ownership = new Ownership(lock, { path, db, log, warn })
+    held[0] = ownership
     return {
       db,
-      shared: { path: fs.realpathSync(path), inode },
-      checkInPlace,
+      shared: { path, inode: ownership.inode },
+      checkInPlace: () => ownership.check(),
       trimLog: () => log.trim(),
       close(): void {
         log.empty()
@@ -100,23 +109,16 @@ export function openFile(given: string): StoreFile {
   }
 }
 
-/**
- * The lock is on a second file, so that the store itself stays open to readers. The operating system
- * drops it when the process ends, however that comes, and SQLite also upholds it between threads.
- */
-function lock(path: string): Database {
-  const db = connect(`${path}-lock`)
-  try {
-    db.exec('PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE')
-    return db
-  } catch (error) {
-    db.close()
-    if (codeOf(error) !== SQLITE_BUSY) throw error
-    throw new TposError(
-      'STORE_LOCKED',
-      `another executive has the store ${show(path)} open. Close that one, or give this one a \`store\` of its own.`,
+/** SQLite looks for a store's log only beside the file itself, and follows no link to it. */
+function checkSidecars(path: string, given: string): void {
+  const link = SIDECARS.map((end) => path + end).find(isLink)
+  if (link) throw refusal(path, `has a symbolic link as ${show(link)}. Link only the store's own file, or its folder.`)
+  const stray = `${given}-wal`
+  if (sizeOf(stray) > 0 && followLinks(stray) !== `${path}-wal`)
+    throw refusal(
+      path,
+      `may have commits in ${show(stray)}, beside its link. If that log is this store's, move it beside the store. If not, move it away.`,
     )
-  }
 }
 
 /** Under another name first, so that a crash cannot leave half a store. */

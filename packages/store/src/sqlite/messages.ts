@@ -19,4 +19,9 @@ export type Method = Reading | Writing
 export type Request =
   [id: number, method: Method, args: Parameters<Engine[Method]>, receipt: Receipt | undefined] | null
 
+/** For the executive's log. */
+export interface Warning {
+  readonly warning: string
+}
+
 export type Reply = [id: number, result: unknown, error?: { readonly code: ErrorCode; readonly message: string }]

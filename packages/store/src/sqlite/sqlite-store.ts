@@ -17,7 +17,7 @@ import {
   type Verdict,
 } from '../store.js'
 import type { Engine } from './engine.js'
-import type { Method, Reading, Reply, Request, ThreadData, Writing } from './messages.js'
+import type { Method, Reading, Reply, Request, ThreadData, Warning, Writing } from './messages.js'
 
 export interface SqliteOptions {
   /** An absolute path, or `':memory:'`. */
@@ -26,6 +26,8 @@ export interface SqliteOptions {
   readonly lazy: boolean
   /** Hears why a lazy store did not open at the start. */
   onTrouble?(error: unknown): void
+  /** Hears of what fails no call yet, but needs an operator. */
+  onWarning?(message: string): void
   readonly retention: Retention
   /** The built `thread-main`. */
   readonly entry: string
@@ -191,9 +193,10 @@ export class SqliteStore implements Store {
     let cause: unknown = 'it exited'
     let hasFile = false
     return worker
-      .on('message', (replies: Reply[] | SharedFile) => {
+      .on('message', (replies: Reply[] | SharedFile | Warning) => {
         if (!Array.isArray(replies)) {
-          this.file = replies
+          if ('warning' in replies) this.options.onWarning?.(replies.warning)
+          else this.file = replies
           return
         }
         for (const reply of replies) this.settle(reply)

@@ -5,7 +5,7 @@ import { messageOf, show, TposError } from '@tpos/protocol'
 import type { Receipt } from '../receipt.js'
 import { Doubt, Engine } from './engine.js'
 import { damaged, isDamage, openFile, type StoreFile } from './file.js'
-import type { Reply, Request, ThreadData } from './messages.js'
+import type { Reply, Request, ThreadData, Warning } from './messages.js'
 
 type Call = NonNullable<Request>
 
@@ -20,7 +20,7 @@ const deadEpochs = new Map<string, TposError>()
 
 function open(): Engine {
   if (engine) return engine
-  file ??= openFile(path)
+  file ??= openFile(path, (warning) => port.postMessage({ warning } satisfies Warning))
   engine = new Engine(file.db, retention)
   if (file.shared) port.postMessage(file.shared)
   return engine
