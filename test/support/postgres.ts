@@ -20,6 +20,19 @@ export async function client(url) {
   return connection
 }
 
+/** A client that ends with the test. */
+export async function connection(url) {
+  const made = await client(url)
+  onTestFinished(() => made.end())
+  return made
+}
+
+/** The URL of an empty database. */
+export async function newDatabase(name = newName()) {
+  await (await connection(inject('postgres'))).query(`CREATE DATABASE "${name}"`)
+  return inject('postgres').replace(/postgres$/, encodeURIComponent(name))
+}
+
 /** Runs SQL as `psql` would, with the store's schema first in the path. */
 export async function psql(url, text) {
   const connection = await client(url)

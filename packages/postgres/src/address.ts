@@ -1,9 +1,15 @@
-import { badConfig, checkOptions, checks, parseDuration, show } from '@tpos/protocol'
+import { unescape as percentDecode } from 'node:querystring'
+import { badConfig, parseDuration, show } from '@tpos/protocol'
+import type { ClientConfig } from 'pg'
+import { readTls, type Tls } from './tls.js'
+import { badUrl, readParameters, type UrlParameters } from './url-parameters.js'
 
-/** A store's URL, with tpos's own parameters taken out. */
+/** All that a store's URL says. */
 export interface Address {
-  /** For the driver alone, since it holds the password. */
-  readonly url: string
+  /** For the driver alone, since it holds the password. What is empty, pg takes from PGHOST and the like. */
+  readonly driver: ClientConfig
+  readonly tls: Tls | false | undefined
+  readonly requiresBinding: boolean
   /** For messages. */
   readonly shown: string
   readonly schema: string
@@ -11,28 +17,13 @@ export interface Address {
   readonly pool: number
   readonly leaseMs: number
   readonly timeoutMs: number
+  readonly connectMs: number
   readonly listens: boolean
 }
 
-const span = checks.when<string>(
-  'a duration from 1s to 1h',
-  (text) => parseDuration(text) >= 1000 && parseDuration(text) <= 3_600_000,
-)
-const PARAMETERS = {
-  schema: checks.when<string>('up to 63 small letters, digits and underscores', (text) =>
-    /^(?!pg_)[a-z_][a-z\d_]{0,62}$/.test(text as string),
-  ),
-  pool: checks.when<string>('a whole number from 1 to 999', (text) => /^[1-9]\d{0,2}$/.test(text as string)),
-  lease: span,
-  timeout: span,
-  listen: checks.oneOf('true', 'false'),
-}
-
-// biome-ignore format: a list
-const DRIVER_PARAMETERS = [
-  'host', 'port', 'user', 'password', 'database', 'dbname', 'options', 'client_encoding', 'connect_timeout', 'channel_binding', 'target_session_attrs',
-  'fallback_application_name', 'statement_timeout', 'lock_timeout', 'idle_in_transaction_session_timeout', 'query_timeout', 'uselibpqcompat', 'pgbouncer',
-]
+const SERVER_TIMEOUTS = ['statement_timeout', 'lock_timeout', 'idle_in_transaction_session_timeout'] as const
+const SEVERAL_HOSTS =
+  'names several hosts or ports, and tpos connects to one. Give a name that always leads to the primary.'
 
 export function isPostgres(location: string): boolean {
   return /^\s*postgres(ql)?:/i.test(location)
@@ -40,45 +31,70 @@ export function isPostgres(location: string): boolean {
 
 /** No error here repeats the URL: where it is malformed, any part of it may be the password. */
 export function readAddress(location: string): Address {
+  const url = parse(location)
+  const given = readParameters(url)
+  const { schema = 'tpos', pool = 10, lease = '6s', timeout = '10s' } = given
+  const { host, port } = serverOf(url, given)
+  const database = databaseOf(url, given)
+  const timeoutMs = parseDuration(timeout)
+  const driver = {
+    host,
+    port: Number(port),
+    database,
+    user: given.user || percentDecode(url.username),
+    password: given.password || percentDecode(url.password),
+    options: given.options,
+    keepAlive: given.keepalives !== '0',
+    keepAliveInitialDelayMillis: Number(given.keepalives_idle ?? 0) * 1000,
+    // As text, since pg drops the number 0, which would leave the role's own limit in force.
+    ...Object.fromEntries(SERVER_TIMEOUTS.map((name) => [name, given[name]])),
+    query_timeout: Number(given.query_timeout ?? 0),
+    sslnegotiation: given.sslnegotiation as 'postgres' | 'direct' | undefined,
+    enableChannelBinding: (given.channel_binding ?? 'disable') !== 'disable',
+  }
+  return {
+    driver,
+    tls: readTls(given),
+    requiresBinding: given.channel_binding === 'require',
+    shown: show(`${/^[^/]*:/.test(host) ? `[${host}]` : host}${port && `:${port}`}${database && `/${database}`}`),
+    schema,
+    pool: Number(pool),
+    leaseMs: parseDuration(lease),
+    timeoutMs,
+    connectMs: Number(given.connect_timeout ?? 0) * 1000 || timeoutMs / 2,
+    listens: given.listen !== 'false',
+  }
+}
+
+function parse(location: string): URL {
   // With a socket in `host`, a user may stand before an empty host, which `URL` refuses.
   const text = location.trim().replace(/^([^/]*\/\/[^/?#]*@)\//, '$1localhost/')
   const [, authority, rest = ''] = /^postgres(?:ql)?:\/\/([^/?#]*)(.*)$/is.exec(text) ?? []
   const isMisread = /^[^?]*@|#/.test(rest) || (!authority?.includes('@') && /^\?[^=]*@/.test(rest))
+  if (!isMisread && /,[^@]*$/.test(authority ?? '')) throw badUrl(SEVERAL_HOSTS)
   if (authority === undefined || isMisread || !URL.canParse(text)) {
     throw badConfig(
       'the URL of the store must read postgres://user:password@host:port/database. Percent-encode any / ? # or % in the password.',
     )
   }
-  const url = new URL(text)
-  const own: Record<string, string> = {}
-  for (const name of Object.keys(PARAMETERS)) {
-    if (url.searchParams.has(name)) own[name] = url.searchParams.get(name) as string
-    url.searchParams.delete(name)
-  }
-  // Each node names its own connections, so that others can end them once it has died.
-  url.searchParams.delete('application_name')
-  // A misspelt `schema` would put two systems in one.
-  const stray = [...url.searchParams.keys()].find(
-    (name) => !DRIVER_PARAMETERS.includes(name) && !/^(ssl|keepalives)/.test(name),
-  )
-  if (stray !== undefined)
-    throw badConfig(
-      `the store's URL has a parameter${/^[a-z_]{1,24}$/.test(stray) ? ` ${show(stray)}` : ''} that neither tpos nor pg knows. Those of tpos are: ${Object.keys(PARAMETERS).join(', ')}.`,
-    )
-  const {
-    schema = 'tpos',
-    pool = 10,
-    lease = '6s',
-    timeout = '10s',
-    listen,
-  } = checkOptions(own, PARAMETERS, "the store's URL")
-  return {
-    url: url.href,
-    shown: show(`${url.searchParams.get('host') ?? url.host}${url.pathname}`),
-    schema,
-    pool: Number(pool),
-    leaseMs: parseDuration(lease),
-    timeoutMs: parseDuration(timeout),
-    listens: listen !== 'false',
-  }
+  return new URL(text)
+}
+
+/** As in libpq, a parameter overrides the same part before the path. */
+function serverOf(url: URL, given: UrlParameters): { host: string; port: string } {
+  const host = given.host || percentDecode(url.hostname.replace(/^\[(.+)\]$/, '$1'))
+  const port = given.port || url.port
+  if (`${host}${port}`.includes(',')) throw badUrl(SEVERAL_HOSTS)
+  if (!host.startsWith('/') && /[@=]/.test(host)) throw badUrl('must have a name, an address or a folder as its host.')
+  if (port && !(/^\d+$/.test(port) && Number(port) >= 1 && Number(port) <= 65_535))
+    throw badUrl('must have a port from 1 to 65535.')
+  return { host, port }
+}
+
+function databaseOf(url: URL, { dbname, database }: UrlParameters): string {
+  if (/=|:\/\//.test(`${url.pathname} ${dbname} ${database}`))
+    throw badUrl("has settings in the database's name. Put ? before the first parameter, and & between them.")
+  const names = new Set([percentDecode(url.pathname.slice(1)), dbname, database].filter(Boolean))
+  if (names.size > 1) throw badUrl('names two databases. Name one, in its path or as `dbname`.')
+  return [...names][0] ?? ''
 }

@@ -2,7 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf, TposError } from '@tpos/protocol'
 import pg from 'pg'
 import type { Address } from './address.js'
+import { poolConfig } from './pool-config.js'
 import { identifier, type Sql, sql } from './sql/text.js'
+import { tlsAdviceFor } from './tls.js'
 
 const READERS = 3
 const WRITERS = 3
@@ -50,16 +52,13 @@ export class Database {
   }
 
   pool(max: number): pg.Pool {
-    const { url, timeoutMs } = this.address
     // Each failure also reaches whoever is using the connection. An idle one is just dropped.
     const ignore = (): void => {}
     const pool = new pg.Pool({
-      connectionString: url,
+      ...poolConfig(this.address),
       application_name: `tpos ${this.node}`,
       max,
-      connectionTimeoutMillis: timeoutMs / 2,
       idleTimeoutMillis: 60_000,
-      keepAlive: true,
     })
     this.pools.push(pool)
     return pool.on('error', ignore).on('connect', (client) => client.on('error', ignore))
@@ -124,6 +123,7 @@ export class Database {
   explain(error: unknown, advice = ''): TposError {
     if (error instanceof TposError) return error
     const what = messageOf(Object(error).errors?.[0] ?? error).replace(/\.$/, '')
-    return new TposError('STORE_FAILED', `the store ${this.address.shown} failed: ${what}.${advice && ` ${advice}`}`)
+    const sentences = [`the store ${this.address.shown} failed: ${what}.`, tlsAdviceFor(error), advice]
+    return new TposError('STORE_FAILED', sentences.filter(Boolean).join(' '))
   }
 }
