@@ -7,11 +7,25 @@ import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest'
 import { readAddress } from '../packages/postgres/src/address.js'
 import { startPostgres } from '../scripts/postgres.js'
 import { failure } from './support/executive.js'
-import { faultyLine, newDatabase, newName, newSchema } from './support/postgres.js'
+import { connection, faultyLine, newDatabase, newName, newSchema, schemaOf } from './support/postgres.js'
 import { open } from './support/store.js'
 
 const ask = async (tp, text) => (await tp.run([['query', text]]))[0].rows[0]
 const refusal = async (store) => (await failure(open({}, { store }))).message
+
+test('a node with listen=false notifies nobody', async () => {
+  const store = newSchema('listen=false')
+  const channel = `"tpos ${schemaOf(store)}"`
+  const listener = await connection(store)
+  const heard = []
+  await listener.on('notification', ({ payload }) => heard.push(payload)).query(`LISTEN ${channel}`)
+  const tp = await open({}, { store })
+  await tp.submit('DO', [], { client: await connection(store) })
+  await tp.submit('DO', [])
+  await tp.close()
+  await listener.query(`NOTIFY ${channel}, 'last'`)
+  expect(heard).toEqual(['last'])
+})
 
 test('the database, the settings and the parameters of other tools are taken from the URL', async () => {
   const name = `${newName()} #$/`

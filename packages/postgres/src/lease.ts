@@ -125,6 +125,7 @@ export class Lease {
   }
 
   private notify(): Sql {
+    if (!this.db.address.listens) return sql``
     return sql`SELECT pg_notify(${channelOf(this.db.address.schema)}, value) FROM jsonb_array_elements_text(${this.outbox.take(this.db.node)})`
   }
 

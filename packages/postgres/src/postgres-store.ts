@@ -154,7 +154,7 @@ export class PostgresStore implements Store, Cluster {
   async submitWith(client: SqlClient, job: NewJob): Promise<void> {
     const { address, retention } = this.options
     const { schema } = address
-    const news = JSON.stringify({ lanes: [laneNews(job, job.delayMs)] } satisfies News)
+    const news = address.listens ? JSON.stringify({ lanes: [laneNews(job, job.delayMs)] } satisfies News) : ''
     const { text } =
       sql`SELECT ${identifier(schema)}.submit($1, ${retention.endedMs}, ${retention.failedMs}, ${channelOf(schema)}, $2) AS queued`
     const { rows } = await client.query(text, [JSON.stringify(jobRow(0, job)), news]).catch((cause) => {

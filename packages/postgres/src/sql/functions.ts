@@ -6,7 +6,7 @@ export const SETTINGS = `SET search_path FROM CURRENT SET enable_seqscan = off S
   SET enable_mergejoin = off SET jit = off SET plan_cache_mode = force_generic_plan`
 
 /** The class of the advisory locks that show which keys an application's open transaction has used. */
-const KEY_LOCKS = 0x74706f6b
+export const KEY_LOCKS = 0x74706f6b
 
 /** Format 1. `rounds.ts` describes what `commit_rounds` is given. */
 export const FUNCTIONS = `
