@@ -24,7 +24,7 @@ export class Chores {
     const orphans = await db.query<Orphan & { lease: number }>(sql`${UNSYNCED};
       WITH dead AS (DELETE FROM nodes WHERE id IN (SELECT id FROM nodes WHERE expires_at < now_ms() AND id <> ${db.node} FOR UPDATE SKIP LOCKED) RETURNING id)
       SELECT (SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity
-        WHERE application_name = 'tpos ' || dead.id AND usename = session_user AND xact_start IS NOT NULL) FROM dead;
+        WHERE application_name = 'tpos ' || dead.id AND usename = session_user AND datname = current_database() AND xact_start IS NOT NULL) FROM dead;
       DELETE FROM holds WHERE ${isDead};
       DELETE FROM keys_in_hand WHERE ${isDead};
       DELETE FROM readers WHERE ${isDead};

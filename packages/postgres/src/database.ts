@@ -3,6 +3,7 @@ import { messageOf, TposError } from '@tpos/protocol'
 import pg from 'pg'
 import type { Address } from './address.js'
 import { poolConfig } from './pool-config.js'
+import { checkSchemaName } from './sql/format-2/schema-name.js'
 import { identifier, type Sql, sql } from './sql/text.js'
 import { tlsAdviceFor } from './tls.js'
 
@@ -47,7 +48,8 @@ export class Database {
   /** All are local to a transaction, as a connection pooler needs. */
   get settings(): Sql {
     const { schema, timeoutMs } = this.address
-    return sql`SELECT set_config('search_path', ${`${identifier(schema).text}, pg_temp`}, true), set_config('jit', 'off', true),
+    return sql`SELECT ${checkSchemaName(schema)},
+      set_config('search_path', ${`${identifier(schema).text}, pg_temp`}, true), set_config('jit', 'off', true),
       set_config('statement_timeout', ${timeoutMs}::text, true), set_config('lock_timeout', '0', true)`
   }
 

@@ -1,7 +1,9 @@
 import { TposError } from '@tpos/protocol'
 import type { ClientBase } from 'pg'
 import type { Address } from './address.js'
+import { SchemaRepairs } from './schema-repairs.js'
 import { JOBS } from './sql/format-2/jobs.js'
+import { SCHEMA_NAME } from './sql/format-2/schema-name.js'
 import { SUBMIT } from './sql/format-2/submit.js'
 import { UNITS } from './sql/format-2/units.js'
 import { FUNCTIONS } from './sql/functions.js'
@@ -9,16 +11,17 @@ import { TABLES } from './sql/tables.js'
 import { identifier, sql } from './sql/text.js'
 
 /** A schema of format N has had the first N of these. A released one is never edited. */
-export const MIGRATIONS: readonly string[] = [TABLES + FUNCTIONS, SUBMIT + JOBS + UNITS]
+export const MIGRATIONS: readonly string[] = [TABLES + FUNCTIONS, SCHEMA_NAME + SUBMIT + JOBS + UNITS]
 
 /** "tpos" in ASCII. */
 const LOCK_CLASS = 0x74706f73
 const OLDEST_SERVER = 140000
 
-/** Brings a schema up to date, all the way or not at all. Nodes that start together take turns. */
+/** Brings a schema up to date and in line with its name, all the way or not at all. Nodes that start together take turns. */
 export async function migrate(client: ClientBase, address: Address, migrations = MIGRATIONS): Promise<void> {
   const { schema, shown, timeoutMs } = address
   const name = identifier(schema)
+  const repairs = new SchemaRepairs(client, schema, migrations)
   const refuse = (what: string): TposError => new TposError('STORE_FAILED', `the store ${shown} ${what}`)
 
   async function formatNow(): Promise<{ format: number; exists: boolean }> {
@@ -40,7 +43,11 @@ export async function migrate(client: ClientBase, address: Address, migrations =
     return { format, exists }
   }
 
-  if ((await formatNow()).format === migrations.length) return
+  async function runAll(statements: readonly string[]): Promise<void> {
+    for (const statement of statements) await client.query(statement)
+  }
+
+  if ((await formatNow()).format === migrations.length && (await repairs.strayFunctions()).length === 0) return
   try {
     await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = ${Math.ceil(timeoutMs)};
       SELECT pg_advisory_xact_lock(${LOCK_CLASS}, 0)`)
@@ -49,7 +56,14 @@ export async function migrate(client: ClientBase, address: Address, migrations =
     if (!exists) await client.query(sql`CREATE SCHEMA ${name}`.text)
     await client.query(sql`SET LOCAL search_path = ${name}, pg_temp`.text)
     if (format === 0) await client.query('CREATE TABLE tpos_format AS SELECT 0 AS version')
-    for (const migration of migrations.slice(format)) await client.query(migration)
+    const strays = await repairs.strayFunctions()
+    // A copy of a schema lists the nodes of its original. Taken for dead here, they would have their transactions ended.
+    if (strays.length > 0) await runAll([...strays, 'DELETE FROM nodes'])
+    await runAll(await repairs.unpublishableTables())
+    for (const migration of migrations.slice(format)) {
+      await client.query(migration)
+      await runAll(await repairs.unpublishableTables())
+    }
     await client.query(`UPDATE tpos_format SET version = ${migrations.length}; COMMIT`)
   } catch (error) {
     await client.query('ROLLBACK').catch(() => {})

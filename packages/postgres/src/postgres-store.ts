@@ -16,6 +16,7 @@ import type { Belonging } from './belongings.js'
 import { channelOf, laneNews } from './news.js'
 import { nameOf, type Receipt, Receipts, readReceipt } from './receipts.js'
 import { jobRow } from './rounds.js'
+import { checkSchemaName } from './sql/format-2/schema-name.js'
 import { identifier, sql } from './sql/text.js'
 import { StoreThread } from './store-thread.js'
 
@@ -155,8 +156,8 @@ export class PostgresStore implements Store, Cluster {
     const { address, retention } = this.options
     const { schema } = address
     const news = address.listens ? JSON.stringify({ lanes: [laneNews(job, job.delayMs)] } satisfies News) : ''
-    const { text } =
-      sql`SELECT ${identifier(schema)}.submit($1, ${retention.endedMs}, ${retention.failedMs}, ${channelOf(schema)}, $2) AS queued`
+    const { text } = sql`SELECT ${checkSchemaName(schema)},
+      ${identifier(schema)}.submit($1, ${retention.endedMs}, ${retention.failedMs}, ${channelOf(schema)}, $2) AS queued`
     const { rows } = await client.query(text, [JSON.stringify(jobRow(0, job)), news]).catch((cause) => {
       if (Object(cause).code !== '3F000') throw cause
       throw badConfig(`\`client\` must be connected to the store's own database, ${address.shown}.`, { cause })
