@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { TposError } from '@tpos/protocol'
 import type { ClientBase } from 'pg'
 import type { Address } from './address.js'
+import { stateOf } from './database.js'
 import { SchemaRepairs } from './schema-repairs.js'
 import { JOBS } from './sql/format-2/jobs.js'
 import { SCHEMA_NAME } from './sql/format-2/schema-name.js'
@@ -16,6 +18,10 @@ export const MIGRATIONS: readonly string[] = [TABLES + FUNCTIONS, SCHEMA_NAME + 
 /** "tpos" in ASCII. */
 const LOCK_CLASS = 0x74706f73
 const OLDEST_SERVER = 140000
+/** Running nodes queue behind an upgrade that waits for a table. So it soon lets go, and leaves them as long before it tries again. */
+const LOCK_WAIT_MS = 500
+/** A wait for a lock that timed out, and a deadlock. */
+const LOCK_FAILURES = ['55P03', '40P01']
 
 /** Brings a schema up to date and in line with its name, all the way or not at all. Nodes that start together take turns. */
 export async function migrate(client: ClientBase, address: Address, migrations = MIGRATIONS): Promise<void> {
@@ -47,10 +53,10 @@ export async function migrate(client: ClientBase, address: Address, migrations =
     for (const statement of statements) await client.query(statement)
   }
 
-  if ((await formatNow()).format === migrations.length && (await repairs.strayFunctions()).length === 0) return
-  try {
+  async function upgrade(): Promise<void> {
     await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = ${Math.ceil(timeoutMs)};
-      SELECT pg_advisory_xact_lock(${LOCK_CLASS}, 0)`)
+      SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0;
+      SELECT pg_advisory_xact_lock(${LOCK_CLASS}, 0); SET LOCAL lock_timeout = ${LOCK_WAIT_MS}`)
     const { format, exists } = await formatNow()
     // Even IF NOT EXISTS needs the right to create, which the owner of a ready-made schema may lack.
     if (!exists) await client.query(sql`CREATE SCHEMA ${name}`.text)
@@ -65,8 +71,19 @@ export async function migrate(client: ClientBase, address: Address, migrations =
       await runAll(await repairs.unpublishableTables())
     }
     await client.query(`UPDATE tpos_format SET version = ${migrations.length}; COMMIT`)
-  } catch (error) {
-    await client.query('ROLLBACK').catch(() => {})
-    throw error
+  }
+
+  if ((await formatNow()).format === migrations.length && (await repairs.strayFunctions()).length === 0) return
+  for (const giveUpAt = performance.now() + timeoutMs; ; await sleep(LOCK_WAIT_MS)) {
+    try {
+      return await upgrade()
+    } catch (error) {
+      await client.query('ROLLBACK').catch(() => {})
+      if (!LOCK_FAILURES.includes(stateOf(error))) throw error
+      if (performance.now() > giveUpAt)
+        throw refuse(
+          `could not be upgraded, since an open transaction keeps using a table in the schema "${schema}". Nothing was changed. Start again once it has ended, or raise ?timeout=.`,
+        )
+    }
   }
 }

@@ -1,0 +1,67 @@
+import { createHash } from 'node:crypto'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { readAddress } from '../packages/postgres/src/address.js'
+import { MIGRATIONS, migrate } from '../packages/postgres/src/migrations.js'
+import { failure, root } from './support/executive.js'
+import { connection, newSchema, psql, schemaOf } from './support/postgres.js'
+import { open } from './support/store.js'
+
+async function firstFormat(parameters = '') {
+  const store = newSchema(parameters)
+  await migrate(await connection(store), readAddress(store), MIGRATIONS.slice(0, 1))
+  await psql(store, readFileSync(join(root, 'test/fixtures/postgres-format-1.sql'), 'utf8'))
+  return store
+}
+
+test('the released migration is as it was', () => {
+  expect(createHash('sha256').update(MIGRATIONS[0]).digest('hex')).toBe(
+    '954ace2f0c2b7f1890b55b17a31b6fb31f8f4b79cf217ba7c19372e35676069c',
+  )
+})
+
+test('a schema of format 1 is upgraded whole, with its records, keys, jobs and mail', async () => {
+  const store = await firstFormat()
+  await psql(store, "UPDATE nodes SET expires_at = 0; UPDATE jobs SET due_at = 0 WHERE status = 'delayed'")
+  const ids = Object.fromEntries((await psql(store, 'SELECT key, id FROM jobs')).map(({ key, id }) => [key, id]))
+  const tp = await open({}, { store, retention: Infinity, failedRetention: Infinity })
+  expect(await psql(store, 'SELECT version FROM tpos_format')).toEqual([{ version: MIGRATIONS.length }])
+  expect(await tp.table()).toEqual({ a: { when: new Date(5), bytes: Buffer.from('ab'), big: 1n } })
+
+  expect(await tp.call('ECHO', { b: 2, a: 1 }, { key: 'done', user: 'ann' })).toEqual({ a: 1, b: 2 })
+  expect(tp.stats().repeats).toBe(1)
+  expect((await failure(tp.call('ECHO', 'other', { key: 'done', user: 'ann' }))).code).toBe('KEY_REUSED')
+  expect((await tp.submit('DO', [['add', 'counts', 'n', 1000]], { key: 'waiting' })).id).toBe(ids.waiting)
+
+  const results = await Promise.all([ids.parked, ids.running, ids.waiting].map((id) => tp.result(id)))
+  expect(results).toEqual([['ann'], [], []])
+  expect(await failure(tp.result(ids.failed))).toMatchObject({ name: 'RangeError', detail: new Date(7) })
+  // This one has `rerun: false`, and had started.
+  expect((await tp.status(ids.started)).status).toBe('failed')
+  expect(await tp.table('counts')).toEqual({ n: 1013 })
+
+  await tp.run([['send', 'again', { to: 'box' }]])
+  expect(await psql(store, 'SELECT value FROM letters ORDER BY seq')).toEqual([
+    { value: '"hello"' },
+    { value: '"again"' },
+  ])
+})
+
+test('an upgrade that meets an open transaction lets other writes by, and gives up after timeout', async () => {
+  const store = await firstFormat('timeout=1s')
+  const [holder, upgrader] = await Promise.all([store, store].map(connection))
+  const upgrade = () => migrate(upgrader, readAddress(store), [...MIGRATIONS, 'LOCK TABLE jobs'])
+  await holder.query(`BEGIN; DELETE FROM ${schemaOf(store)}.jobs WHERE false`)
+  let hasEnded = false
+  const refused = failure(upgrade()).finally(() => {
+    hasEnded = true
+  })
+  const waiters = () => psql(store, "SELECT FROM pg_locks WHERE relation = 'jobs'::regclass AND NOT granted")
+  while (!hasEnded && (await waiters()).length === 0);
+  await psql(store, 'UPDATE jobs SET priority = 1')
+  expect((await refused).message).toContain('an open transaction')
+  expect(await psql(store, 'SELECT version FROM tpos_format')).toEqual([{ version: 1 }])
+  await holder.query('COMMIT')
+  await upgrade()
+})
