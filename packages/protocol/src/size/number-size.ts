@@ -28,16 +28,21 @@ export function integerSize(n: number): number {
 export function numberSize(n: number): number {
   const a = Math.abs(n)
   if (a < 1e21 && Math.floor(a) === a) return integerSize(n)
-  if (a < 1e-6 || a >= 1e15) return `${n}`.length
+  if (a < 1e-6 || a >= 1e15) return printedSize(n)
   bits.setFloat64(0, a, true)
   const binaryExponent = (bits.getUint16(6, true) >> 4) - 1023
   // 1233 / 4096 is the logarithm of 2, so the estimate is right or one too low.
   const estimate = (binaryExponent * 1233) >> 12
   const exponent = estimate + Number(a >= power(estimate + 1))
   const digits = shortDigits(a, exponent) || longDigits(a, exponent, HALF_GAPS[binaryExponent + 20] as number)
-  if (digits === 0) return `${n}`.length
+  if (digits === 0) return printedSize(n)
   // Beside the digits come a sign, the point, and the zeros that lead a number below 1.
   return Number(n < 0) + digits + 1 + Math.max(0, -exponent)
+}
+
+/** Not with `String`, which V8 takes for free of effects, and so runs ahead of the branch for every number. */
+function printedSize(n: number): number {
+  return JSON.stringify(n).length
 }
 
 /** The significant digits of `a`, if at most 15. No two decimals that short are the same double. Otherwise 0. */

@@ -105,7 +105,9 @@ class TapeWriter {
     }
     this.ops.float64(Op.float64, n)
     if (n !== 0 && Number.isFinite(n)) this.size += numberSize(n)
-    else this.size += TAG_BYTES + 'Number'.length + (n === 0 ? '-0' : `${n}`).length + 2
+    else
+      this.size +=
+        TAG_BYTES + 'Number'.length + (n === 0 ? '"-0"' : n > 0 ? '"Infinity"' : n < 0 ? '"-Infinity"' : '"NaN"').length
   }
 
   private array(items: unknown[], depth: number): void {
