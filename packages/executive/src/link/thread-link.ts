@@ -1,3 +1,5 @@
+import { performance } from 'node:perf_hooks'
+import { setImmediate } from 'node:timers'
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads'
 import { countArrival } from '../transfer.js'
 import { CLAIM_BITS, CLAIM_MASK, createBoard, Slot } from './board.js'
@@ -10,6 +12,8 @@ import { inspectThread } from './thread-inspector.js'
 import { measureThread } from './thread-memory.js'
 import { type Batch, type Link, type LinkListener, type Order, STRIDE } from './wire.js'
 
+const MAX_TURN_MS = 5
+
 /** A copy in a worker thread. It has no V8 heap limit, since reaching a tight one can abort the whole process. */
 export class ThreadLink implements Link {
   readonly board = createBoard()
@@ -19,17 +23,15 @@ export class ThreadLink implements Link {
   private readonly port: MessagePort
   private weightRead = 0
   private measuring = false
+  /** When the host's event loop was last seen to turn. */
+  private turnedAt = 0
 
   constructor(private readonly listener: LinkListener) {
     const { port1, port2 } = new MessageChannel()
     const workerData: ThreadData = { port: port2, board: this.board, ring: this.ring.memory }
     this.worker = new Worker(entryFile('copy-thread'), { workerData, transferList: [port2], name: 'tpos' })
-    this.port = port1.on('message', (envelope: Envelope) => {
-      listener.opening()
-      this.open(envelope)
-      this.acknowledge()
-    })
-    this.port.unref()
+    this.port = port1
+    this.listen()
     this.worker.unref()
     const unguard = guardAtExit(this.board)
     let error: unknown
@@ -71,6 +73,7 @@ export class ThreadLink implements Link {
   }
 
   poll(): void {
+    this.turnedAt = performance.now()
     // Read first: any message that comes before this point in the ring is then already on the port.
     const written = Atomics.load(this.board, Slot.ringWritten)
     this.listener.opening()
@@ -100,6 +103,22 @@ export class ThreadLink implements Link {
     // Not from inside a delivery, where this may have been called.
     await undefined
     this.poll()
+  }
+
+  private readonly listen = (): void => {
+    this.turnedAt = performance.now()
+    this.port.on('message', this.onMessage).unref()
+  }
+
+  /** Node takes up to a thousand messages from a port in one turn, so a copy that keeps ahead of the host would shut out its timers and I/O. */
+  private readonly onMessage = (envelope: Envelope): void => {
+    if (performance.now() - this.turnedAt > MAX_TURN_MS) {
+      this.port.off('message', this.onMessage)
+      setImmediate(this.listen)
+    }
+    this.listener.opening()
+    this.open(envelope)
+    this.acknowledge()
   }
 
   private open(envelope: Envelope): void {
