@@ -44,6 +44,14 @@ describe.each(isolations)('in a %s', (isolation) => {
     expect(await Promise.all(values.map((value) => tp.call('echo', value)))).toStrictEqual(values)
   })
 
+  test('text beyond what shared memory holds arrives whole', async () => {
+    const tp = await start()
+    const texts = list(7, (i) => `${i}${i % 2 ? awkward : 'é'}`.repeat(300_001))
+    const value = [...texts, ...list(6, (i) => `${i}`.repeat(1_000_001))]
+    for (const echoed of await Promise.all(list(3, () => tp.call('echo', value))))
+      expect(echoed.map((text, i) => text === value[i])).toEqual(value.map(() => true))
+  })
+
   test('a value is as it was when it was sent', async () => {
     const tp = await start()
     const input = rows()

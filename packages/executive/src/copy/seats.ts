@@ -2,7 +2,16 @@ import { setImmediate } from 'node:timers'
 import { type Encoded, type ErrorCode, MiB, packError, sizeOf, TposError } from '@tpos/protocol'
 import { Slot } from '../link/board.js'
 import { ANSWER_STRIDE, type Answers, type Request, weightOf } from '../link/requests.js'
-import { type Batch, type CopyEnd, type Extras, MODE_BITS, RESUME, type SeatOrder, STRIDE } from '../link/wire.js'
+import {
+  type Batch,
+  type CopyEnd,
+  type Extras,
+  INPUT_AT,
+  MODE_BITS,
+  RESUME,
+  type SeatOrder,
+  STRIDE,
+} from '../link/wire.js'
 import type { LogLevel } from '../logger.js'
 import type { CoreCheck } from './core-check.js'
 import type { Holder } from './holder.js'
@@ -174,7 +183,10 @@ export class Seats {
     if (keyword.calmRuns < TRUSTED_AFTER) this.snapshots.end()
     this.latest = run
     this.holder.enter(run)
-    const pending = run.start(batch[at + 3] as Encoded)
+    const input = batch[at + INPUT_AT] as Encoded
+    // On the run's own time, so that the keyword's estimate, and so the size of its batches, allows for large input.
+    this.end.receive?.(input)
+    const pending = run.start(input)
     this.holder.leave()
     if (!run.ended) this.awaiting.set(number, run)
     return pending

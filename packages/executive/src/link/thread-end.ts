@@ -4,12 +4,15 @@ import type { Encoded } from '@tpos/protocol'
 import { movableOf } from '../transfer.js'
 import { CLAIM_BITS, CLAIM_MASK, Slot } from './board.js'
 import { REQUEST, Ring } from './ring.js'
+import { TextSpace } from './text-space.js'
 import type { CopyEnd, Order, Report } from './wire.js'
 
 export interface ThreadData {
   readonly port: MessagePort
   readonly board: Int32Array
   readonly ring: SharedArrayBuffer
+  readonly inputs: SharedArrayBuffer
+  readonly results: SharedArrayBuffer
 }
 
 /**
@@ -32,16 +35,20 @@ export class ThreadEnd implements CopyEnd {
   readonly board: Int32Array
   private readonly port: MessagePort
   private readonly ring: Ring
+  private readonly inputs: TextSpace
+  private readonly results: TextSpace
   private dispatches = 0
   private misses = 0
   private restsToSkip = 0
   /** The last result of a dispatch, kept back for a moment to share a message with the coming to rest. */
   private held: Extract<Envelope, { length: 5 }> | undefined
 
-  constructor({ port, board, ring }: ThreadData) {
+  constructor({ port, board, ring, inputs, results }: ThreadData) {
     this.port = port
     this.board = board
     this.ring = new Ring(board, ring)
+    this.inputs = new TextSpace(inputs)
+    this.results = new TextSpace(results)
   }
 
   onOrder(listener: (order: Order) => void): void {
@@ -72,10 +79,14 @@ export class ThreadEnd implements CopyEnd {
     }
   }
 
+  receive(input: Encoded): void {
+    this.inputs.take(input)
+  }
+
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined, isLast: boolean): void {
     if (this.held) this.flush(false)
     if (typeof result === 'string' && !messages && this.ring.write(run, cpuMs, result)) return
-    this.held = [0, run, cpuMs, result, messages]
+    this.held = [0, run, cpuMs, this.results.put(result), messages]
     if (!isLast) this.flush(false)
   }
 

@@ -1,16 +1,18 @@
 import { performance } from 'node:perf_hooks'
 import { setImmediate } from 'node:timers'
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads'
+import type { Encoded } from '@tpos/protocol'
 import { countArrival } from '../transfer.js'
 import { CLAIM_BITS, CLAIM_MASK, createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
 import { takeProfile } from './profiler.js'
 import { Ring } from './ring.js'
 import { guardAtExit, whenOutsideStore } from './store-guard.js'
+import { TextSpace } from './text-space.js'
 import type { Envelope, ThreadData } from './thread-end.js'
 import { inspectThread } from './thread-inspector.js'
 import { measureThread } from './thread-memory.js'
-import { type Batch, type Link, type LinkListener, type Order, STRIDE } from './wire.js'
+import { type Batch, INPUT_AT, type Link, type LinkListener, type Order, STRIDE } from './wire.js'
 
 const MAX_TURN_MS = 5
 
@@ -19,6 +21,8 @@ export class ThreadLink implements Link {
   readonly board = createBoard()
   readonly gone: Promise<void>
   private readonly ring = new Ring(this.board)
+  private readonly inputs = new TextSpace()
+  private readonly results = new TextSpace()
   private readonly worker: Worker
   private readonly port: MessagePort
   private weightRead = 0
@@ -28,7 +32,13 @@ export class ThreadLink implements Link {
 
   constructor(private readonly listener: LinkListener) {
     const { port1, port2 } = new MessageChannel()
-    const workerData: ThreadData = { port: port2, board: this.board, ring: this.ring.memory }
+    const workerData: ThreadData = {
+      port: port2,
+      board: this.board,
+      ring: this.ring.memory,
+      inputs: this.inputs.memory,
+      results: this.results.memory,
+    }
     this.worker = new Worker(entryFile('copy-thread'), { workerData, transferList: [port2], name: 'tpos' })
     this.port = port1
     this.listen()
@@ -53,6 +63,9 @@ export class ThreadLink implements Link {
   }
 
   dispatch(batch: Batch, movable: ArrayBuffer[] | undefined): void {
+    // The copy is at rest, so it has taken or lost every earlier input.
+    this.inputs.clear()
+    for (let i = INPUT_AT; i < batch.length; i += STRIDE) batch[i] = this.inputs.put(batch[i] as Encoded)
     Atomics.store(this.board, Slot.claims, (batch.length / STRIDE) << CLAIM_BITS)
     this.port.postMessage(batch, movable)
     Atomics.add(this.board, Slot.posted, 1)
@@ -135,6 +148,7 @@ export class ThreadLink implements Link {
       return
     }
     const [, run, cpuMs, result, messages] = envelope
+    this.results.take(result)
     countArrival(result)
     this.listener.done(run, cpuMs, result, messages)
   }

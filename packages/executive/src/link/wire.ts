@@ -27,6 +27,7 @@ export interface Extras {
  */
 export type Batch = (number | Encoded | Extras | undefined)[]
 export const STRIDE = 5
+export const INPUT_AT = 3
 export const RESUME = -1
 
 /** Bits that say how a run treats its unit. */
@@ -120,6 +121,8 @@ export interface CopyEnd {
   onOrder(listener: (order: Order) => void): void
   /** Takes the next member of the dispatch under way. False if the host has taken it back. */
   claim(): boolean
+  /** Completes the input of a member that has been claimed, where the link has carried part of that input separately. */
+  receive?(input: Encoded): void
   /** `isLast`: no other transaction can run before the next `flush`, so the result may wait for that. */
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined, isLast: boolean): void
   /** A short cut for a request that is text. The host may not see it before the next `flush`. */
