@@ -45,7 +45,7 @@ describe.each(isolations)('in a %s', (isolation) => {
   })
 
   test('text beyond what shared memory holds arrives whole', async () => {
-    const tp = await start()
+    const tp = await start({ maxInput: '64MiB', maxOutput: '64MiB', core: '256MiB' })
     const texts = list(7, (i) => `${i}${i % 2 ? awkward : 'é'}`.repeat(300_001))
     const value = [...texts, ...list(6, (i) => `${i}`.repeat(1_000_001))]
     for (const echoed of await Promise.all(list(3, () => tp.call('echo', value))))
@@ -134,6 +134,24 @@ test('`maxBytes` counts waiting input as JSON, to the byte', async () => {
     undefined,
     'OVERLOADED',
   ])
+})
+
+test('a copy that answers faster than the host asks leaves the event loop its turns', async () => {
+  const tp = await startWith({ processors: [module] })
+  await tp.call('echo', 0)
+  let hasTurned = false
+  setImmediate(() => {
+    hasTurned = true
+  })
+  let calls = 0
+  for (; calls < 100 && !hasTurned; calls++) {
+    const answer = tp.call('echo', calls)
+    // Past the dispatch, and then blocked until the answer is on its way.
+    await new Promise((resolve) => process.nextTick(resolve))
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3)
+    await answer
+  }
+  expect(calls).toBeLessThan(10)
 })
 
 test('without WebAssembly, long text is still sent and still counted', async () => {

@@ -11,6 +11,12 @@ const WIDE = /[\u0100-\uffff]/
 /** A value on its way. For each string that was taken out: its index, its start and end, and whether it is wide. */
 type Parted = Extract<Encoded, { strings: string[] }> & { readonly places?: number[] }
 
+/** Whether a value on its way has so much text in the space that to take it out costs more than waking a thread. */
+export function isLong(value: Encoded): boolean {
+  const places = typeof value === 'string' ? undefined : (value as Parted).places
+  return places !== undefined && (places.at(-2) as number) - (places[1] as number) >= 128 * KiB
+}
+
 /**
  * Shared memory through which the long strings of values go one way between two threads. A message would take fresh
  * pages for each, and to touch those costs several times as much as the copying. What does not fit stays in the message.

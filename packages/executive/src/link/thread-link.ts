@@ -8,7 +8,7 @@ import { entryFile } from './entry-file.js'
 import { takeProfile } from './profiler.js'
 import { Ring } from './ring.js'
 import { guardAtExit, whenOutsideStore } from './store-guard.js'
-import { TextSpace } from './text-space.js'
+import { isLong, TextSpace } from './text-space.js'
 import type { Envelope, ThreadData } from './thread-end.js'
 import { inspectThread } from './thread-inspector.js'
 import { measureThread } from './thread-memory.js'
@@ -137,8 +137,14 @@ export class ThreadLink implements Link {
   private open(envelope: Envelope): void {
     const signal = typeof envelope === 'number' ? envelope : envelope[0]
     this.ring.readTo(signal < 0 ? ~signal : signal, this.listener)
+    // Taking in a long text lasts as long as a dispatch, so the resting copy is given its next work first.
+    const restsFirst = signal >= 0 && typeof envelope !== 'number' && envelope.length === 5 && isLong(envelope[3])
+    if (restsFirst) {
+      this.listener.rested()
+      this.listener.delivered()
+    }
     if (typeof envelope !== 'number') this.deliver(envelope)
-    if (signal >= 0) this.listener.rested()
+    if (signal >= 0 && !restsFirst) this.listener.rested()
   }
 
   private deliver(envelope: Exclude<Envelope, number>): void {
