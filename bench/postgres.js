@@ -97,38 +97,43 @@ const queues = {
 }
 
 /** Each producer submits one job at a time. The clock stops when the database has none unfinished. */
-async function produceAndDrain(query, { submit, unfinished }) {
+function producers(query, { submit, unfinished }) {
   let count = 0
-  async function stretch(ms) {
+  return async function stretch({ ms = Infinity, jobs = Infinity }) {
     const [before, start] = [count, performance.now()]
     const produce = async () => {
-      while (performance.now() < start + ms) await submit({ a: ++count, b: 1 })
+      while (performance.now() < start + ms && count < before + jobs) await submit({ a: ++count, b: 1 })
     }
     await Promise.all(Array.from({ length: PRODUCERS }, produce))
     while ((await query(unfinished)).length > 0) await sleep(25)
-    return ((count - before) * 1000) / (performance.now() - start)
+    return { count, perSecond: ((count - before) * 1000) / (performance.now() - start) }
   }
-  await stretch(2000)
-  const perSecond = await stretch(6000)
-  return { perSecond, count }
 }
 
 export async function queueRate({ queue }) {
   const { url, query } = await server()
   const side = await queues[queue](url, () => {})
-  const { perSecond, count } = await produceAndDrain(query, side)
+  const stretch = producers(query, side)
+  await stretch({ ms: 2000 })
+  const { count, perSecond } = await stretch({ ms: 6000 })
   if (side.tp) assert.equal((await query("SELECT count(*)::int FROM tpos.jobs WHERE status = 'done'"))[0].count, count)
   return perSecond
 }
 
-/** Each job inserts a row, which says on which of the job's runs it did so. */
+/**
+ * Each job inserts a row, which says on which of the job's runs it did so. The number of jobs is fixed,
+ * since producers that outrun the workers would leave a backlog of minutes.
+ */
 export async function sqlJobRate({ queue }) {
   const { url, query } = await server()
   await query('CREATE TABLE orders (id integer PRIMARY KEY, run integer NOT NULL)')
-  const insert = ({ a }, helpers) => helpers.query('INSERT INTO orders VALUES ($1, $2)', [a, helpers.job.attempts])
-  const side = await queues[queue](url, async (input, helpers) => void (await insert(input, helpers)))
+  const side = await queues[queue](url, async ({ a }, helpers) => {
+    await helpers.query('INSERT INTO orders VALUES ($1, $2)', [a, helpers.job.attempts])
+  })
   const submit = side.tp ? (input) => side.tp.submit('insert', input) : side.submit
-  const { perSecond, count } = await produceAndDrain(query, { ...side, submit })
+  const stretch = producers(query, { ...side, submit })
+  await stretch({ jobs: 3000 })
+  const { count, perSecond } = await stretch({ jobs: 6000 })
   const [{ rows, runs }] = await query('SELECT count(*)::int AS rows, avg(run)::float8 AS runs FROM orders')
   console.error(`  (${queue}: ${runs.toFixed(3)} runs for each job)`)
   assert.equal(rows, count)
