@@ -14,10 +14,11 @@ import { type Database, stateOf } from './database.js'
 import { nameOf, type Receipt } from './receipts.js'
 import { type Signed, TAKE_TURN } from './records.js'
 import { groupOf, type Round } from './rounds.js'
-import { Sql, sql } from './sql/text.js'
+import { checkSchemaName } from './sql/format-2/schema-name.js'
+import { identifier, Sql, sql } from './sql/text.js'
 import { verdictsOf } from './verdicts.js'
 import { Witness } from './witness.js'
-import { SYNCED, signed, UNSYNCED } from './writer.js'
+import { signed, UNSYNCED } from './writer.js'
 
 const LEASE_LOST = 'TP003'
 /** A node that freezes while it has the turn holds up the others for this long. */
@@ -27,9 +28,11 @@ const OPEN_KEY_PAUSE_MS = 25
 const MAX_KEY_RACES = 8
 const SIGNED: Signed = { count: 1, reasons: [] }
 
-/** Ends whatever `SET LOCAL` has changed that tpos's own statements depend on. */
-export function ownSettings(db: Database): Sql {
-  return sql`SET LOCAL session_authorization TO DEFAULT; SET LOCAL role TO DEFAULT; ${db.settings}`
+/** Ends whatever `SET LOCAL` has changed that tpos's own statements depend on. SET costs less than `db.settings`, which is planned. */
+export function ownSettings({ address }: Database): Sql {
+  return sql`SET LOCAL session_authorization TO DEFAULT; SET LOCAL role TO DEFAULT;
+    SET LOCAL search_path = ${identifier(address.schema)}, pg_temp;
+    SET LOCAL statement_timeout = ${new Sql(`${Math.ceil(address.timeoutMs)}`)}; SET LOCAL lock_timeout = 0`
 }
 
 /** One unit's way from the end of its handlers to its verdict. */
@@ -60,7 +63,7 @@ export class SessionCommit {
   async run(): Promise<Verdict> {
     const { db, round, needsTurn } = this
     // The user's deferred triggers run under the user's own role and settings.
-    const prologue = sql`SET CONSTRAINTS ALL IMMEDIATE; ${ownSettings(db)}; ${SYNCED}`
+    const prologue = sql`SET CONSTRAINTS ALL IMMEDIATE; ${ownSettings(db)}`
     try {
       if (needsTurn || round.named) return await this.judgeAndApply(prologue)
       await this.finish(sql`${prologue}; ${this.applying([])}`)
@@ -126,7 +129,8 @@ export class SessionCommit {
     const jobs = this.round.jobs?.filter((job) => !repeats.includes((job as { id: string }).id))
     // PostgreSQL fails a writer of what a pivot has read while that pivot syncs. This waits for the pivot's turn to end.
     const waiting = this.isOnlyRun && !this.needsTurn ? sql`LOCK TABLE record_turn IN ROW SHARE MODE;` : sql``
-    return sql`${waiting} SELECT commit_rounds_with_sql(${{ changes, puts, deletes, adds, jobs, dialogs, letters }}, ${this.db.node}),
+    return sql`${waiting} SELECT ${checkSchemaName(this.db.address.schema)},
+      commit_rounds_with_sql(${{ changes, puts, deletes, adds, jobs, dialogs, letters }}, ${this.db.node}),
       ${signed(this.receipt, sql`${SIGNED}`)}`
   }
 

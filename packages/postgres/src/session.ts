@@ -144,8 +144,8 @@ export class Session {
         this.busySince = performance.now()
         const [row] = await db.send<{ pid: number; since: string }>(
           client,
-          sql`BEGIN ISOLATION LEVEL SERIALIZABLE; ${turn};
-            SELECT pg_backend_pid() AS pid, extract(epoch FROM now())::text AS since, ${OUTPUT_FORMATS}; SAVEPOINT unit`,
+          sql`BEGIN ISOLATION LEVEL SERIALIZABLE; ${turn}; ${OUTPUT_FORMATS};
+            SELECT pg_backend_pid() AS pid, extract(epoch FROM now()) AS since; SAVEPOINT unit`,
           MAX_TIMER_MS,
         )
         this.backend = row

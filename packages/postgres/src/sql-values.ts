@@ -8,8 +8,8 @@ type Parser = (raw: string) => unknown
  * The forms in which the driver reads and writes values, whatever the role or the database prefers. `ISO` alone leaves
  * the order in which the server reads a day and a month.
  */
-export const OUTPUT_FORMATS = sql`set_config('DateStyle', 'ISO', true), set_config('IntervalStyle', 'postgres', true),
-  set_config('extra_float_digits', '3', true), set_config('bytea_output', 'hex', true), set_config('array_nulls', 'on', true)`
+export const OUTPUT_FORMATS = sql`SET LOCAL DateStyle = ISO; SET LOCAL IntervalStyle = postgres;
+  SET LOCAL extra_float_digits = 3; SET LOCAL bytea_output = hex; SET LOCAL array_nulls = on`
 
 /** By oid: `interval[]` and `numeric[]` are read as `text[]`. */
 const AS_TEXT: Record<number, number> = { [pg.types.builtins.INTERVAL]: pg.types.builtins.TEXT, 1187: 1009, 1231: 1009 }

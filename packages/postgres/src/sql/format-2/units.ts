@@ -38,9 +38,6 @@ END $$;
 ALTER FUNCTION read RENAME TO read_folded;
 ALTER FUNCTION stale RENAME TO stale_folded;
 ALTER FUNCTION commit_rounds RENAME TO commit_folded;
-COMMENT ON FUNCTION read_folded IS 'Call fold first.';
-COMMENT ON FUNCTION stale_folded IS 'Call fold first.';
-COMMENT ON FUNCTION commit_folded IS 'Call fold first.';
 
 CREATE FUNCTION read(queries jsonb) RETURNS TABLE (answer text, digest text) LANGUAGE plpgsql ${SETTINGS} AS $$
 BEGIN
@@ -113,6 +110,7 @@ DECLARE
   new_status text;
   place tid;
 BEGIN
+  IF current_setting('synchronous_commit') = 'off' THEN SET LOCAL synchronous_commit = on; END IF;
   IF change IS NOT NULL THEN
     INSERT INTO jobs AS j (seq, id, status, submitted_at, priority, steps, keyword, terms, input, state, outcome)
     VALUES (0, change->>'id', 'gone', 0, 0, 0, '', '', '', '', '')
