@@ -1,14 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { decode, type Encoded, encode, formatSize, MAX_TIMER_MS, packError, TposError } from '@tpos/protocol'
+import { decode, type Encoded, MAX_TIMER_MS, packError, TposError } from '@tpos/protocol'
 import type { Commit, Evidence, Retention, SqlAnswer, Verdict } from '@tpos/store'
-import pg from 'pg'
+import type pg from 'pg'
 import { type Database, isClean, stateOf } from './database.js'
 import type { Receipt } from './receipts.js'
 import type { Records, Signed } from './records.js'
 import { addEvidence, type Round } from './rounds.js'
 import { ownSettings, SessionCommit } from './session-commit.js'
 import { identifier, type Sql, sql } from './sql/text.js'
-import { OUTPUT_FORMATS, parserOf } from './sql-values.js'
+import { OUTPUT_FORMATS } from './sql-values.js'
+import { runStatement } from './statement.js'
 import { Witness } from './witness.js'
 import { UNSYNCED, type Writer } from './writer.js'
 
@@ -20,7 +21,6 @@ const STORE_TROUBLE = /^(57|55|25|TP)/
 const FIELDS = ['code', 'detail', 'hint', 'position', 'schema', 'table', 'column', 'constraint'] as const
 const NOT_COMMITTED = 'This did not commit.'
 const CANCEL_AGAIN_MS = 100
-const ROW_BYTES = 16
 
 export interface Parts {
   readonly db: Database
@@ -201,42 +201,14 @@ export class Session {
     await this.last
   }
 
-  /** Rows are counted as they come, so that a huge result fails its unit and not the process. */
   private run(text: string, values: unknown[], maxBytes: number): Promise<Encoded> {
-    const rows: object[] = []
-    let bytes = 0
-    const getTypeParser = (oid: number): ((raw: string) => unknown) => {
-      const parse = parserOf(oid)
-      return (raw) => {
-        bytes += raw.length
-        return parse(raw)
-      }
-    }
-    // The extended protocol takes only one statement.
-    const query = new pg.Query({ text, values, types: { getTypeParser }, queryMode: 'extended' } as pg.QueryConfig)
     this.hasRun = true
     this.busySince = performance.now()
-    return new Promise<object>((resolve, reject) => {
-      query.on('error', reject).on('end', ({ rowCount }) => resolve({ rows, rowCount: rowCount ?? 0 }))
-      query.on('row', (row) => {
-        bytes += ROW_BYTES
-        if (bytes <= maxBytes) rows.push(row)
-        else if (this.client) {
-          void this.drop()
-          reject(
-            new TposError(
-              'TOO_LARGE',
-              `the rows of \`tx.sql\` pass the ${formatSize(maxBytes)} left to its unit. Use LIMIT, or raise \`maxUnit\`.`,
-            ),
-          )
-        }
-      })
-      ;(this.client as pg.PoolClient).query(query)
-    })
-      .then((result) => encode(result, 'the result of `tx.sql`', maxBytes))
-      .finally(() => {
+    return runStatement(this.client as pg.PoolClient, { text, values, maxBytes }, () => void this.drop()).finally(
+      () => {
         this.busySince = undefined
-      })
+      },
+    )
   }
 
   private fail(error: unknown): Failure {

@@ -110,6 +110,10 @@ DECLARE
   new_status text;
   place tid;
 BEGIN
+  IF pg_client_encoding() <> 'UTF8' THEN
+    RAISE 'the unit has set client_encoding to %, which would garble what it stores. Leave it at UTF8', pg_client_encoding()
+      USING ERRCODE = 'invalid_parameter_value';
+  END IF;
   IF current_setting('synchronous_commit') = 'off' THEN SET LOCAL synchronous_commit = on; END IF;
   IF change IS NOT NULL THEN
     INSERT INTO jobs AS j (seq, id, status, submitted_at, priority, steps, keyword, terms, input, state, outcome)

@@ -1,0 +1,56 @@
+import { type Encoded, encode, formatSize, TposError } from '@tpos/protocol'
+import pg from 'pg'
+import { parserOf } from './sql-values.js'
+
+const ROW_BYTES = 16
+
+interface CopyingConnection {
+  sendCopyFail(reason: string): void
+  sync(): void
+}
+
+/** One statement of `tx.sql`. It goes by the extended protocol, which refuses a text with several. */
+class Statement extends pg.Query {
+  /** The driver's own refusal has no Sync, without which the server would answer nothing more. */
+  handleCopyInResponse(connection: CopyingConnection): void {
+    connection.sendCopyFail('`tx.sql` has no data to give it. Use INSERT.')
+    connection.sync()
+  }
+}
+
+/**
+ * Rows are counted as they come, so that a huge result fails its unit and not the process.
+ * `onTooLarge` must end the connection, since the server is still sending.
+ */
+export async function runStatement(
+  client: pg.ClientBase,
+  { text, values, maxBytes }: { text: string; values: unknown[]; maxBytes: number },
+  onTooLarge: () => void,
+): Promise<Encoded> {
+  const rows: object[] = []
+  let bytes = 0
+  let isTooLarge = false
+  const getTypeParser = (oid: number): ((raw: string) => unknown) => {
+    const parse = parserOf(oid)
+    return (raw) => {
+      bytes += raw.length
+      return parse(raw)
+    }
+  }
+  const statement = new Statement({ text, values, types: { getTypeParser }, queryMode: 'extended' } as pg.QueryConfig)
+  const result = await new Promise<object>((resolve, reject) => {
+    statement.on('error', reject).on('end', ({ rowCount }) => resolve({ rows, rowCount: rowCount ?? 0 }))
+    statement.on('row', (row) => {
+      bytes += ROW_BYTES
+      if (bytes <= maxBytes) rows.push(row)
+      else if (!isTooLarge) {
+        isTooLarge = true
+        const problem = `the rows of \`tx.sql\` pass the ${formatSize(maxBytes)} left to its unit.`
+        reject(new TposError('TOO_LARGE', `${problem} Use LIMIT, or raise \`maxUnit\`.`))
+        onTooLarge()
+      }
+    })
+    client.query(statement)
+  })
+  return encode(result, 'the result of `tx.sql`', maxBytes)
+}
