@@ -90,6 +90,7 @@ test('what asks for TLS does not run without it', async () => {
     'sslmode=require',
     'channel_binding=require',
     'sslaccept=strict',
+    'sslaccept=accept_invalid_certs',
     'ssl_min_protocol_version=TLSv1.3',
   ])
     expect(await refusal(newSchema(query))).toContain('Turn TLS on')
@@ -136,7 +137,7 @@ describe('with a self-signed certificate for localhost', () => {
       [at(`sslmode=verify-full&sslrootcert=${cert}&channel_binding=require`, 'localhost'), 'TLSv1.3'],
       [at(`uselibpqcompat=true&sslmode=verify-ca&sslrootcert=${cert}`), 'TLSv1.3'],
       [at('sslmode=no-verify&ssl_max_protocol_version=TLSv1.2'), 'TLSv1.2'],
-      [at('sslmode=require&sslaccept=accept_invalid_certs'), 'TLSv1.3'],
+      [at('sslaccept=accept_invalid_certs'), 'TLSv1.3'],
     ]) {
       const tp = await open({}, { store })
       expect(await ask(tp, 'SELECT version FROM pg_stat_ssl WHERE pid = pg_backend_pid()')).toEqual({ version })
