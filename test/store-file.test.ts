@@ -1,10 +1,11 @@
+import { spawnSync } from 'node:child_process'
 import * as fs from 'node:fs'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { connect } from '../packages/store/src/sqlite/driver.js'
 import { failure, folder, node } from './support/executive.js'
-import { newStore, open, program, sql } from './support/store.js'
+import { newStore, open, program, scripted, sql } from './support/store.js'
 
 const put = (tp, value) => tp.run([['put', 't', 'k', value]])
 const isLink = (path) => fs.lstatSync(path).isSymbolicLink()
@@ -70,6 +71,23 @@ test('a hard link gives a store no second owner, and does not stop its first', a
   fs.writeFileSync(`${other}-lock`, '')
   expect((await program(other, 'await tp.close()')).stderr).toContain('STORE_LOCKED')
   await put(tp, 2)
+})
+
+const canMount = spawnSync('unshare', ['--mount', 'true']).status === 0
+
+test.runIf(canMount)('a file that is mounted without its folder is warned of, or refused if it is new', async () => {
+  const dir = folder({
+    'a store.db': '',
+    'empty.db': '',
+    'main.mjs': `import { createExecutive } from 'tpos'
+      await (await createExecutive({ processors: [${JSON.stringify(scripted)}], store: 'a store.db' })).close()`,
+  })
+  const script = 'mount --bind "$1" "a store.db" && "$2" main.mjs'
+  const startOn = (file) =>
+    spawnSync('unshare', ['--mount', 'sh', '-c', script, 'sh', file, process.execPath], { cwd: dir, encoding: 'utf8' })
+  const stderr = expect.stringContaining('Mount its folder')
+  expect(startOn(await closedStore())).toMatchObject({ status: 0, stderr })
+  expect(startOn('empty.db')).toMatchObject({ status: 1, stderr })
 })
 
 test('a lock file that cannot be written keeps the store shut', async () => {

@@ -3,7 +3,7 @@ import { dirname } from 'node:path'
 import { MiB, messageOf, show, TposError } from '@tpos/protocol'
 import type { SharedFile } from '../store.js'
 import { codeOf, connect, type Database, SQLITE_CORRUPT, SQLITE_NOTADB, scalar } from './driver.js'
-import { followLinks, isLink } from './location.js'
+import { followLinks, isLink, isMountPoint } from './location.js'
 import { isOpenElsewhere, Lock, letOwnerRetakeLock } from './lock.js'
 import { BUSY_MS, Log, MAX_LOG_BYTES } from './log.js'
 import { APPLICATION_ID, MIGRATIONS, migrate } from './migrations.js'
@@ -16,6 +16,8 @@ const MAX_CHECKED_BYTES = 128 * MiB
 const MAGIC = 'SQLite format 3\0'
 const SIDECARS = ['-wal', '-shm', '-journal']
 const ONE_NAME = 'SQLite keeps a log for each name, so commits would be lost. Use a symbolic link, or a copy.'
+const MOUNTED_ALONE =
+  'is mounted by itself, so its latest commits and its lock would be outside the volume, and go with the container. Mount its folder instead.'
 
 // A commit that splits a page sweeps the whole cache, so the cache is small, and grows only for a large group's changes.
 const SETTINGS = `
@@ -70,6 +72,11 @@ export function openFile(given: string, warn: (message: string) => void = () => 
     checkSidecars(path, given)
     const found = fs.statSync(path, { throwIfNoEntry: false })
     if (found?.isFile() === false) throw refusal(path, 'is not a file. Name one, such as tpos.db.')
+    if (found && isMountPoint(path)) {
+      // A new store is made by a rename, which cannot replace a mount.
+      if (found.size === 0) throw refusal(path, MOUNTED_ALONE)
+      warn(`the store ${show(path)} ${MOUNTED_ALONE}`)
+    }
     letOwnerRetakeLock(path)
     const wasUsedHere = fs.existsSync(`${path}-lock`)
     const hasOtherNames = (found?.nlink ?? 1) > 1

@@ -1,4 +1,4 @@
-import { lstatSync, readlinkSync, realpathSync } from 'node:fs'
+import { lstatSync, readFileSync, readlinkSync, realpathSync } from 'node:fs'
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { badConfig, messageOf, show } from '@tpos/protocol'
@@ -58,4 +58,16 @@ export function followLinks(given: string): string {
     return follow(isAbsolute(target) ? target : folder + sep + target)
   }
   return follow(given)
+}
+
+/** Whether something is mounted at exactly this real path, as a container's volume is. Only Linux tells. */
+export function isMountPoint(path: string): boolean {
+  const escaped = path.replace(/[ \t\n\\]/g, (char) => `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`)
+  try {
+    return readFileSync('/proc/self/mountinfo', 'utf8')
+      .split('\n')
+      .some((line) => line.split(' ')[4] === escaped)
+  } catch {
+    return false
+  }
 }
