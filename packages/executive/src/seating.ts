@@ -124,6 +124,7 @@ export class Seating {
     if (report.type === 'stopped') this.stopped(report.run)
     const ticket = report.type === 'failed' ? this.take(report.run) : this.runs.get(report.run)
     if (!ticket) return
+    if (report.type === 'failed' && report.isInResult) ticket.root.tried().badResultAt = ticket.root.attempt
     if (report.type === 'failed') this.machine.commitment.threw(ticket, unpackError(report.error), report.cpuMs)
     else if (report.type !== 'progress') this.machine.scheduler.wake(ticket.task, this.machine.clock.now)
     else if (this.machine.commitment.mayShow(ticket, report.hasReadAhead)) ticket.progress(report.value)

@@ -49,6 +49,8 @@ export class Trials {
   deferrals = 0
   /** It ends with an error of its own making, whatever code that has. */
   hasThrown = false
+  /** The attempt in which a handler did its work, and then gave a result that was refused. */
+  badResultAt = 0
   /** A cancellation that came during a commit. It applies if the transaction goes on after that. */
   interruption: TposError | undefined
 }
@@ -81,6 +83,8 @@ export class Ticket extends Call<Route> {
   starvedMark = 0
   coreWaitMs = 0
   spans: TicketSpans | undefined = undefined
+  /** As at admission. A reload may change the keyword's setting while an old copy runs the old handler. */
+  private readonly mayRerun = this.keyword.rerun
 
   /** The ticket that the caller knows: this one, unless it was spawned. */
   get root(): Ticket {
@@ -100,10 +104,14 @@ export class Ticket extends Call<Route> {
     return { user, roles, attempt, context, state: dialog?.state, traceparent: spans?.traceparent, wantsText }
   }
 
+  get isOnce(): boolean {
+    return !this.mayRerun || !this.keyword.rerun
+  }
+
   /** Why it must not start twice, if it must not. */
   get whyOnce(): string | undefined {
     if (this.moved) return 'its input was transferred'
-    if (!this.keyword.rerun) return 'it has `rerun: false`'
+    if (this.isOnce) return 'it has `rerun: false`'
     return this.chain?.once && `it spawned ${this.chain.once}, which has \`rerun: false\``
   }
 

@@ -3,6 +3,7 @@ import { field, show, TposError } from '@tpos/protocol'
 import { contextOf, findApi } from '../observe/traceparent.js'
 import { type Manifest, readManifest } from '../settings.js'
 import { NextStep } from './next-step.js'
+import { resultFault } from './result-faults.js'
 
 interface Written {
   run: Handler
@@ -77,6 +78,8 @@ function validate(schema: Schema, value: unknown, keyword: string, what: 'input'
     const shown = issues.slice(0, 3).map(({ message, path }) => `${field(what, path)}: ${message}`)
     const more = outcome.issues.length - shown.length
     const text = `the ${what} of ${keyword} does not match its schema. ${shown.join('; ')}${more ? `; and ${more} more` : ''}`
-    throw Object.assign(new TposError(what === 'input' ? 'INVALID_INPUT' : 'BAD_VALUE', text), { issues })
+    const error =
+      what === 'input' ? new TposError('INVALID_INPUT', text) : resultFault(new TposError('BAD_VALUE', text))
+    throw Object.assign(error, { issues })
   })
 }

@@ -9,6 +9,7 @@ import { HostedUnit, type RunUnit } from './hosted-unit.js'
 import { KeptUnit } from './kept-unit.js'
 import { NextStep } from './next-step.js'
 import type { Output } from './output.js'
+import { resultFault } from './result-faults.js'
 import type { Seats } from './seats.js'
 import { Transaction } from './transaction.js'
 
@@ -280,7 +281,7 @@ export class Run {
       output?.close(result)
       takeOver(result, this.movable)
     } catch (error) {
-      this.threw(error)
+      this.threw(resultFault(error))
       return
     }
     if (this.ended) return

@@ -17,6 +17,7 @@ import type { CoreCheck } from './core-check.js'
 import type { Holder } from './holder.js'
 import { TRUSTED_AFTER } from './kept-unit.js'
 import { PendingView } from './pending-view.js'
+import { isResultFault } from './result-faults.js'
 import { Run, type RunKeyword } from './run.js'
 import { Snapshots } from './snapshots.js'
 
@@ -139,7 +140,13 @@ export class Seats {
   }
 
   fail(run: Run, error: unknown): void {
-    this.end.report({ type: 'failed', run: run.number, cpuMs: this.cpuTime(run), error: packError(error) })
+    this.end.report({
+      type: 'failed',
+      run: run.number,
+      cpuMs: this.cpuTime(run),
+      error: packError(error),
+      isInResult: isResultFault(error),
+    })
     this.vacate(run)
   }
 

@@ -5,6 +5,7 @@ import { SHARED_OPTIONS } from '../call.js'
 import type { Effect } from '../link/requests.js'
 import { delay } from '../settings.js'
 import { NextStep } from './next-step.js'
+import { resultFault } from './result-faults.js'
 import type { Run } from './run.js'
 
 const SUBMIT_OPTIONS = { key: SHARED_OPTIONS.key, delay, priority: SHARED_OPTIONS.priority }
@@ -72,7 +73,11 @@ export function submit(run: Run, keyword: string, input: unknown, options: unkno
 
 export function next(run: Run, keyword: string, state: unknown, options: unknown = {}): NextStep {
   const { after = 0 } = checkOptions(options, { after: delay }, '`tx.next`')
-  return goOn(run, { verb: 'next', keyword: named(keyword), value: stored(run, state, 'state'), afterMs: after })
+  try {
+    return goOn(run, { verb: 'next', keyword: named(keyword), value: stored(run, state, 'state'), afterMs: after })
+  } catch (error) {
+    throw resultFault(error)
+  }
 }
 
 export function ask(run: Run, prompt: unknown, keyword: string, state: unknown): NextStep {

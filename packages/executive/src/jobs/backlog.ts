@@ -103,12 +103,13 @@ export class Backlog {
     let change: JobChange
     if (ticket.trials?.hasThrown || !NOT_ITS_FAULT.includes(code)) {
       const outcome = storeError(error)
-      const isRetried = tries < retries && !FINAL.includes(code) && !ticket.chain?.once
+      const isFinal = FINAL.includes(code) || ticket.trials?.badResultAt === ticket.attempt
+      const isRetried = tries < retries && !isFinal && !ticket.whyOnce && !ticket.isMarked
       change = isRetried
         ? { id, lease, to: 'retry', outcome, delayMs: retryDelayMs(backoff, tries + 1) }
         : { id, lease, to: 'failed', outcome }
     } else if (ticket.isMarked || ticket.chain?.once) {
-      const text = `${ticket.name} was stopped, and is not run again, as ${ticket.whyOnce}. It may have partly run.`
+      const text = `${ticket.name} was stopped, and is not run again, as ${ticket.whyOnce ?? 'a handler with `rerun: false` had started'}. It may have partly run.`
       change = { id, lease, to: 'failed', outcome: storeError(new TposError('INTERRUPTED', text, { cause: error })) }
     } else {
       change = { id, lease, to: 'released' }

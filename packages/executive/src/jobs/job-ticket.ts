@@ -50,7 +50,7 @@ export class JobTicket extends Ticket {
       jobId: id,
       traceparent: this.spans?.traceparent,
       state,
-      marksStart: !this.keyword.rerun,
+      marksStart: this.isOnce,
       wantsText: true,
     }
   }

@@ -106,7 +106,13 @@ export type Report =
   | { readonly type: 'profile'; readonly text: string | undefined }
   | { readonly type: 'ready' | 'closed' }
   | { readonly type: 'load-failed'; readonly how: string; readonly error: PackedError; readonly misconfigured: boolean }
-  | { readonly type: 'failed'; readonly run: number; readonly cpuMs: number; readonly error: PackedError }
+  | {
+      readonly type: 'failed'
+      readonly run: number
+      readonly cpuMs: number
+      readonly error: PackedError
+      readonly isInResult: boolean
+    }
   | { readonly type: 'progress'; readonly run: number; readonly value: Encoded; readonly hasReadAhead: boolean }
   | { readonly type: 'request'; readonly run: number; readonly request: Request }
   | { readonly type: 'wake' | 'stopped'; readonly run: number }
