@@ -346,7 +346,7 @@ export class Commitment {
     }
     this.release(root)
     root.chain = undefined
-    followers.lead(root, begun as string, next.delayMs)
+    followers.lead(root, begun as string, next)
     if (root.keyed) idempotency.leave(root)
   }
 

@@ -92,7 +92,7 @@ export class Backlog {
     const { id, keyword, steps } = ticket.job
     const next = ticket.chain?.next
     this.forget(ticket)
-    if (next) this.machine.followers.postponed(id, steps + 1, next.delayMs)
+    if (next) this.machine.followers.postponed(id, next.step.keyword, steps + 1, next.delayMs)
     else this.machine.followers.ended({ id, keyword, steps, status: 'done', outcome: toText(result) })
   }
 
@@ -182,7 +182,7 @@ export class Backlog {
     const delayMs = change.to === 'retry' ? change.delayMs : 0
     if (job.crashes >= SUSPECT_AFTER_CRASHES) this.machine.intake.survey()
     this.machine.intake.queued(job, delayMs)
-    followers.postponed(id, steps, delayMs)
+    followers.postponed(id, keyword, steps, delayMs)
   }
 
   report({ id, keyword }: Pick<Job, 'id' | 'keyword'>, outcome: string): void {

@@ -2,6 +2,7 @@ import { clearInterval, clearTimeout, setInterval, setTimeout } from 'node:timer
 import { ChurnMap, decode, type Encoded, MAX_TIMER_MS, MiB, messageOf, show, TposError, toText } from '@tpos/protocol'
 import { Batcher, type JobRecord } from '@tpos/store'
 import { overloaded } from '../call.js'
+import type { Chain } from '../chain.js'
 import { Outstanding } from '../gate.js'
 import type { Machine } from '../machine.js'
 import { Signals } from '../signals.js'
@@ -17,6 +18,8 @@ interface Follower {
   readonly ticket?: Ticket
   /** The call that began the sequence. It hears the later steps' messages, and cancelling it cancels them. */
   readonly isLeader?: boolean
+  /** For a call: the keyword of the step that it waits for. */
+  keyword?: string
   steps: number
   dueAt: number
   resolve(result: string): void
@@ -52,6 +55,11 @@ export class Followers {
   /** The jobs that calls wait for. */
   awaitedJobs(): string[] {
     return [...new Set(Array.from(this.calls.values(), ({ id }) => id))]
+  }
+
+  /** The keywords of the steps that calls wait for. */
+  awaitedKeywords(): Set<string | undefined> {
+    return new Set(Array.from(this.calls.values(), ({ keyword }) => keyword))
   }
 
   followedJobs(): string[] {
@@ -107,15 +115,18 @@ export class Followers {
   }
 
   /** A call has committed its first step. */
-  lead(ticket: Ticket, id: string, delayMs: number): void {
+  lead(ticket: Ticket, id: string, { step, delayMs }: NonNullable<Chain['next']>): void {
     const { interruption } = ticket.tried()
-    this.addCall(ticket, id, true, 1, delayMs)
+    const follower = this.addCall(ticket, id, true, 1, delayMs)
+    follower.keyword = step.keyword
     if (interruption) this.interrupt(ticket, interruption)
+    else this.dismissIfStranded(follower)
   }
 
   /** A call has found its key. If the job ends later, `ended` or `refresh` is told. */
   repeat(ticket: Ticket, record: JobRecord): void {
     const follower = this.addCall(ticket, record.id, false, record.steps, (record.dueAt ?? 0) - Date.now())
+    follower.keyword = record.keyword
     if (hasEnded(record)) this.settle(follower, record)
     else if (this.machine.closesAt !== undefined) this.machine.intake.survey()
     // Another node's news of its end may have overtaken the answer.
@@ -123,11 +134,13 @@ export class Followers {
   }
 
   /** A job is to go on later. */
-  postponed(id: string, steps: number, delayMs: number): void {
+  postponed(id: string, keyword: string, steps: number, delayMs: number): void {
     for (const follower of this.byJob.get(id) ?? []) {
+      follower.keyword = keyword
       follower.steps = steps
       follower.dueAt = this.machine.clock.now + delayMs
       this.dismissIfLate(follower)
+      this.dismissIfStranded(follower)
     }
   }
 
@@ -240,12 +253,25 @@ export class Followers {
   private dismissIfLate(follower: Follower): void {
     if (follower.ticket && follower.dueAt > (this.machine.closesAt ?? Infinity)) this.abandon(follower, leftBehind())
   }
+
+  /** A reload may remove the keyword of a call's next step while the step before it commits. */
+  private dismissIfStranded(follower: Follower): void {
+    const { isLeader, keyword = '' } = follower
+    if (isLeader && !this.machine.catalog.find(keyword)) this.abandon(follower, stranded(keyword))
+  }
 }
 
 function leftBehind(): TposError {
   return new TposError(
     'CLOSED',
     "the executive closed before the job ended. It goes on at the next start: give `result` this error's `id`.",
+  )
+}
+
+function stranded(keyword: string): TposError {
+  return new TposError(
+    'UNAVAILABLE',
+    `a reload has removed ${show(keyword)}, the call's next step. The sequence goes on when the keyword is back: give \`result\` this error's \`id\`.`,
   )
 }
 

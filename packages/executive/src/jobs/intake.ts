@@ -18,6 +18,10 @@ export class Intake {
   private lanes: Lanes | undefined
   private census: [string, number][] = []
   private needsCensus = false
+  /** Keywords that reloads have removed. */
+  private readonly removed = new Set<string>()
+  /** The store exists, and so may hold jobs. */
+  private hasStore = false
   private needsSurvey = false
   /** A job may have come to wait since the last claim. */
   private hasNews = false
@@ -44,8 +48,17 @@ export class Intake {
 
   /** The store may hold jobs that this executive has not heard of. */
   notice(): void {
+    this.hasStore = true
     this.needsCensus = true
     this.survey()
+  }
+
+  /** Stored jobs of the keywords that a reload has removed are reported as stranded. */
+  reloaded(removed: readonly string[]): void {
+    for (const keyword of removed) this.removed.add(keyword)
+    if (!this.hasStore) return
+    if (removed.length > 0) this.notice()
+    else this.survey()
   }
 
   survey(): void {
@@ -55,7 +68,10 @@ export class Intake {
 
   /** A job has been committed to the store. */
   queued(lane: Lane, delayMs: number): void {
-    this.hasNews = true
+    const { keyword } = lane
+    this.hasNews = this.hasStore = true
+    // A commit that was under way at the reload has stranded this job.
+    if (this.removed.has(keyword) && !this.machine.catalog.find(keyword) && !(keyword in this.stranded)) this.notice()
     if (delayMs > 0) this.wakeIn(delayMs)
     else if (this.lanes) this.lanes.get(lane).mayHaveMore = true
     this.pump()

@@ -57,6 +57,7 @@ export class Reloader {
   private async replace(site: Site): Promise<void> {
     const { machine } = this
     if (machine.closesAt !== undefined) throw closedError()
+    const oldRoutes = site.routes
     let probe: Probe | undefined
     try {
       probe = await Version.probe(machine, site.listing)
@@ -86,7 +87,7 @@ export class Reloader {
     const fields = { processor: site.name, version: site.version.number }
     writeLog(machine.config.logger, 'info', fields, `${show(site.name)} has been reloaded`)
     channels.reload.publish(fields)
-    machine.intake.survey()
+    machine.intake.reloaded(oldRoutes.filter((route) => !site.routes.includes(route)).map(({ fullName }) => fullName))
   }
 
   private checkFits(site: Site, manifest: Manifest, limits: readonly KeywordLimits[]): void {
@@ -96,7 +97,10 @@ export class Reloader {
     if (changed) throw badConfig(`its \`${changed}\` has changed, which takes a restart.`)
     const names = limits.map(({ name }) => fullNameOf(prefix, name))
     this.machine.catalog.checkFree(site, names)
-    const busy = site.routes.find(({ fullName, meter }) => meter.active > 0 && !names.includes(fullName))
+    const awaited = this.machine.followers.awaitedKeywords()
+    const busy = site.routes.find(
+      ({ fullName, meter }) => (meter.active > 0 || awaited.has(fullName)) && !names.includes(fullName),
+    )
     if (busy)
       throw badConfig(
         `it lacks the keyword ${show(busy.fullName)}, which has transactions. Try again when they have ended.`,
