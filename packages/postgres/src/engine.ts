@@ -132,14 +132,17 @@ export class Engine {
   }
 
   letters(mailbox: string, seq: number, limit: number, leaseMs: number): Promise<Letter[]> {
-    return this.look(this.dialogs.letters(mailbox, seq, limit, leaseMs))
+    return this.look(this.belongings.takeMailbox(mailbox, () => this.dialogs.letters(mailbox, seq, limit, leaseMs)))
   }
 
   /** If the server is away, the lease just runs out. */
   async close(): Promise<void> {
     this.isClosed = true
     this.announce({ survey: true })
-    await this.lease.stop().catch(() => {})
+    await this.lease
+      .stop()
+      .then(() => this.belongings.dropAll())
+      .catch(() => {})
     await this.db.end()
   }
 
@@ -179,11 +182,11 @@ export class Engine {
     for (let hasMore = false; !this.isClosed; ) {
       await sleep(hasMore ? 10 : this.lease.beatMs)
       try {
-        this.belongings.flush()
         await this.writer.settleAll()
         if (this.lease.mayReap) await this.reap()
         await this.holds.tidy()
         await this.sessions.tidy()
+        await this.belongings.tidy()
         hasMore = await this.chores.sweep()
       } catch {
         // The heartbeat reports trouble with the server, and all this is tried again.

@@ -82,6 +82,7 @@ export class PostgresStore implements Store, Cluster {
   }
 
   readonly letters: Store['letters'] = (mailbox, seq, limit, leaseMs = DEFAULT_READING_MS) => {
+    this.sendDrops()
     this.mailboxes.add(mailbox)
     return this.thread.ask('letters', mailbox, seq, limit, leaseMs)
   }

@@ -37,6 +37,8 @@ interface Hold {
   readonly holder: object
   readonly fingerprint: string | undefined
   freed: Gate | undefined
+  /** The other nodes are being asked for the key, which can be given back only after their answer. */
+  isTaking?: boolean
 }
 
 /**
@@ -127,15 +129,21 @@ export class Idempotency {
   }
 
   private takeFromOthers(ticket: Ticket, id: string): void {
+    const hold = this.holds.get(id) as Hold
+    hold.isTaking = true
     this.takings.add({
       question: id,
       answered: (isOurs) => {
-        if (ticket.settled) return
-        if (isOurs) return this.start(ticket)
+        hold.isTaking = false
+        if (isOurs && !ticket.settled) return this.start(ticket)
         this.free(id, ticket)
-        setTimeout(() => this.lookUp(ticket), LOOK_AGAIN_MS)
+        if (!ticket.settled) setTimeout(() => this.lookUp(ticket), LOOK_AGAIN_MS)
       },
-      failed: (error) => this.machine.terminator.abort(ticket, error as TposError),
+      failed: (error) => {
+        hold.isTaking = false
+        this.free(id, ticket)
+        this.machine.terminator.abort(ticket, error as TposError)
+      },
     })
   }
 
@@ -146,7 +154,7 @@ export class Idempotency {
 
   private free(id: string, holder: object): void {
     const hold = this.holds.get(id)
-    if (hold?.holder !== holder) return
+    if (hold?.holder !== holder || hold.isTaking) return
     this.holds.delete(id)
     if (typeof holder !== 'function') this.machine.config.store.cluster?.freeKey(id)
     hold.freed?.resolve()
