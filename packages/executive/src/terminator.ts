@@ -51,6 +51,7 @@ export class Terminator {
 
   /** All that it did is durable, and it has nothing more to do. */
   commit(ticket: Ticket, result: Encoded, cpuMs?: number): void {
+    if (ticket.keyed) this.machine.idempotency.committed(ticket, result)
     this.release(ticket, cpuMs)
     this.committed++
     ticket.commit(result)

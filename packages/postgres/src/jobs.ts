@@ -19,6 +19,8 @@ const BRIEF = sql`id, keyword, priority, user_name AS "user", steps, lease, trie
 const JOB = sql`${BRIEF}, terms, input, state`
 const STANDING = sql`key, fingerprint, status, outcome, submitted_at AS "submittedAt", due_at AS "dueAt", ended_at AS "endedAt"`
 const MAX_PROMOTED = 4096
+/** As `is_past_retention` has it. */
+export const MIN_KEY_KEPT_MS = 500
 
 /** The `jobs` table, apart from commits. */
 export class Jobs {
@@ -30,7 +32,7 @@ export class Jobs {
     private readonly writer: Writer,
     { endedMs, failedMs }: Retention,
   ) {
-    this.isKept = sql`NOT has_expired(status, ended_at, ${endedMs}, ${failedMs})`
+    this.isKept = sql`NOT is_past_retention(status, key, fingerprint, ended_at, ${endedMs}, ${failedMs})`
   }
 
   /** Hops from lane to lane through the index, so that a long backlog costs no more than a short one. */

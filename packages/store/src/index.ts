@@ -31,6 +31,7 @@ export { isInRange, prefixOf, readScan, recordId, type ScanOptions, showId, spli
 export { type PendingWrite, PendingWrites } from './pending-writes.js'
 export { nameOf, newEpoch, type Receipt, readReceipt } from './receipt.js'
 export { type Blocker, type Reservation, Reservations } from './reservations.js'
+export { REQUESTS_KEPT_MS, type Retention, SweepWindow } from './retention.js'
 export { countDeletes, overwrite } from './rows.js'
 export { SealedUnit, unseal } from './sealed-unit.js'
 export { backUp } from './sqlite/backup.js'
@@ -44,7 +45,6 @@ export {
   type Commit,
   type Evidence,
   type Query,
-  type Retention,
   type Rows,
   type Scan,
   type SharedFile,

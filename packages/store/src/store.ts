@@ -81,11 +81,6 @@ export interface SharedFile {
   readonly inode: number
 }
 
-export interface Retention {
-  readonly endedMs: number
-  readonly failedMs: number
-}
-
 /**
  * Keeps records, jobs, conversations and letters. Whatever a method reports is durable, and the store judges every conflict
  * itself, so several executives can share one. `test/conformance.ts` is the contract.

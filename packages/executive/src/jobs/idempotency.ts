@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { setTimeout } from 'node:timers'
-import { ChurnMap, type TposError } from '@tpos/protocol'
-import { Batcher, type Cluster, type JobRecord, keyReused } from '@tpos/store'
+import { ChurnMap, type Encoded, TposError, toText } from '@tpos/protocol'
+import { Batcher, type Cluster, type JobRecord, keyReused, type Verdict } from '@tpos/store'
 import { type Gate, gate } from '../gate.js'
 import type { Machine } from '../machine.js'
 import type { Keyed, Route, Ticket } from '../ticket.js'
@@ -39,6 +39,8 @@ interface Hold {
   freed: Gate | undefined
   /** The other nodes are being asked for the key, which can be given back only after their answer. */
   isTaking?: boolean
+  /** What its call committed. Those who have waited get this, since a short retention may pass before they look. */
+  result?: string
 }
 
 /**
@@ -68,6 +70,12 @@ export class Idempotency {
     if (!this.machine.terminator.abortIfInterrupted(ticket)) this.lookUp(ticket)
   }
 
+  committed(ticket: Ticket, result: Encoded): void {
+    const { id } = ticket.keyed as Keyed
+    const hold = this.holds.get(id)
+    if (hold?.holder === ticket && hold.freed) hold.result = toText(result)
+  }
+
   leave(ticket: Ticket): void {
     this.waiting.delete(ticket)
     this.free((ticket.keyed as Keyed).id, ticket)
@@ -84,12 +92,13 @@ export class Idempotency {
   }
 
   /** Runs a submission, after any call that has its key in hand, and ahead of any that comes later. */
-  async around<T>(
+  async around(
     { id, fingerprint }: { id: string; fingerprint: string | undefined },
-    submit: () => Promise<T>,
-  ): Promise<T> {
+    submit: () => Promise<Verdict>,
+  ): Promise<Verdict> {
     const hold = this.holds.get(id)
     if (hold) await freed(hold)
+    if (hold?.result !== undefined && hold.fingerprint === fingerprint) return 'committed'
     if (!this.holds.has(id)) this.holds.set(id, { holder: submit, fingerprint, freed: undefined })
     try {
       return await submit()
@@ -119,13 +128,23 @@ export class Idempotency {
       this.repeats++
       this.waiting.delete(ticket)
       followers.repeat(ticket, record)
+    } else if (ticket.attempt > 1) {
+      const text = `${ticket.name} did not commit, since a repeat of it had, whose result has passed its retention.`
+      terminator.abort(ticket, new TposError('CONFLICT', text))
     } else if (hold) {
-      void freed(hold).then(() => this.lookUp(ticket))
+      void freed(hold).then(() => (hold.result === undefined ? this.lookUp(ticket) : this.share(ticket, hold.result)))
     } else {
       this.holds.set(id, { holder: ticket, fingerprint, freed: undefined })
       if (this.machine.config.store.cluster) this.takeFromOthers(ticket, id)
       else this.start(ticket)
     }
+  }
+
+  private share(ticket: Ticket, result: string): void {
+    if (ticket.settled) return
+    this.repeats++
+    this.machine.terminator.commit(ticket, result)
+    this.machine.advanceSoon()
   }
 
   private takeFromOthers(ticket: Ticket, id: string): void {

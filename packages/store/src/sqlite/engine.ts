@@ -2,8 +2,9 @@ import { TposError } from '@tpos/protocol'
 import type { Conversation, Letter } from '../dialog.js'
 import type { Claim, Job, JobRecord, Survey } from '../job.js'
 import type { Receipt } from '../receipt.js'
+import { REQUESTS_KEPT_MS, type Retention } from '../retention.js'
 import { unseal } from '../sealed-unit.js'
-import type { Commit, Evidence, Query, Retention, Snapshot, Verdict } from '../store.js'
+import type { Commit, Evidence, Query, Snapshot, Verdict } from '../store.js'
 import { Dialogs } from './dialogs.js'
 import { codeOf, type Database, SQLITE_FULL, SQLITE_IOERR_WRITE, type Statement, transact } from './driver.js'
 import { Jobs } from './jobs.js'
@@ -195,7 +196,7 @@ export class Engine {
 
   /** Old rows go as new ones come, so the file stays bounded and an idle store needs no timer. */
   private sweep(now: number): void {
-    this.sql.sweep.run(now - Math.max(this.retention.endedMs, this.retention.failedMs))
+    this.sql.sweep.run(now - Math.max(this.retention.endedMs, this.retention.failedMs, REQUESTS_KEPT_MS))
     if (![this.jobs.sweep(now), this.dialogs.sweep(now)].includes(true))
       this.sweepAt = now + Math.min(SWEEP_EVERY_MS, this.retention.endedMs)
   }

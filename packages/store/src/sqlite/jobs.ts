@@ -12,7 +12,7 @@ import {
   type Survey,
   withoutNulls,
 } from '../job.js'
-import type { Retention } from '../store.js'
+import { keptMs, REQUESTS_KEPT_MS, type Retention, SweepWindow } from '../retention.js'
 import { CHUNK, type Database, type Parameter, prepareAll, type Statement } from './driver.js'
 
 const JOB = 'id, keyword, priority, user, terms, input, state, steps, lease, tries, crashes'
@@ -20,6 +20,8 @@ const RECORD = `${JOB}, key, fingerprint, status, outcome, submitted_at AS submi
 const READY = `iif(crashes >= ${SUSPECT_AFTER_CRASHES}, 'suspect', 'waiting')`
 const ENDED = "(status = 'done' OR status = 'cancelled')"
 const KNOWN = 'upper(keyword) IN (SELECT upper(value) FROM json_each(?))'
+/** Takes the three times of `failedBefore`. */
+const FAILED_BEFORE = 'iif(fingerprint IS NULL, ?, iif(key IS NULL, ?, ?))'
 const LEASED = "id = ? AND lease = ? AND status = 'running'"
 
 // A status is always spelt out, since SQLite uses a partial index only for a condition that it can see.
@@ -60,14 +62,17 @@ const SQL = {
   census: `SELECT keyword, sum(n) AS count FROM (${['waiting', 'delayed', 'suspect']
     .map((status) => `SELECT keyword, count(*) AS n FROM jobs WHERE status = '${status}' GROUP BY keyword`)
     .join(' UNION ALL ')}) GROUP BY keyword`,
-  listFailed: `SELECT ${RECORD} FROM jobs WHERE status = 'failed' AND +ended_at > ?
+  listFailed: `SELECT ${RECORD} FROM jobs WHERE status = 'failed' AND +ended_at > ${FAILED_BEFORE}
     AND seq > coalesce((SELECT seq FROM jobs WHERE id = ?), 0) ORDER BY seq LIMIT ?`,
 
   running: "SELECT id, keyword, crashes, started FROM jobs WHERE status = 'running'",
   crashed: 'UPDATE jobs SET crashes = crashes + 1 WHERE id = ?',
   setAside: "UPDATE jobs SET status = 'failed', outcome = ?, ended_at = ? WHERE id = ?",
   sweepEnded: `DELETE FROM jobs WHERE seq IN (SELECT seq FROM jobs WHERE ${ENDED} AND ended_at <= ? LIMIT ${CHUNK})`,
-  sweepFailed: `DELETE FROM jobs WHERE seq IN (SELECT seq FROM jobs WHERE status = 'failed' AND ended_at <= ? LIMIT ${CHUNK})`,
+  sweepAllButRequests: `DELETE FROM jobs WHERE seq IN (SELECT seq FROM jobs WHERE ${ENDED} AND ended_at <= ? AND ended_at > ?
+    AND (fingerprint IS NULL OR key IS NOT NULL) LIMIT ${CHUNK})`,
+  sweepFailed: `DELETE FROM jobs WHERE seq IN (SELECT seq FROM jobs WHERE status = 'failed' AND ended_at <= ?
+    AND +ended_at <= ${FAILED_BEFORE} LIMIT ${CHUNK})`,
 }
 
 /** A due time is rounded up, and counts from the end of this millisecond, so that no job starts early. */
@@ -79,20 +84,22 @@ function timing(delayMs: number, now: number): [status: string, dueAt: Parameter
 export class Jobs {
   private readonly sql: Record<keyof typeof SQL, Statement>
   private readonly setAside: Survey['setAside'] = []
+  private readonly window: SweepWindow
 
   constructor(
     db: Database,
     private readonly retention: Retention,
   ) {
     this.sql = prepareAll(db, SQL)
+    this.window = new SweepWindow(retention.endedMs)
   }
 
   /** One that is past its retention is gone, whether or not it has been swept yet. */
   find(id: string, now: number): JobRecord | undefined {
     const row = this.sql.find.get<JobRecord>(id)
     if (!row) return undefined
-    const { endedAt = Infinity, status } = withoutNulls(row)
-    return now - endedAt >= this.retention[status === 'failed' ? 'failedMs' : 'endedMs'] ? undefined : row
+    const { endedAt = Infinity } = withoutNulls(row)
+    return now - endedAt >= keptMs(this.retention, row) ? undefined : row
   }
 
   /** The jobs that are not there yet. Throws if one is, with other input. */
@@ -201,7 +208,7 @@ export class Jobs {
   }
 
   failed(limit: number, after: string | undefined, now: number): JobRecord[] {
-    return this.sql.listFailed.all<JobRecord>(now - this.retention.failedMs, after ?? null, limit).map(withoutNulls)
+    return this.sql.listFailed.all<JobRecord>(...this.failedBefore(now), after ?? null, limit).map(withoutNulls)
   }
 
   cancel(id: string, now: number): JobRecord | undefined {
@@ -239,8 +246,24 @@ export class Jobs {
 
   /** Deletes some of what is past its retention. Says whether there may be more. */
   sweep(now: number): boolean {
-    const ended = this.sql.sweepEnded.run(now - this.retention.endedMs)
-    const failed = this.sql.sweepFailed.run(now - this.retention.failedMs)
-    return [ended, failed].some(({ changes }) => Number(changes) === CHUNK)
+    const { sql, window } = this
+    const { endedMs, failedMs } = this.retention
+    const [ended, young, failed] = [
+      sql.sweepEnded.run(now - Math.max(endedMs, REQUESTS_KEPT_MS)),
+      sql.sweepAllButRequests.run(now - endedMs, now - window.oldestMs(now)),
+      sql.sweepFailed.run(now - failedMs, ...this.failedBefore(now)),
+    ].map(({ changes }) => Number(changes) === CHUNK)
+    if (!young) window.cleared(now)
+    return Boolean(ended || young || failed)
+  }
+
+  /** A failed job is gone if it ended by these times: a plain one, a terminal's request, and one with a key. */
+  private failedBefore(now: number): number[] {
+    const kinds = [
+      { fingerprint: undefined, key: undefined },
+      { fingerprint: '', key: undefined },
+      { fingerprint: '', key: '' },
+    ]
+    return kinds.map((kind) => now - keptMs(this.retention, { status: 'failed', ...kind }))
   }
 }

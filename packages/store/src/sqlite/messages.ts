@@ -1,6 +1,6 @@
 import type { ErrorCode } from '@tpos/protocol'
 import type { Receipt } from '../receipt.js'
-import type { Retention } from '../store.js'
+import type { Retention } from '../retention.js'
 import type { Engine } from './engine.js'
 
 export interface ThreadData {
