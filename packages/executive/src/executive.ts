@@ -18,6 +18,7 @@ import { type Gate, gate } from './gate.js'
 import { InputSpace } from './input-space.js'
 import { Backlog } from './jobs/backlog.js'
 import { Desk } from './jobs/desk.js'
+import { Doubts } from './jobs/doubts.js'
 import { Followers } from './jobs/followers.js'
 import { Idempotency, keyOf } from './jobs/idempotency.js'
 import { Intake } from './jobs/intake.js'
@@ -67,6 +68,7 @@ export class Executive implements Machine {
   readonly trace: Trace | undefined
   onRan: ((task: Task<Ticket>) => void) | undefined
   readonly desk: Desk
+  readonly doubts: Doubts
   readonly inputSpace = new InputSpace()
   readonly copies = new Set<LiveCopy>()
   readonly assigned = new Map<Copy<Ticket>, LiveCopy>()
@@ -108,6 +110,7 @@ export class Executive implements Machine {
     this.scheduler = new Scheduler({ core, cpus, policy, maxTasks, maxBytes }, this.driver())
     this.commitment = new Commitment(this, config.store)
     this.desk = new Desk(this, config.store)
+    this.doubts = new Doubts(config.store, (unit) => this.commitment.commits.get(unit))
     this.neighbours = config.store.cluster && new Neighbours(this, config.store.cluster)
     this.trace = config.trace === undefined ? undefined : new Trace(this, config.trace)
   }

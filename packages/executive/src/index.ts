@@ -3,6 +3,7 @@ export { type CallOptions, type CheckedCallOptions, closedError, type Numbered, 
 export { Handlers } from './copy/handlers.js'
 export { type CloseOptions, Executive } from './executive.js'
 export type { FailedOptions, JobStatus, ResultOptions, SubmitOptions } from './jobs/desk.js'
+export { doubtedId } from './jobs/doubts.js'
 export { errorOf, hasEnded, notFound } from './jobs/ending.js'
 export { keyOf } from './jobs/idempotency.js'
 export { entryFile } from './link/entry-file.js'

@@ -6,6 +6,7 @@ import type { Commitment } from './commitment.js'
 import type { InputSpace } from './input-space.js'
 import type { Backlog } from './jobs/backlog.js'
 import type { Desk } from './jobs/desk.js'
+import type { Doubts } from './jobs/doubts.js'
 import type { Followers } from './jobs/followers.js'
 import type { Idempotency } from './jobs/idempotency.js'
 import type { Intake } from './jobs/intake.js'
@@ -33,6 +34,7 @@ export interface Machine {
   readonly observer: Observer
   readonly reloader: Reloader
   readonly desk: Desk
+  readonly doubts: Doubts
   readonly post: Post
   /** Told when a terminal's conversation has changed in the store. */
   onTurn?(terminal: string): void

@@ -1,3 +1,4 @@
+import { isStorable } from '@tpos/protocol'
 import type { Database } from './database.js'
 import { type Sql, sql, texts } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
@@ -111,6 +112,10 @@ export class Belongings {
     )
     const taken = new Set(rows.map(({ id }) => id))
     return ids.map((id) => taken.has(id))
+  }
+
+  async isKeyInHand(id: string): Promise<boolean> {
+    return isStorable(id) && (await this.db.query(sql`SELECT id FROM keys_in_hand WHERE id = ${id}`)).length > 0
   }
 
   /** Runs a statement that may make this node a mailbox's reader. */

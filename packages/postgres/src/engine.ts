@@ -57,6 +57,7 @@ export class Engine {
   readonly conversations: Dialogs['conversations'] = (terminals) => this.dialogs.conversations(terminals)
   readonly withMail: Dialogs['withMail'] = (cursors) => this.dialogs.withMail(cursors)
   readonly takeKeys: Belongings['takeKeys'] = (ids) => this.belongings.takeKeys(ids)
+  readonly isKeyInHand: Belongings['isKeyInHand'] = (id) => this.belongings.isKeyInHand(id)
   readonly drop: Belongings['drop'] = (kind, names) => this.belongings.drop(kind, names)
   readonly confirmSql: Sessions['confirm'] = (id, unit) => this.sessions.confirm(id, unseal(unit))
   readonly markStart: Sessions['markStart'] = (id, lease) => this.sessions.markStart(id, lease)

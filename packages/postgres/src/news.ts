@@ -38,7 +38,10 @@ export class Outbox {
   addCommits(units: readonly Commit[], verdicts: readonly Verdict[]): void {
     for (const [i, { submits, change, letters, dialog }] of units.entries()) {
       if (verdicts[i] !== 'committed') continue
-      const lanes = submits?.filter(({ lease }) => !lease).map((job) => laneNews(job, job.delayMs)) ?? []
+      const lanes =
+        submits
+          ?.filter(({ lease, result }) => !lease && result === undefined)
+          .map((job) => laneNews(job, job.delayMs)) ?? []
       if (change?.to === 'next') lanes.push(laneNews(change.step, change.delayMs))
       this.add({
         lanes,

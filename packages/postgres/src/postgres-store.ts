@@ -60,6 +60,7 @@ export class PostgresStore implements Store, Cluster {
   readonly retry: Store['retry'] = (id) => this.write((receipt) => this.thread.ask('retry', id, receipt))
   readonly conversations: Store['conversations'] = (terminals) => this.thread.ask('conversations', terminals)
   readonly leases: Cluster['leases'] = (ids) => this.thread.ask('leases', ids)
+  readonly isKeyInHand: Cluster['isKeyInHand'] = (id) => this.thread.ask('isKeyInHand', id)
   readonly withMail: Cluster['withMail'] = (cursors) => this.thread.ask('withMail', cursors)
   readonly close: Store['close'] = () => this.thread.close()
 

@@ -52,6 +52,8 @@ export interface Cluster {
   /** For each key's id: whether this node may run it, as no other has it in hand and it has not been used. Free each, whatever the answer. */
   takeKeys(ids: readonly string[]): Promise<boolean[]>
   freeKey(id: string): void
+  /** Whether a call on some node has the key. */
+  isKeyInHand(id: string): Promise<boolean>
   /** From now on, a unit that writes what the footprint reads is `reserved`, unless its `rank` is this one or lower. */
   hold(rank: number, footprint: Footprint): Promise<void>
   release(rank: number): void

@@ -74,7 +74,7 @@ export class Front {
     who: Outsider,
     keyword: string,
     input: unknown,
-    options: { key?: string; delay?: number; priority?: number; traceparent?: string | undefined },
+    options: { key?: string; delay?: number; priority?: number } & Pick<CheckedCallOptions, 'traceparent' | 'numbered'>,
   ): Promise<{ id: string }> {
     const { catalog, config, desk } = this.engine
     const route = catalog.known(keyword)
@@ -82,6 +82,7 @@ export class Front {
     return desk.queue(route, input, {
       key: options.key,
       delay: options.delay,
+      numbered: options.numbered,
       traceparent: options.traceparent,
       priority: lowered(route, options.priority),
       ...who,
@@ -91,11 +92,11 @@ export class Front {
 
   /** Another user's job does not exist for an outsider, nor does one of their own that only a keyword could have started. */
   async job(who: Outsider, id: string): Promise<JobRecord | undefined> {
-    const { followers, catalog, closesAt } = this.engine
+    const { followers, desk, catalog, closesAt } = this.engine
     if (closesAt !== undefined) throw closedError()
     // The id of a commit in doubt belongs to nobody. It tells only whether that committed.
     if (id.includes('.')) return followers.result(id, undefined, undefined).then(() => undefined)
-    const job = await followers.finds.get(id)
+    const job = id === '' ? undefined : await desk.find(id)
     const isFirstStep = job && job.steps <= (job.status === 'done' ? 1 : 0)
     if (job?.user !== who.user || (isFirstStep && catalog.find(job.keyword)?.internal)) throw notFound(id)
     return job

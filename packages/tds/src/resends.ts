@@ -1,4 +1,4 @@
-import { type Executive, errorOf, hasEnded, keyOf } from '@tpos/executive'
+import { doubtedId, type Executive, errorOf, hasEnded, keyOf } from '@tpos/executive'
 import { borrow, type Encoded, TposError, toText } from '@tpos/protocol'
 import type { JobRecord } from '@tpos/store'
 
@@ -7,7 +7,7 @@ export class Resend {
   constructor(
     private readonly engine: Executive,
     private readonly user: string,
-    /** The id that it has in the store if it committed, and had no key. */
+    /** The id that it has in the store if it committed. */
     private readonly id: string,
     private readonly signal: AbortSignal,
   ) {}
@@ -17,12 +17,23 @@ export class Resend {
     const route = this.engine.catalog.find(keyword)
     const keyed =
       key === undefined || !route ? undefined : keyOf(route, this.user, key, toText(borrow(input, 'input', Infinity)))
-    const job = await this.find(keyed?.id ?? this.id)
-    if (job) return !keyed || job.fingerprint === keyed.fingerprint ? this.outcomeOf(job) : undefined
+    const [own, job] = await Promise.all([this.find(this.id, keyed?.id), keyed && this.find(keyed.id)])
+    if (own && (key === undefined || own.steps > 0)) return this.outcomeOf(own)
+    if (job) return job.fingerprint === keyed?.fingerprint ? this.outcomeOf(job) : undefined
+    if (own) throw own.status === 'done' ? outcomeGone(keyword) : errorOf({ ...own, keyword })
     if (route?.rerun !== false) return undefined
     const text = `${keyword} may have started before the line was lost, and has \`rerun: false\`.`
     if (!keyed || !this.engine.config.store.cluster) throw new TposError('INTERRUPTED', `${text} It did not commit.`)
-    throw Object.assign(new TposError('IN_DOUBT', `${text} Another node may still be running it.`), { id: keyed.id })
+    throw Object.assign(new TposError('IN_DOUBT', `${text} Another node may still be running it.`), {
+      id: doubtedId(keyed.id, this.id),
+    })
+  }
+
+  /** The reply to a submission, if that has committed. */
+  async submitted(keyword: string, key: string): Promise<Encoded | undefined> {
+    const route = this.engine.catalog.find(keyword)
+    const own = await this.find(this.id, route && keyOf(route, this.user, key, '').id)
+    return own && this.outcomeOf(own)
   }
 
   /**
@@ -30,20 +41,13 @@ export class Resend {
    * settles that: either the error is true, or there is a result after all.
    */
   async failed(error: unknown): Promise<Encoded> {
-    const { id, user, engine } = this
-    if (!engine.config.store.cluster || Object(error).id || Object(error).committedSteps) throw error
-    const blank = {
-      keyword: '',
-      priority: 0,
-      input: '',
-      state: '',
-      terms: '',
-      result: '',
-      fingerprint: '',
-      key: undefined,
-    }
-    const begins = { ...blank, id, user, steps: 0, delayMs: 0, isVoid: true } as const
-    const verdict = await engine.commitment.commits.get({ begins }).catch((cause) => this.doubt(cause))
+    const { id, engine } = this
+    const { code, id: given, committedSteps } = Object(error)
+    if (!engine.config.store.cluster || committedSteps) throw error
+    if (code === 'IN_DOUBT' && given?.startsWith(id) && !given.endsWith(id))
+      throw Object.assign(error as Error, { id: doubtedId(given, id) })
+    if (given) throw error
+    const verdict = await engine.doubts.bar(id).catch((cause) => this.doubt(cause))
     const job = verdict === 'superseded' ? await this.find(id) : undefined
     if (!job || job.steps === 0) throw error
     return this.outcomeOf(job)
@@ -56,15 +60,21 @@ export class Resend {
     return borrow(await this.engine.followers.result(job.id, this.signal, undefined), 'result', Infinity)
   }
 
-  private find(id: string): Promise<JobRecord | undefined> {
+  /** `job` is the id that a doubt should name. */
+  private find(id: string, job = id): Promise<JobRecord | undefined> {
     return this.engine.followers.finds
       .get(id)
-      .catch((cause) => (cause.code === 'BAD_CONFIG' ? undefined : this.doubt(cause, id)))
+      .catch((cause) => (cause.code === 'BAD_CONFIG' ? undefined : this.doubt(cause, job)))
   }
 
   private doubt(cause: unknown, id = this.id): never {
     throw Object.assign(new TposError('IN_DOUBT', 'the store cannot say whether this request has run.', { cause }), {
-      id,
+      id: this.engine.config.store.cluster ? doubtedId(id, this.id) : id,
     })
   }
+}
+
+function outcomeGone(keyword: string): TposError {
+  const text = `${keyword} began a sequence before the line was lost, and its outcome has passed its retention.`
+  return Object.assign(new TposError('NOT_FOUND', text), { committedSteps: 1 })
 }

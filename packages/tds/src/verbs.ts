@@ -93,10 +93,15 @@ export class Verbs {
       case 'begin':
       case 'answer':
         return this.converse(request, exchange)
-      case 'submit':
-        return encoded(
-          await front.submit(station.who, keyword, input, { ...request, key: request.key ?? station.idOf(n) }),
+      case 'submit': {
+        const key = request.key ?? station.idOf(n)
+        const resend = this.resendOf(request, exchange)
+        const earlier = resend && (await resend.submitted(keyword, key))
+        return (
+          earlier ??
+          encoded(await front.submit(station.who, keyword, input, { ...request, key, numbered: station.numbered(n) }))
         )
+      }
       case 'result': {
         const signal = signalOf(exchange)
         return (await front.job(station.who, id))
@@ -200,7 +205,7 @@ export class Verbs {
       key,
       dialog,
       signal: request.cancellable || dialog || exchange.controller ? signalOf(exchange) : station.signal,
-      numbered: key === undefined ? station.numbered(n) : undefined,
+      numbered: station.numbered(n),
       relay: (kind, value) => station.relay(request as Request, exchange, kind, value),
     }
   }

@@ -11,13 +11,14 @@ import {
   type Verdict,
 } from '@tpos/store'
 import { authorize, type Principal, withRoles } from '../authority.js'
-import { closedError, encodeSent, overloaded, SHARED_OPTIONS, WAIT_OPTIONS } from '../call.js'
+import { type CheckedCallOptions, closedError, encodeSent, overloaded, SHARED_OPTIONS, WAIT_OPTIONS } from '../call.js'
 import { Outstanding } from '../gate.js'
 import type { Machine } from '../machine.js'
 import { delay } from '../settings.js'
 import type { Route } from '../ticket.js'
+import { jobIdOf, unlessVoid } from './doubts.js'
 import { errorOf, hasEnded, notFound } from './ending.js'
-import { newJob } from './new-job.js'
+import { jobOfRequest, newJob } from './new-job.js'
 
 export interface SubmitOptions extends FollowUpOptions {
   /** Becomes `tx.user`, and scopes `key`. */
@@ -110,7 +111,7 @@ export class Desk {
   async queue(
     route: Route,
     input: unknown,
-    checked: Checked<typeof SUBMIT> & Principal & { traceparent?: string | undefined },
+    checked: Checked<typeof SUBMIT> & Principal & Pick<CheckedCallOptions, 'traceparent' | 'numbered'>,
   ): Promise<{ id: string }> {
     const { idempotency, intake, followers, observer } = this.open()
     const terms = observer.spans ? { ...checked, traceparent: observer.spans.caller(checked.traceparent) } : checked
@@ -129,7 +130,11 @@ export class Desk {
       cluster && job.key === undefined && job.delayMs === 0 && this.submitting.count === 0 && intake.isIdleFor(job)
         ? 1
         : 0
-    const commit = (): Promise<Verdict> => this.submissions.get({ submits: [lease ? { ...job, lease } : job] })
+    const { numbered } = checked
+    const unit: Commit = numbered
+      ? { submits: [job, jobOfRequest(numbered, job, JSON.stringify({ id: job.id }))], forgets: numbered.forgets }
+      : { submits: [lease ? { ...job, lease } : job] }
+    const commit = (): Promise<Verdict> => this.submissions.get(unit)
     this.submitting.add()
     this.submittingBytes += bytes
     try {
@@ -153,11 +158,11 @@ export class Desk {
   }
 
   async status(id: string): Promise<JobStatus> {
-    return this.describe(found(id, await this.open().followers.finds.get(checkId(id))))
+    return this.describe(found(id, await this.find(id)))
   }
 
   async cancel(id: string): Promise<boolean> {
-    const before = found(id, await this.open().backlog.cancel(checkId(id)))
+    const before = await this.change(id, (job) => this.machine.backlog.cancel(job))
     return before.status === 'failed' || !hasEnded(before)
   }
 
@@ -169,13 +174,44 @@ export class Desk {
 
   async retry(id: string): Promise<boolean> {
     const { config, intake } = this.open()
-    const before = found(id, await config.store.retry(checkId(id)))
+    const before = await this.change(id, (job) => config.store.retry(job))
     if (before.status === 'failed') intake.queued(before, 0)
     return before.status === 'failed'
   }
 
+  /** If the id is that of an `IN_DOUBT`, a job that is not found never will be. */
+  find(id: string): Promise<JobRecord | undefined> {
+    return this.withSettled(id, (job) => this.machine.followers.finds.get(job))
+  }
+
   idle(): Promise<void> {
     return this.submitting.finished()
+  }
+
+  /** Gives the job as it was before. */
+  private async change(id: string, write: (job: string) => Promise<JobRecord | undefined>): Promise<JobRecord> {
+    const doubting = (job: string): Promise<JobRecord | undefined> =>
+      write(job).catch((error) =>
+        Promise.reject(error.code === 'IN_DOUBT' ? this.machine.followers.doubted(error, job) : error),
+      )
+    return found(id, await this.withSettled(id, doubting))
+  }
+
+  private async withSettled(
+    id: string,
+    ask: (job: string) => Promise<JobRecord | undefined>,
+  ): Promise<JobRecord | undefined> {
+    const { doubts } = this.open()
+    const job = jobIdOf(checkId(id))
+    if (job !== id) {
+      await doubts
+        .settle(id, () => this.machine.closesAt === undefined)
+        .catch((error) => {
+          throw error.code === 'IN_DOUBT' ? Object.assign(new TposError('IN_DOUBT', error.message), { id }) : error
+        })
+      this.open()
+    }
+    return unlessVoid(await ask(job))
   }
 
   /** A key is turned away while the application's own open transaction has used it. */

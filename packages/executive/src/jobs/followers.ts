@@ -7,6 +7,7 @@ import { Outstanding } from '../gate.js'
 import type { Machine } from '../machine.js'
 import { Signals } from '../signals.js'
 import type { Ticket } from '../ticket.js'
+import { doubtedId, jobIdOf, unlessVoid } from './doubts.js'
 import { type Ending, errorOf, hasEnded, notFound, withSteps } from './ending.js'
 
 /** The results of calls in doubt are kept up to this length, together. */
@@ -14,6 +15,8 @@ const MAX_DOUBTED_LENGTH = 16 * MiB
 
 interface Follower {
   readonly id: string
+  /** The id as an `IN_DOUBT` gave it, until that doubt has been settled. */
+  doubt?: string | undefined
   /** Set for a call, which stays admitted while it waits. */
   readonly ticket?: Ticket
   /** The call that began the sequence. It hears the later steps' messages, and cancelling it cancels them. */
@@ -95,7 +98,8 @@ export class Followers {
         if (--this.results === 0) clearInterval(this.anchor)
       }
       const follower = this.add({
-        id,
+        id: jobIdOf(id),
+        doubt: jobIdOf(id) === id ? undefined : id,
         steps: 0,
         dueAt: 0,
         resolve(result: string): void {
@@ -110,6 +114,7 @@ export class Followers {
       if (this.results++ === 0) this.anchor = setInterval(() => {}, MAX_TIMER_MS)
       if (signal) this.signals.add(signal, onAbort)
       if (signal?.aborted) onAbort()
+      else if (follower.doubt) this.settleDoubt(follower, follower.doubt)
       else if (!this.machine.backlog.holds(id)) this.lookUp(follower)
     })
   }
@@ -173,9 +178,11 @@ export class Followers {
   doubted(error: TposError, unit: string | number, result: Encoded = ''): TposError {
     const own = new TposError(error.code, error.message)
     if (error.code !== 'IN_DOUBT') return own
-    const id = typeof unit === 'string' ? unit : `${error.id}.${unit}`
+    if (typeof unit === 'string')
+      return Object.assign(own, { id: this.machine.config.store.cluster ? doubtedId(unit, `${error.id}`) : unit })
+    const id = `${error.id}.${unit}`
     const text = toText(result)
-    if (id !== unit && this.doubtedLength + id.length + text.length <= MAX_DOUBTED_LENGTH) {
+    if (this.doubtedLength + id.length + text.length <= MAX_DOUBTED_LENGTH) {
       this.doubts.set(id, text)
       this.doubtedLength += id.length + text.length
     }
@@ -218,8 +225,20 @@ export class Followers {
     return true
   }
 
+  private settleDoubt(follower: Follower, doubt: string): void {
+    const isWanted = (): boolean => this.byJob.get(follower.id)?.has(follower) ?? false
+    this.machine.doubts.settle(doubt, isWanted).then(
+      () => {
+        follower.doubt = undefined
+        if (isWanted()) this.lookUp(follower)
+      },
+      (cause) => this.abandon(follower, unknownOutcome(cause)),
+    )
+  }
+
   private lookUp(follower: Follower): void {
-    const { id } = follower
+    const { id, doubt } = follower
+    if (doubt) return
     const failed = (cause: unknown): void => this.abandon(follower, unknownOutcome(cause))
     const answered = (found: Ending | undefined): void => {
       if (!found) this.fail(follower, notFound(id))
@@ -227,7 +246,7 @@ export class Followers {
     }
     const [receipt, number] = id.split('.')
     if (!number) {
-      this.finds.add({ question: id, answered, failed })
+      this.finds.add({ question: id, answered: (job) => answered(unlessVoid(job)), failed })
       return
     }
     const done: Ending = { id, keyword: '', status: 'done', outcome: this.doubts.get(id) ?? '', steps: 1 }
@@ -247,7 +266,7 @@ export class Followers {
 
   /** The job goes on without it. */
   private abandon(follower: Follower, error: TposError): void {
-    this.fail(follower, withSteps(Object.assign(error, { id: follower.id }), follower.steps))
+    this.fail(follower, withSteps(Object.assign(error, { id: follower.doubt ?? follower.id }), follower.steps))
   }
 
   private dismissIfLate(follower: Follower): void {

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { borrow, decode, type Encoded, toText } from '@tpos/protocol'
 import type { Commit, NewJob, Step } from '@tpos/store'
 import type { Principal } from '../authority.js'
-import type { Sent } from '../call.js'
+import type { Numbered, Sent } from '../call.js'
 import type { Chain } from '../chain.js'
 import type { SubmitTerms } from '../link/requests.js'
 import type { Route, Ticket } from '../ticket.js'
@@ -102,6 +102,16 @@ function jobOfCall({ keyed, options, context, keyword, spans }: Ticket, next: Ch
   }
 }
 
+/**
+ * What a terminal's request leaves beside a job that is stored under a key. The key may be free again while the
+ * request can still be resent. With no `result`, it says only that the first step of a sequence has committed.
+ */
+export function jobOfRequest({ id }: Numbered, { keyword, user }: NewJob, result: string | undefined): NewJob {
+  const steps = result === undefined ? 0 : 1
+  const blank = { priority: 0, input: '', state: '', terms: '', key: undefined, fingerprint: '', delayMs: 0 }
+  return { ...blank, id, keyword, user, steps, result: result ?? '' }
+}
+
 /** A unit whose handlers have all returned, as the store takes it. */
 export function commitOf(chain: Chain): Commit {
   const { root, records, submits, next, dialog, letters } = chain
@@ -120,6 +130,8 @@ export function commitOf(chain: Chain): Commit {
   else if (isRecorded || next) commit.begins = jobOfCall(root, next, result)
   if (options.numbered?.forgets) commit.forgets = options.numbered.forgets
   if (submits) commit.submits = submits
+  if (commit.begins?.key !== undefined && options.numbered)
+    commit.submits = [...(submits ?? []), jobOfRequest(options.numbered, commit.begins, commit.begins.result)]
   if (dialog) commit.dialog = dialog
   if (letters) commit.letters = letters
   // Being turned away would cost one with SQL its only run.

@@ -45,6 +45,8 @@ interface Pending {
   resolve(result: unknown): void
   reject(error: unknown): void
   wasSent: boolean
+  /** On the wall's clock, which runs on while the machine sleeps. */
+  firstSentAt: number
   isCancelled: boolean
   messages: number
   onAbort: (() => void) | undefined
@@ -56,6 +58,9 @@ const FIRST_RETRY_MS = 50
 const MAX_RETRY_MS = 2000
 const ATTEMPT_MS = 10_000
 const GOODBYE_MS = 5000
+/** A server keeps the number of a request for a day. This leaves an hour for the resend to arrive. */
+const RESEND_MS = 23 * 3_600_000
+const WORK: Request['verb'][] = ['call', 'submit', 'begin', 'answer']
 /** Replies are acknowledged after so many, or so soon. */
 const ACKNOWLEDGE_EVERY = 64
 const ACKNOWLEDGE_MS = 20
@@ -131,6 +136,7 @@ export class Link {
     this.session = session.on('readable', () => this.read(session)).on('close', (error) => this.lost(session, error))
     this.queued = []
     this.head = this.inFlight = 0
+    this.abandonForgotten()
     const pendings = [...this.unanswered.values()]
     // Acknowledgements may have been lost with the last line.
     if (sent > 0) this.acknowledge(pendings.flatMap(({ n, wasSent }) => (wasSent ? n : [])))
@@ -155,6 +161,7 @@ export class Link {
         resolve,
         reject,
         wasSent: false,
+        firstSentAt: Infinity,
         isCancelled: false,
         messages: 0,
         onAbort: undefined,
@@ -229,6 +236,7 @@ export class Link {
   private transmit(pending: Pending): void {
     this.send(pending.wasSent ? `{"again":true,${pending.text.slice(1)}` : pending.text)
     if (pending.isCancelled) this.send(`{"cancel":${pending.n}}`)
+    if (!pending.wasSent) pending.firstSentAt = Date.now()
     pending.wasSent = true
     this.inFlight++
     this.highestSent = Math.max(this.highestSent, pending.n)
@@ -353,6 +361,15 @@ export class Link {
         resolve()
       }
     })
+  }
+
+  /** Gives up on the requests that could take effect again, as the server may have forgotten them. */
+  private abandonForgotten(): void {
+    const text = 'the request was sent over 23 hours ago on a line that is lost, and its outcome is not known.'
+    for (const pending of [...this.unanswered.values()]) {
+      if (WORK.includes(pending.verb) && Date.now() - pending.firstSentAt > RESEND_MS)
+        this.settle(pending)?.reject(new TposError('IN_DOUBT', text))
+    }
   }
 
   /** Gives up on every request. Of one that was sent, nobody here can say what became. */

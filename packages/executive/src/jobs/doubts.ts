@@ -1,0 +1,54 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Commit, type JobRecord, readReceipt, type Store, type Verdict } from '@tpos/store'
+
+const MARK = '~'
+const REQUEST = /^t[0-9a-z]{35}$/
+/** A write's receipt, and the number of the terminal's request that it was for. */
+const MAX_CAUSES = 2
+const LOOK_AGAIN_MS = 50
+
+/**
+ * The id for an `IN_DOUBT` in a cluster. After the job's id it names what might still store that job: the receipt of
+ * a write that is held up in the network, or a terminal's request that another node runs. So any node can settle it.
+ */
+export const doubtedId = (id: string, cause: string): string => `${id}${MARK}${cause}`
+
+export const jobIdOf = (id: string): string => (id.includes(MARK) ? id.slice(0, id.indexOf(MARK)) : id)
+
+/** Nothing for the row that `Doubts.bar` leaves, which stands for no job. */
+export const unlessVoid = (job: JobRecord | undefined): JobRecord | undefined => (job?.keyword === '' ? undefined : job)
+
+/** Makes sure that a job which is not in the store now never will be. */
+export class Doubts {
+  constructor(
+    private readonly store: Pick<Store, 'cluster' | 'didCommit'>,
+    private readonly commit: (unit: Commit) => Promise<Verdict>,
+  ) {}
+
+  /** Waits while a node runs the job's key for a terminal, unless `isWanted` turns false. The doubt then remains. */
+  async settle(id: string, isWanted: () => boolean): Promise<void> {
+    const { cluster } = this.store
+    const [job = '', ...causes] = id.split(MARK, 1 + MAX_CAUSES)
+    if (!cluster) return
+    for (const cause of causes) {
+      // Asking also bars the write.
+      if (readReceipt(cause)) await this.store.didCommit(cause, 0)
+      if (!REQUEST.test(cause)) continue
+      while (job !== cause && (await cluster.isKeyInHand(job))) {
+        await sleep(LOOK_AGAIN_MS)
+        if (!isWanted()) return
+      }
+      await this.bar(cause, job !== cause)
+    }
+  }
+
+  /** Takes the id of a terminal's request, so that no node can commit that. Gives `superseded` if one has. */
+  bar(request: string, hasKey = false): Promise<Verdict> {
+    const blank = { keyword: '', priority: 0, input: '', state: '', terms: '', result: '', steps: 0, delayMs: 0 }
+    // A request with a key stores its id as it would a follow-up job, which only another fingerprint turns away.
+    const fingerprint = hasKey ? 'void' : ''
+    return this.commit({
+      begins: { ...blank, id: request, user: undefined, key: undefined, fingerprint, isVoid: true },
+    })
+  }
+}
