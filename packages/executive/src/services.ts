@@ -132,6 +132,7 @@ export class Services {
             traceparent: ticket.spans?.traceparent,
           },
         )
+        this.machine.idempotency.checkInput(job)
         unit.spend(bytes + job.terms.length)
         if (job.id === root.job?.id) {
           const advice = `${ticket.name} submitted itself with its own key, so nothing is queued. To repeat a job, return \`tx.next\`.`

@@ -58,7 +58,7 @@ export class Chores {
     const remove = (name: Sql, table: Sql, column: Sql, ageMs: number, only = sql`true`): Sql => sql`${name} AS (
       DELETE FROM ${table} WHERE ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE ${only} AND ${column} <= now_ms() - ${ageMs}
       ORDER BY ${column} LIMIT ${CHUNK} FOR UPDATE SKIP LOCKED)) RETURNING 1)`
-    const [row] = await this.db.query<{ most: number }>(sql`${UNSYNCED}; WITH
+    const [row] = await this.db.query<{ most: number }>(sql`${UNSYNCED}; SELECT restore_supplanted(); WITH
       ${remove(sql`a`, sql`jobs`, sql`ended_at`, requestsMs, sql`status IN ('done', 'cancelled')`)},
       ${remove(sql`young`, sql`jobs`, sql`ended_at`, endedMs, sql`status IN ('done', 'cancelled') AND ${isYoung} AND ${isPast}`)},
       ${remove(sql`b`, sql`jobs`, sql`ended_at`, failedMs, sql`status = 'failed' AND ${isPast}`)},

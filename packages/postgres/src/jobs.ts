@@ -83,7 +83,8 @@ export class Jobs {
   claimById(ids: readonly string[], keywords: readonly string[], receipt: Receipt): Promise<Job[]> {
     return this.takeThose(
       receipt,
-      sql`SELECT id FROM jobs WHERE id = ANY ${texts(ids)} AND status IN ('waiting', 'suspect') AND ${among(keywords)} FOR UPDATE SKIP LOCKED`,
+      sql`SELECT id FROM jobs WHERE id = ANY ${texts(ids)} AND status IN ('waiting', 'suspect') AND ${among(keywords)}
+      AND (steps > 0 OR NOT is_key_in_hand(id)) FOR UPDATE SKIP LOCKED`,
     )
   }
 
@@ -96,7 +97,8 @@ export class Jobs {
   /** A job that is not found must not turn up afterwards, so writes in doubt are settled first. */
   async find(ids: readonly string[]): Promise<(JobRecord | undefined)[]> {
     await this.writer.settleAll()
-    const rows = await this.db.query<JobRecord>(sql`SELECT ${JOB}, ${STANDING} ${this.byId(ids)}`)
+    const rows = await this.db.query<JobRecord>(sql`SELECT ${JOB}, ${STANDING} ${this.byId(ids, sql`supplanted`)}
+      AND (SELECT true FROM jobs WHERE jobs.id = supplanted.id) IS NULL UNION ALL SELECT ${JOB}, ${STANDING} ${this.byId(ids)}`)
     const found = new Map(rows.map((row) => [row.id, withoutNulls(row)]))
     return ids.map((id) => found.get(id))
   }
@@ -145,8 +147,8 @@ export class Jobs {
     return before ? withoutNulls(before) : undefined
   }
 
-  private byId(ids: readonly string[]): Sql {
-    return sql`FROM jobs WHERE id = ANY ${texts(ids.filter(isStorable))} AND ${this.isKept}`
+  private byId(ids: readonly string[], table = sql`jobs`): Sql {
+    return sql`FROM ${table} WHERE id = ANY ${texts(ids.filter(isStorable))} AND ${this.isKept}`
   }
 
   private takeThose(receipt: Receipt, ids: Sql): Promise<Job[]> {

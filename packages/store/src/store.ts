@@ -49,7 +49,7 @@ export interface Commit extends Evidence {
   readonly writes?: readonly Write[] | undefined
   /** Jobs to queue. One whose id exists is skipped, or refused if its fingerprint differs. */
   readonly submits?: readonly NewJob[] | undefined
-  /** The unit's own job, if it has none yet. It must be new. */
+  /** The unit's own job, if it has none yet. It must be new, or take the place of a job with its key and input that has had no try. */
   readonly begins?: NewJob | undefined
   /** What becomes of the job that the unit ran for. */
   readonly change?: JobChange | undefined

@@ -31,6 +31,7 @@ export class Backlog {
   /** Jobs in hand, and requests about jobs that the store has yet to answer. */
   readonly outstanding = new Outstanding()
   private readonly tickets = new ChurnMap<string, JobTicket>()
+  private readonly heldOff = new Set<string>()
 
   constructor(private readonly machine: Machine) {}
 
@@ -41,7 +42,8 @@ export class Backlog {
   /** Whether a claimed job has yet to start. */
   isQueued(id: string): boolean {
     const ticket = this.tickets.get(id)
-    if (!ticket || ticket.trials) return false
+    if (!ticket) return this.heldOff.has(id)
+    if (ticket.trials) return false
     return ticket.task.state === 'waiting' || (ticket.task.keyword.held?.has(ticket.task) ?? false)
   }
 
@@ -121,6 +123,11 @@ export class Backlog {
   admit(job: Job): void {
     const { machine } = this
     const { id, lease, priority, user } = job
+    const keyFreed = machine.idempotency.untilFree(id)
+    if (keyFreed) {
+      void this.outstanding.track(this.holdOff(job, keyFreed))
+      return
+    }
     let ticket: JobTicket
     try {
       const route = machine.catalog.known(job.keyword)
@@ -144,6 +151,15 @@ export class Backlog {
     machine.observer.admitted(ticket, ticket.options.traceparent)
     this.giveBackIfIdle(ticket)
     machine.advanceSoon()
+  }
+
+  /** A call has the job's key. If that commits, the job is no more, and the store refuses to have it back. */
+  private async holdOff(job: Job, keyFreed: Promise<void>): Promise<void> {
+    const { id, lease } = job
+    this.heldOff.add(id)
+    await keyFreed
+    this.heldOff.delete(id)
+    await this.record(job, { id, lease, to: 'released' })
   }
 
   private giveBackIfIdle(ticket: JobTicket): void {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { setTimeout } from 'node:timers'
 import { ChurnMap, type Encoded, TposError, toText } from '@tpos/protocol'
-import { Batcher, type Cluster, type JobRecord, keyReused, type Verdict } from '@tpos/store'
+import { Batcher, type Cluster, type JobRecord, keyReused, type NewJob, type Verdict } from '@tpos/store'
 import { type Gate, gate } from '../gate.js'
 import type { Machine } from '../machine.js'
 import type { Keyed, Route, Ticket } from '../ticket.js'
@@ -45,7 +45,8 @@ interface Hold {
 
 /**
  * Keeps a repeat from running. A call with a key looks in the store first, and then waits for any other that
- * has the key in hand, on whatever node. If that one commits nothing, the next takes its turn.
+ * has the key in hand, on whatever node. If that one commits nothing, the next takes its turn. A job that is
+ * queued under the key meanwhile does not start, and the call's commit takes its place.
  */
 export class Idempotency {
   repeats = 0
@@ -73,7 +74,10 @@ export class Idempotency {
   committed(ticket: Ticket, result: Encoded): void {
     const { id } = ticket.keyed as Keyed
     const hold = this.holds.get(id)
-    if (hold?.holder === ticket && hold.freed) hold.result = toText(result)
+    if (hold?.holder !== ticket) return
+    if (hold.freed) hold.result = toText(result)
+    // The commit may have taken the place of a job that someone waits for.
+    this.machine.followers.refresh(id)
   }
 
   leave(ticket: Ticket): void {
@@ -89,6 +93,18 @@ export class Idempotency {
   holderOf(ticket: Ticket): Ticket | undefined {
     const holder = this.holds.get((ticket.keyed as Keyed).id)?.holder
     return typeof holder === 'object' && holder !== ticket ? (holder as Ticket) : undefined
+  }
+
+  /** Throws if the job's key is in hand with other input. */
+  checkInput({ id, keyword, key, fingerprint }: NewJob): void {
+    const hold = this.holds.get(id)
+    if (hold && hold.fingerprint !== fingerprint) throw keyReused(keyword, key as string)
+  }
+
+  /** If a call has this key in hand, resolves once it has let go. */
+  untilFree(id: string): Promise<void> | undefined {
+    const hold = this.holds.get(id)
+    return typeof hold?.holder === 'object' ? freed(hold) : undefined
   }
 
   /** Runs a submission, after any call that has its key in hand, and ahead of any that comes later. */

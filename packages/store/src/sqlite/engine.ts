@@ -174,7 +174,8 @@ export class Engine {
     const { records, jobs, dialogs } = this
     const { begins, change, dialog, letters } = unit
     if (change && !jobs.isLeased(change)) return 'superseded'
-    if (begins?.fingerprint !== undefined && jobs.find(begins.id, now)) return 'superseded'
+    const repeat = begins?.fingerprint === undefined ? undefined : jobs.find(begins.id, now)
+    if (begins && repeat && !jobs.maySupplant(begins, repeat)) return 'superseded'
     if (!records.holds(unit)) return 'conflict'
     try {
       const writes = unit.writes && records.resolve(unit.writes)
@@ -182,6 +183,7 @@ export class Engine {
       dialogs.check(dialog, letters, now)
       if (writes) records.write(writes)
       for (const job of fresh) jobs.insert(job, now)
+      if (begins && repeat) jobs.supplant(begins, now)
     } catch (error) {
       if (error instanceof TposError) return { code: error.code, message: error.message }
       throw error

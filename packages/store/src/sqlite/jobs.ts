@@ -29,6 +29,8 @@ const SQL = {
   insert: `INSERT INTO jobs (id, status, keyword, priority, user, key, fingerprint, steps, submitted_at, due_at, ended_at,
     terms, input, state, outcome) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
   find: `SELECT ${RECORD} FROM jobs WHERE id = ?`,
+  supplant: `UPDATE jobs SET status = ?, due_at = ?, ended_at = ?, keyword = ?, priority = ?, steps = ?, terms = ?, input = ?,
+    state = ?, outcome = ? WHERE id = ?`,
   remove: 'DELETE FROM jobs WHERE id = ?',
   forget: "DELETE FROM jobs WHERE id >= ? AND id < ? AND +status = 'done'",
   leased: `SELECT 1 FROM jobs WHERE ${LEASED}`,
@@ -133,6 +135,18 @@ export class Jobs {
     if (fingerprint !== null) this.sql.remove.run(id)
     // biome-ignore format: the columns in order
     this.sql.insert.run(id, status, keyword, priority, user, key, fingerprint, steps, now, dueAt, endedAt, terms, input, state, result ?? '')
+  }
+
+  /** Whether a call's first commit takes the place of a job: a repeat, queued while the call ran and held off since. */
+  maySupplant({ key, fingerprint, steps }: NewJob, job: JobRecord): boolean {
+    const isUntried = job.steps + job.tries + job.crashes === 0 && job.endedAt === undefined
+    return key !== undefined && steps > 0 && fingerprint === job.fingerprint && isUntried
+  }
+
+  /** The row keeps its lease, so that the next one is new. */
+  supplant({ id, keyword, priority, steps, terms, input, state, result, delayMs }: NewJob, now: number): void {
+    const standing = result === undefined ? [...timing(delayMs, now), null] : ['done', null, now]
+    this.sql.supplant.run(...standing, keyword, priority, steps, terms, input, state, result ?? '', id)
   }
 
   forget(from: string, to: string): void {
