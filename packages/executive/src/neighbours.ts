@@ -1,5 +1,6 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import type { Cluster, News } from '@tpos/store'
+import { JobSharing } from './jobs/job-sharing.js'
 import { writeLog } from './logger.js'
 import type { Machine } from './machine.js'
 
@@ -12,16 +13,19 @@ export class Neighbours {
   private timer: NodeJS.Timeout | undefined
   private unpolled: string[] = []
   private isOutOfTouch = false
+  private readonly sharing: JobSharing
 
   constructor(
     private readonly machine: Machine,
     private readonly cluster: Cluster,
   ) {
     cluster.listen((news) => this.hear(news))
+    this.sharing = new JobSharing(cluster, machine.intake, machine.backlog)
     this.pollLater()
   }
 
   stop(): void {
+    this.sharing.stop()
     clearTimeout(this.timer)
   }
 

@@ -53,6 +53,7 @@ export class Engine {
   readonly census: Jobs['census'] = () => this.jobs.census()
   readonly find: Jobs['find'] = (ids) => this.look(this.jobs.find(ids))
   readonly leases: Jobs['leases'] = (ids) => this.jobs.leases(ids)
+  readonly exchangeWants: Jobs['exchangeWants'] = (keywords) => this.jobs.exchangeWants(keywords)
   readonly failed: Jobs['failed'] = (limit, after) => this.jobs.failed(limit, after)
   readonly conversations: Dialogs['conversations'] = (terminals) => this.dialogs.conversations(terminals)
   readonly withMail: Dialogs['withMail'] = (cursors) => this.dialogs.withMail(cursors)

@@ -110,6 +110,14 @@ export class Jobs {
     return ids.map((id) => found.get(id))
   }
 
+  async exchangeWants(keywords: readonly string[]): Promise<string[]> {
+    const { node } = this.db
+    const rows = await this.db.query<{ keyword: string }>(sql`${UNSYNCED};
+      UPDATE nodes SET wants = ${keywords} WHERE id = ${node} AND wants <> ${keywords};
+      SELECT DISTINCT jsonb_array_elements_text(wants) AS keyword FROM nodes WHERE id <> ${node} AND expires_at > now_ms()`)
+    return rows.map(({ keyword }) => keyword)
+  }
+
   async failed(limit: number, after: string | undefined): Promise<JobRecord[]> {
     const rows =
       await this.db.query<JobRecord>(sql`SELECT ${JOB}, ${STANDING} FROM jobs WHERE status = 'failed' AND ${this.isKept}

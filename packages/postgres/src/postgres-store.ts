@@ -61,6 +61,7 @@ export class PostgresStore implements Store, Cluster {
   readonly conversations: Store['conversations'] = (terminals) => this.thread.ask('conversations', terminals)
   readonly leases: Cluster['leases'] = (ids) => this.thread.ask('leases', ids)
   readonly isKeyInHand: Cluster['isKeyInHand'] = (id) => this.thread.ask('isKeyInHand', id)
+  readonly exchangeWants: Cluster['exchangeWants'] = (keywords) => this.thread.ask('exchangeWants', keywords)
   readonly withMail: Cluster['withMail'] = (cursors) => this.thread.ask('withMail', cursors)
   readonly close: Store['close'] = () => this.thread.close()
 

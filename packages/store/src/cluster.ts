@@ -45,6 +45,8 @@ export interface Cluster {
   listen(onNews: (news: News) => void): void
   /** For each job: its lease if it is running, 0 if it waits, and nothing if it has ended or is gone. */
   leases(ids: readonly string[]): Promise<(number | undefined)[]>
+  /** Shows the keywords for which this node has a free seat, and gives those that other nodes show. */
+  exchangeWants(keywords: readonly string[]): Promise<string[]>
   /** The mailboxes that have a letter after the one named. */
   withMail(cursors: readonly (readonly [mailbox: string, seq: number])[]): Promise<string[]>
   /** Lets other nodes read a mailbox. */

@@ -62,6 +62,24 @@ export class Backlog {
     this.machine.intake.survey()
   }
 
+  /** The jobs that have waited this long to start, and that another node could run as well. */
+  stalled(ms: number): JobTicket[] {
+    const { clock, followers } = this.machine
+    const before = clock.read() - ms
+    return [...this.tickets.values()].filter(
+      (ticket) => ticket.task.arrivedAt <= before && isUnstarted(ticket) && !followers.leaderOf(ticket.job.id),
+    )
+  }
+
+  /** Gives a job back to the store, unless it has started. */
+  handOver(ticket: JobTicket): boolean {
+    // It may be in a dispatch, behind a handler that blocks the copy.
+    ticket.seating?.recall()
+    if (ticket.seating || !isUnstarted(ticket)) return false
+    this.machine.terminator.abort(ticket, new TposError('CLOSED', `${ticket.name} was left to another node.`))
+    return true
+  }
+
   /** Once its unit has `sql` under way, the mark goes through that. */
   async markStart(ticket: JobTicket, sql?: SqlSession): Promise<void> {
     const { id, lease } = ticket.job
@@ -205,4 +223,10 @@ export class Backlog {
     const err = restoreError(outcome)
     writeLog(this.machine.config.logger, 'warn', { keyword, id, err }, `a job has failed: ${messageOf(err)}`)
   }
+}
+
+function isUnstarted(ticket: JobTicket): boolean {
+  const { state, bound } = ticket.task
+  ticket.seating?.noticeStarts()
+  return ticket.expiresAt === undefined && !ticket.trials && !bound && state !== 'suspended' && state !== 'finished'
 }

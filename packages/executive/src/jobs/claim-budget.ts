@@ -6,7 +6,7 @@ const HORIZON_MS = 100
 
 /**
  * How many jobs of a lane a node may claim where others could run them too. The budget follows the pace at which jobs
- * have been starting, so it grows quickly for work that is short or mostly waits, and stays at one for each CPU otherwise.
+ * have been starting, so it grows quickly for work that is short or mostly waits, and otherwise stays at what can start together.
  */
 export class ClaimBudget {
   private readonly unstarted = new ChurnMap<Ticket, true>()
@@ -24,7 +24,7 @@ export class ClaimBudget {
   }
 
   /** Nothing until half of the jobs in hand have started, which keeps claims large. */
-  room(cpus: number, now: number): number {
+  room(least: number, now: number): number {
     for (const ticket of [...this.unstarted.keys()]) {
       const { state, bound } = ticket.task
       if (bound || (state !== 'waiting' && state !== 'ready')) this.remove(ticket)
@@ -33,7 +33,7 @@ export class ClaimBudget {
     this.recentStarts = this.recentStarts * Math.exp((this.at - now) / HORIZON_MS) + this.newStarts
     this.newStarts = 0
     this.at = now
-    const wanted = Math.max(cpus, Math.floor(this.recentStarts))
+    const wanted = Math.max(least, Math.floor(this.recentStarts))
     return left > wanted / 2 ? 0 : wanted - left
   }
 }

@@ -4,11 +4,15 @@ import { type Job, type Lane, SUSPECT_AFTER_CRASHES } from '@tpos/store'
 import { storeBackoffMs } from '../backoff.js'
 import { writeLog } from '../logger.js'
 import type { Machine } from '../machine.js'
+import type { Site } from '../site.js'
 import type { Route } from '../ticket.js'
+import { hasFreeSeat } from './free-seats.js'
 import type { JobTicket } from './job-ticket.js'
 import { Lanes } from './lanes.js'
 
 const MAX_WAKE_MS = 60_000
+/** A node that hears no news looks for jobs once a second. */
+const LEAVE_MS = 1500
 /** Trouble this long after the last is new trouble. */
 const RECOVERED_AFTER_MS = 10_000
 
@@ -81,7 +85,22 @@ export class Intake {
   isIdleFor(lane: Lane): boolean {
     const { scheduler, config, clock } = this.machine
     if (!this.lanes || clock.now < this.pausedUntil || scheduler.tasks >= config.cpus) return false
-    return !this.lanes.get(lane).mayHaveMore && this.routeOf(lane.keyword) !== undefined
+    return !this.lanes.get(lane).mayHaveMore && this.canStart(lane.keyword)
+  }
+
+  /** The keywords of which a job would be claimed and started here at once. */
+  startableKeywords(): string[] {
+    const { closesAt, clock, catalog } = this.machine
+    if (!this.lanes || closesAt !== undefined || clock.read() < this.pausedUntil) return []
+    return catalog.sites
+      .filter((site) => this.hasFreeSeat(site))
+      .flatMap(({ routes }) => routes.map(({ fullName }) => fullName))
+      .filter((keyword) => this.routeOf(keyword))
+  }
+
+  /** A job of this lane has been given back for another node, which needs time to claim it. */
+  leaveToOthers(lane: Lane): void {
+    if (this.lanes) this.lanes.get(lane).leftUntil = this.machine.clock.now + LEAVE_MS
   }
 
   admitted(ticket: JobTicket): void {
@@ -150,7 +169,11 @@ export class Intake {
       this.hasSuspects = suspects.length > 0
       for (const job of suspects) backlog.admit(job)
     }
-    const claims = lanes.claims((keyword) => this.routeOf(keyword), this.machine.clock.read())
+    const claims = lanes.claims(
+      (keyword) => this.routeOf(keyword),
+      (keyword) => this.canStart(keyword),
+      this.machine.clock.read(),
+    )
     if (claims.length === 0) return wantsSuspects
     for (const claim of claims) lanes.get(claim).mayHaveMore = false
     for (const job of (await config.store.claim(claims)).flat()) {
@@ -203,6 +226,16 @@ export class Intake {
   private routeOf(keyword: string): Route | undefined {
     const route = this.machine.catalog.find(keyword)
     return route?.site.outage || route?.scheduled.held ? undefined : route
+  }
+
+  private canStart(keyword: string): boolean {
+    const route = this.routeOf(keyword)
+    return route !== undefined && this.hasFreeSeat(route.site)
+  }
+
+  private hasFreeSeat({ processor }: Site): boolean {
+    const { catalog, scheduler, config } = this.machine
+    return hasFreeSeat(processor, catalog.sites, scheduler, config.cpus)
   }
 
   private wakeIn(ms: number): void {

@@ -10,6 +10,8 @@ export interface LaneState extends Lane {
   /** Claimed and not yet ended. */
   held: number
   mayHaveMore: boolean
+  /** Until then it is left to other nodes, unless this one has a free seat. */
+  leftUntil: number
   /** In a cluster. */
   readonly budget: ClaimBudget | undefined
 }
@@ -39,7 +41,14 @@ export class Lanes {
     const name = `${priority} ${keyword}`
     let lane = this.lanes.get(name)
     if (!lane) {
-      lane = { keyword, priority, held: 0, mayHaveMore: false, budget: this.cpus ? new ClaimBudget() : undefined }
+      lane = {
+        keyword,
+        priority,
+        held: 0,
+        mayHaveMore: false,
+        leftUntil: 0,
+        budget: this.cpus ? new ClaimBudget() : undefined,
+      }
       this.lanes.set(name, lane)
     }
     return lane
@@ -51,9 +60,16 @@ export class Lanes {
   }
 
   /** What to claim now. `routeOf` gives nothing for a keyword that cannot be served. */
-  claims(routeOf: (keyword: string) => Route | undefined, now: number): Claim[] {
+  claims(
+    routeOf: (keyword: string) => Route | undefined,
+    canStart: (keyword: string) => boolean,
+    now: number,
+  ): Claim[] {
     const all = [...this.lanes.values()]
-    const wanting = all.filter(({ mayHaveMore, keyword }) => mayHaveMore && routeOf(keyword))
+    const wanting = all.filter(
+      ({ mayHaveMore, keyword, leftUntil }) =>
+        mayHaveMore && routeOf(keyword) && (now >= leftUntil || canStart(keyword)),
+    )
     const bytes = (this.maxBytes - this.heldBytes) / wanting.length
     return wanting.flatMap(({ keyword, priority, held, budget }) => {
       const { site } = routeOf(keyword) as Route
@@ -63,7 +79,7 @@ export class Lanes {
         if (other.priority > priority && routeOf(other.keyword)?.site === site) window -= other.held
       // Refilling by halves keeps claims large, and still leaves a job for every seat.
       if (held > 0 && (held > window / 2 || bytes <= 0)) return []
-      const room = budget?.room(this.cpus as number, now) ?? MAX_CLAIM
+      const room = budget?.room(Math.min(this.cpus as number, seats), now) ?? MAX_CLAIM
       return room > 0
         ? [{ keyword, priority, limit: Math.max(1, Math.min(MAX_CLAIM, window - held, room)), bytes }]
         : []

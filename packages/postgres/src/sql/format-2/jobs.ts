@@ -2,6 +2,9 @@ import { SETTINGS } from '../functions.js'
 
 /** Format 2, for jobs and keys. */
 export const JOBS = `
+-- The keywords for which a node has a free seat, in upper case.
+ALTER TABLE nodes ADD COLUMN wants jsonb NOT NULL DEFAULT '[]';
+
 -- As \`keptMs\` has it. A key is also kept long enough for the repeats that wait on other nodes to find it.
 CREATE FUNCTION is_past_retention(status text, key text, fingerprint text, ended_at bigint, ended_ms bigint, failed_ms bigint)
 RETURNS boolean LANGUAGE sql STABLE
