@@ -67,7 +67,11 @@ export class Backlog {
     const { clock, followers } = this.machine
     const before = clock.read() - ms
     return [...this.tickets.values()].filter(
-      (ticket) => ticket.task.arrivedAt <= before && isUnstarted(ticket) && !followers.leaderOf(ticket.job.id),
+      (ticket) =>
+        ticket.task.arrivedAt <= before &&
+        isUnstarted(ticket) &&
+        ticket.job.crashes < SUSPECT_AFTER_CRASHES &&
+        !followers.leaderOf(ticket.job.id),
     )
   }
 

@@ -11,29 +11,32 @@ const HORIZON_MS = 100
 export class ClaimBudget {
   private readonly unstarted = new ChurnMap<Ticket, true>()
   private recentStarts = 0
-  /** Jobs that have started or ended since `at`. */
-  private newStarts = 0
   private at = 0
 
   add(ticket: Ticket): void {
     this.unstarted.set(ticket, true)
   }
 
-  remove(ticket: Ticket): void {
-    if (this.unstarted.delete(ticket)) this.newStarts++
+  /** A job that leaves without having run says nothing of the pace. */
+  remove(ticket: Ticket, now: number): void {
+    if (this.unstarted.delete(ticket) && ticket.chain) this.count(1, now)
   }
 
   /** Nothing until half of the jobs in hand have started, which keeps claims large. */
   room(least: number, now: number): number {
+    const before = this.unstarted.size
     for (const ticket of [...this.unstarted.keys()]) {
       const { state, bound } = ticket.task
-      if (bound || (state !== 'waiting' && state !== 'ready')) this.remove(ticket)
+      if (bound || (state !== 'waiting' && state !== 'ready')) this.unstarted.delete(ticket)
     }
     const left = this.unstarted.size
-    this.recentStarts = this.recentStarts * Math.exp((this.at - now) / HORIZON_MS) + this.newStarts
-    this.newStarts = 0
-    this.at = now
+    this.count(before - left, now)
     const wanted = Math.max(least, Math.floor(this.recentStarts))
     return left > wanted / 2 ? 0 : wanted - left
+  }
+
+  private count(starts: number, now: number): void {
+    this.recentStarts = this.recentStarts * Math.exp((this.at - now) / HORIZON_MS) + starts
+    this.at = now
   }
 }

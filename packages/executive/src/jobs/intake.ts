@@ -109,7 +109,7 @@ export class Intake {
   }
 
   left(ticket: JobTicket): void {
-    this.lanes?.get(ticket.job).budget?.remove(ticket)
+    this.lanes?.get(ticket.job).budget?.remove(ticket, this.machine.clock.now)
     this.weigh(ticket.job, -1)
   }
 

@@ -17,6 +17,7 @@ CREATE TABLE supplanted (LIKE jobs, PRIMARY KEY (id));
 
 CREATE FUNCTION restore_supplanted() RETURNS void LANGUAGE plpgsql ${SETTINGS} AS $$
 BEGIN
+  DELETE FROM supplanted s WHERE EXISTS (SELECT FROM jobs j WHERE j.id = s.id);
   WITH freed AS (DELETE FROM supplanted s WHERE NOT EXISTS (SELECT FROM keys_in_hand k WHERE k.id = s.id) RETURNING *)
   INSERT INTO jobs SELECT * FROM freed ON CONFLICT (id) DO NOTHING;
 END $$;
