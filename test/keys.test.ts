@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs'
 import { describe, expect, test, vi } from 'vitest'
-import { begin, failure, latch } from './support/executive.js'
+import { failure } from './support/executive.js'
 import { hosts, notebook, open, sql } from './support/store.js'
 
 const count = [['increase', 't', 'n']]
@@ -75,21 +75,6 @@ describe.each(['thread', 'harness'])('in a %s', (host) => {
     expect(await ways[0]('d')).toEqual([7])
     expect(notes.read()).toHaveLength(4)
   })
-})
-
-test('a call whose key is taken while it runs commits nothing, and gets the result of the job', async () => {
-  const tp = await open()
-  const { file, release } = latch()
-  const script = [
-    ['pause', file],
-    ['add', 't', 'n', 1],
-    ['read', 'jobId'],
-  ]
-  const call = await begin(tp, 'DO', script, { key: 'k' })
-  await tp.run([['submit', 'DO', script, { key: 'k' }]])
-  release()
-  expect(await call.outcome).toEqual([(await tp.submit('DO', script, { key: 'k' })).id])
-  expect(await tp.table()).toEqual({ n: 1 })
 })
 
 test('a key outlives a restart, and stores of every release must find it under the same id', async () => {

@@ -182,3 +182,21 @@ test('`tpos serve --watch` takes up an edit, survives a broken one, and sees it 
     expect(await version()).toBe(expected)
   }
 })
+
+test('a reload may not remove the next step of a call that waits, and reports the stored jobs that it strands', async () => {
+  const first = "A: (_, tx) => (tx.send('sent'), tx.next('B', 1, { after: '1h' })),"
+  const dir = folder({ 'p.mjs': esm(`${first} B() {}`), 'version.mjs': exported(1) })
+  const tp = await startWith({ processors: [join(dir, 'p.mjs')], store: ':memory:' })
+  const stop = new AbortController()
+  const outcome = await new Promise((resolve) => {
+    const call = failure(tp.call('A', 0, { signal: stop.signal, onMessage: () => resolve([call]) }))
+  })
+  await tp.submit('B', 0, { delay: '1h' })
+  writeFileSync(join(dir, 'p.mjs'), esm())
+  expect((await failure(tp.reload('p'))).message).toContain('lacks the keyword "B"')
+  stop.abort()
+  expect((await outcome[0]).code).toBe('CANCELLED')
+  await tp.reload('p')
+  await tp.logged('1 stored job waits for the keyword "B"')
+  expect(tp.stats().stranded).toEqual({ B: 1 })
+})
