@@ -4,13 +4,13 @@ import { messageOf, TposError } from '@tpos/protocol'
 import type { Conversation, Letter } from '../dialog.js'
 import type { Claim, Job, JobRecord, Survey } from '../job.js'
 import { nameOf, newEpoch, type Receipt, readReceipt } from '../receipt.js'
+import type { Retention } from '../retention.js'
 import { digestOf } from '../rows.js'
 import {
   ABSENT,
   type Commit,
   type Evidence,
   type Query,
-  type Retention,
   type SharedFile,
   type Snapshot,
   type Store,
