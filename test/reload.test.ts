@@ -192,7 +192,7 @@ test('a reload may not remove the next step of a call that waits, and reports th
     const call = failure(tp.call('A', 0, { signal: stop.signal, onMessage: () => resolve([call]) }))
   })
   await tp.submit('B', 0, { delay: '1h' })
-  writeFileSync(join(dir, 'p.mjs'), esm())
+  writeFileSync(join(dir, 'p.mjs'), esm('A() {}'))
   expect((await failure(tp.reload('p'))).message).toContain('lacks the keyword "B"')
   stop.abort()
   expect((await outcome[0]).code).toBe('CANCELLED')
