@@ -73,6 +73,15 @@ test.each(['before', 'after'])(
     await psql(store, 'CREATE PUBLICATION everything FOR ALL TABLES')
     const tp = await open({}, { store })
     await tp.result((await tp.submit('DO', [['put', 't', 'k', 1]], { key: 'once' })).id)
+    await tp.result(
+      (
+        await tp.submit('ONCE', [
+          ['query', 'SELECT 1'],
+          ['increase', 't', 'k'],
+        ])
+      ).id,
+    )
+    expect(await tp.table()).toEqual({ k: 2 })
     await tp.close()
     const tables = await psql(
       store,
