@@ -1,5 +1,6 @@
 import type { TposError } from '@tpos/protocol'
-import { ask, type Outlook, type Policy, viewOf } from './policy.js'
+import { ask, viewOf } from './ask-policy.js'
+import type { Outlook, Policy } from './policy.js'
 import type { State } from './state.js'
 import type { Task } from './task.js'
 

@@ -1,17 +1,7 @@
 import type { CoreQueue } from './core-queue.js'
-import { isAhead, NEVER_PASSED, type Place } from './entry.js'
+import { isAhead, NEVER_PASSED } from './entry.js'
 import type { Counts } from './state.js'
 import type { Task } from './task.js'
-
-/**
- * Says that a task, from this place, has overtaken those ahead of it among the first `joins` to join a lane.
- * If the task is recalled, they are not charged for it again and do not hold it back. Later arrivals are, and do.
- */
-export interface Overtaking<T> extends Place {
-  readonly lane: CoreQueue<Task<T>>
-  readonly joins: number
-  readonly earlier: Overtaking<T> | undefined
-}
 
 /** Keeps the bypass counts of those who wait for core: whom a grant is charged to, and who may not be passed. */
 export class Bypasses<T> {

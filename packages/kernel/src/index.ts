@@ -1,4 +1,5 @@
 export { Histogram } from './histogram.js'
-export { DEFAULT_BYPASS, DEFAULT_PRIORITY, POLICY_NAMES, resolvePolicy } from './policy.js'
+export { DEFAULT_BYPASS, DEFAULT_PRIORITY } from './policy.js'
 export { isNiced } from './processor.js'
 export * from './public.js'
+export { POLICY_NAMES, resolvePolicy } from './resolve-policy.js'

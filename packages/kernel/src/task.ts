@@ -1,9 +1,8 @@
-import type { Overtaking } from './bypasses.js'
 import type { Copy } from './copy.js'
-import { Entry } from './entry.js'
+import type { CoreQueue } from './core-queue.js'
+import { Entry, type Place } from './entry.js'
 import type { Waiter } from './policy.js'
 import type { Keyword, Processor } from './processor.js'
-import type { Player } from './turns.js'
 
 export interface TaskOptions {
   /** Default: the keyword's. */
@@ -19,6 +18,22 @@ export interface TaskOptions {
   exempt?: boolean
   /** @internal The task that spawned it. */
   parent?: Task<unknown>
+}
+
+/**
+ * Says that a task, from this place, has overtaken those ahead of it among the first `joins` to join a lane.
+ * If the task is recalled, they are not charged for it again and do not hold it back. Later arrivals are, and do.
+ */
+export interface Overtaking<T> extends Place {
+  readonly lane: CoreQueue<Task<T>>
+  readonly joins: number
+  readonly earlier: Overtaking<T> | undefined
+}
+
+/** One user's waiting work at one priority. */
+export interface Player {
+  lastTurn: number
+  waiting: number
 }
 
 /**

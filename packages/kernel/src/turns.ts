@@ -1,10 +1,4 @@
-import type { Task } from './task.js'
-
-/** One user's waiting work at one priority. */
-export interface Player {
-  lastTurn: number
-  waiting: number
-}
+import type { Player, Task } from './task.js'
 
 interface Level {
   /** The latest turn that has been granted. */

@@ -1,4 +1,5 @@
 export { ageing } from './ageing.js'
+export { fair, fifo, strict, tpos } from './classic.js'
 export { easy } from './easy.js'
 export { edf } from './edf.js'
 export { sjf } from './sjf.js'
