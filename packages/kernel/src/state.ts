@@ -45,7 +45,7 @@ export interface Counts {
   promotions: number
 }
 
-/** What the scheduler, its allocator and its dispatcher share. */
+/** What the parts of a scheduler share. */
 export interface State<T> {
   readonly driver: Driver<T>
   readonly map: CoreMap
@@ -58,4 +58,9 @@ export interface State<T> {
   now: number
   /** The damper: before this time another pass would decide nothing. Every event clears it. */
   dampedUntil: number
+}
+
+/** Clears the damper, since something has happened that the next pass may act on. */
+export function undamp<T>(state: State<T>): void {
+  state.dampedUntil = -Infinity
 }
