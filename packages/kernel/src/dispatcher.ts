@@ -198,6 +198,7 @@ export class Dispatcher<T> {
     this.seat(task, copy)
     task.state = 'dispatched'
     if (task.bound) return
+    task.hasStarted = true
     task.startedAt = this.state.now
     task.waitedMs = this.state.now - task.waitingSince
   }

@@ -303,3 +303,15 @@ test('a heavy task waits a moment for urgent ones to leave its copy, and they th
   expect(more.map(({ copy }) => copy.id)).toEqual(Array(3).fill(second.copy.id))
   expect(slow.copy).not.toBe(second.copy)
 })
+
+test.each([0, 5])('a pause holds fresh tasks, and lets a task that started at time %i go on', (now) => {
+  const rig = Object.assign(createRig({ core: 10 }, { p: { size: 10 } }), { now })
+  const started = rig.call('p', 'started')
+  rig.settle()
+  rig.scheduler.hold(rig.keywords.p, now)
+  rig.call('p', 'fresh')
+  rig.scheduler.wake(started, now)
+  expect(rig.settle()).toEqual(['run started'])
+  rig.scheduler.release(rig.keywords.p, now)
+  expect(rig.settle()).toEqual(['run fresh'])
+})

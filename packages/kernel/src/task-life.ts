@@ -83,7 +83,7 @@ export class TaskLife<T> {
 
   /** Sets aside a task of a paused keyword, unless the task has started or a parent waits for it. */
   holdIfFresh(task: Task<T>, now: number): void {
-    if (task.spawned || task.startedAt !== 0) return
+    if (task.spawned || task.hasStarted) return
     this.suspend(task, now)
     task.keyword.held?.add(task)
   }

@@ -69,7 +69,9 @@ export class Task<T = unknown> extends Entry implements Waiter {
   overtaken: Overtaking<T> | undefined = undefined
   /** @internal */ waitingSince: number
   /** @internal */ waitedMs = 0
-  /** @internal When it was last dispatched from the start. */
+  /** @internal It has been dispatched at least once, so a pause of its keyword lets it finish. */
+  hasStarted = false
+  /** @internal When it was last dispatched from the start, if it `hasStarted`. */
   startedAt = 0
   /** @internal Its neighbours in its processor's list of waiters by age. */
   older: Task<T> | undefined = undefined
