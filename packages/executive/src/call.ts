@@ -79,6 +79,8 @@ export interface Numbered {
   readonly id: string
   /** The ids of earlier requests whose replies have arrived. */
   readonly forgets: readonly [from: string, to: string] | undefined
+  /** It is a resend, and may have started in an earlier life of this server or on another node. */
+  readonly mayHaveRun?: boolean
 }
 
 export interface CheckedCallOptions extends Checked<typeof OPTIONS> {

@@ -37,6 +37,10 @@ export class Chains {
     const { catalog, scheduler, clock, config } = this.machine
     const route = catalog.route(keyword, parent.keyword.site)
     authorize(route, chain.root.options, 'keyword', config.logger)
+    if (!route.rerun && chain.root.options.numbered?.mayHaveRun) {
+      const text = `${route.fullName} may have started before the line was lost, and has \`rerun: false\`. The unit did not commit.`
+      throw new TposError('INTERRUPTED', text)
+    }
     if (!route.rerun && !this.machine.commitment.mayShow(parent)) return
     const depth = parent instanceof Member ? parent.depth + 1 : 1
     if (depth > MAX_DEPTH || ++chain.spawned > MAX_MEMBERS) {

@@ -205,7 +205,8 @@ export class Verbs {
       key,
       dialog,
       signal: request.cancellable || dialog || exchange.controller ? signalOf(exchange) : station.signal,
-      numbered: station.numbered(n),
+      numbered:
+        request.again && station.mayHaveRun(n) ? { ...station.numbered(n), mayHaveRun: true } : station.numbered(n),
       relay: (kind, value) => station.relay(request as Request, exchange, kind, value),
     }
   }
