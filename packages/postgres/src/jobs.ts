@@ -19,8 +19,6 @@ const BRIEF = sql`id, keyword, priority, user_name AS "user", steps, lease, trie
 const JOB = sql`${BRIEF}, terms, input, state`
 const STANDING = sql`key, fingerprint, status, outcome, submitted_at AS "submittedAt", due_at AS "dueAt", ended_at AS "endedAt"`
 const MAX_PROMOTED = 4096
-/** As `is_past_retention` has it. */
-export const MIN_KEY_KEPT_MS = 500
 
 /** The `jobs` table, apart from commits. */
 export class Jobs {

@@ -13,7 +13,6 @@ import {
 } from '@tpos/store'
 import type { Address } from './address.js'
 import type { Belonging } from './belongings.js'
-import { MIN_KEY_KEPT_MS } from './jobs.js'
 import { channelOf, laneNews } from './news.js'
 import { nameOf, type Receipt, Receipts, readReceipt } from './receipts.js'
 import { jobRow } from './rounds.js'
@@ -158,11 +157,10 @@ export class PostgresStore implements Store, Cluster {
 
   async submitWith(client: SqlClient, job: NewJob): Promise<void> {
     const { address, retention } = this.options
-    const endedMs = Math.max(retention.endedMs, MIN_KEY_KEPT_MS)
     const { schema } = address
     const news = address.listens ? JSON.stringify({ lanes: [laneNews(job, job.delayMs)] } satisfies News) : ''
     const { text } = sql`SELECT ${checkSchemaName(schema)},
-      ${identifier(schema)}.submit($1, ${endedMs}, ${Math.max(endedMs, retention.failedMs)}, ${channelOf(schema)}, $2) AS queued`
+      ${identifier(schema)}.submit($1, ${retention.endedMs}, ${retention.failedMs}, ${channelOf(schema)}, $2) AS queued`
     const { rows } = await client.query(text, [JSON.stringify(jobRow(0, job)), news]).catch((cause) => {
       if (Object(cause).code !== '3F000') throw cause
       throw badConfig(`\`client\` must be connected to the store's own database, ${address.shown}.`, { cause })

@@ -11,6 +11,10 @@ RETURNS boolean LANGUAGE sql STABLE
   RETURN coalesce(now_ms() - ended_at >= greatest(CASE WHEN status = 'failed' THEN failed_ms ELSE ended_ms END,
     CASE WHEN fingerprint IS NOT NULL THEN greatest(ended_ms, CASE WHEN key IS NULL THEN 86400000 ELSE 500 END) END), false);
 
+-- \`submit\` calls this for keys, and nodes of format 1 for every job. Neither may take a key for free that \`judge\` finds in use.
+CREATE OR REPLACE FUNCTION has_expired(status text, ended_at bigint, ended_ms bigint, failed_ms bigint) RETURNS boolean LANGUAGE sql STABLE
+  RETURN is_past_retention(status, '', '', ended_at, ended_ms, failed_ms);
+
 -- A job may be queued while a call has its key. No claim takes that job, and the call's commit takes its place. A unit with
 -- SQL commits apart from its judgement, so the job is kept here until the key is free, and goes back if the unit has failed.
 CREATE TABLE supplanted (LIKE jobs, PRIMARY KEY (id));
