@@ -123,9 +123,23 @@ describe.each(['SQLite', 'PostgreSQL'])('on %s', (kind) => {
       { code: 'E_MINE' },
       { code: 'NOT_FOUND', committedSteps: 1 },
     ])
+    // A job that had been queued again would run before this one.
     await second.result((await second.submit('DO', [])).id).catch(() => {})
     expect(await second.table()).toEqual(once)
   })
+})
+
+test('a request that is resent to a new server does not start its `rerun: false` member again', async () => {
+  const first = await served()
+  const line = await relay(first.url)
+  const terminal = await logOn(line.url)
+  const notes = notebook()
+  line.swallows = 'replies'
+  const outcome = codeOf(terminal.call('DO', [['spawn', 'ONCE', [['note', notes.file, 'ran']]]]))
+  await expect.poll(notes.read).toEqual(['ran'])
+  await first.close()
+  Object.assign(line, { target: (await served({ store: first.store })).url, swallows: undefined }).cut()
+  expect([await outcome, notes.read()]).toEqual(['INTERRUPTED', ['ran']])
 })
 
 test('a terminal does not resend a request that the server may have forgotten', async () => {
