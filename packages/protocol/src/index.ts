@@ -13,6 +13,8 @@ export {
 export { ChurnMap } from './churn-map.js'
 export { borrow, decode, type Encoded, encode, field, sizeOf, toMember, tooLarge, toText, utf8Length } from './codec.js'
 export { type ErrorCode, messageOf, TposError } from './errors.js'
+export { maskText } from './masked-text.js'
+export { maskCredentials } from './masked-value.js'
 export { type PackedError, packError, unpackError } from './packed-error.js'
 export { toPlainJson } from './plain-json.js'
 export { borrowToSend, encodeToSend } from './sending.js'
