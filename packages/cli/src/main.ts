@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module'
 import { POLICY_NAMES } from '@tpos/kernel'
 import { isPostgres, moveToPostgres } from '@tpos/postgres'
-import { badConfig, messageOf, printable, TposError } from '@tpos/protocol'
+import { badConfig, maskText, messageOf, printable, TposError } from '@tpos/protocol'
 import { backUp } from '@tpos/store'
 import { CamError } from '@tpos/tds'
 import { Command } from 'commander'
@@ -145,7 +145,7 @@ program.parseAsync().catch((error: unknown) => {
   console.error(
     [
       printable(
-        `tpos: ${error instanceof TposError || error instanceof CamError ? `${error.code}: ` : ''}${messageOf(error)}`,
+        `tpos: ${error instanceof TposError || error instanceof CamError ? `${error.code}: ` : ''}${maskText(messageOf(error))}`,
       ),
       ...frames,
     ].join('\n'),

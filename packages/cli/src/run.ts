@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises'
 import { Executive, type ExecutiveOptions, readConfig } from '@tpos/executive'
-import { checkOptions, checks, messageOf, show, toPlainJson } from '@tpos/protocol'
+import { checkOptions, checks, maskText, messageOf, show, toPlainJson } from '@tpos/protocol'
 import { type Line, readLines } from './lines.js'
 import { loadPolicy } from './modules.js'
 import { Outcomes, type Write } from './outcomes.js'
@@ -91,7 +91,7 @@ function describe(error: unknown): string {
   const { code, id, committedSteps } = Object(error)
   return JSON.stringify({
     code: typeof code === 'string' || typeof code === 'number' ? code : 'THROWN',
-    message: messageOf(error),
+    message: maskText(messageOf(error)),
     id: code === 'IN_DOUBT' ? id : undefined,
     committedSteps,
   })

@@ -1,5 +1,5 @@
 import { type Executive, type TransactionEvent, writeLog } from '@tpos/executive'
-import { checkOptions, checks, messageOf } from '@tpos/protocol'
+import { checkOptions, checks, maskText, messageOf } from '@tpos/protocol'
 import type { Traced, TraceFilter } from './master.js'
 
 const MAX_KEPT = 1000
@@ -10,7 +10,7 @@ export function summarise(error: unknown): { code: string; message: string } {
   const { code } = Object(error)
   return {
     code: typeof code === 'string' ? code.slice(0, 64) : 'THROWN',
-    message: messageOf(error).slice(0, MAX_MESSAGE),
+    message: maskText(messageOf(error)).slice(0, MAX_MESSAGE),
   }
 }
 

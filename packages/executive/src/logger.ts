@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import { printable } from '@tpos/protocol'
+import { maskCredentials, maskText, printable } from '@tpos/protocol'
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error'
 
@@ -26,11 +26,13 @@ export const stderrLogger: Logger = {
   error: toStderr('error'),
 }
 
-/** Logs without ever throwing, since a broken logger must not leave a call unsettled. */
+/** Logs with credentials masked, and without ever throwing, since a broken logger must not leave a call unsettled. */
 export function writeLog(logger: Logger, level: LogLevel, fields: Record<string, unknown>, message: string): void {
+  if (logger === stderrLogger && (level === 'debug' || level === 'info')) return
+  const text = maskText(message)
   try {
-    logger[level](fields, message)
+    logger[level](maskCredentials(fields) as typeof fields, text)
   } catch (err) {
-    stderrLogger.error({ err }, `the logger threw while writing: ${message}`)
+    stderrLogger.error({ err: maskCredentials(err) }, `the logger threw while writing: ${text}`)
   }
 }

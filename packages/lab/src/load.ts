@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os'
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises'
 import type { Executive, ExecutiveOptions } from '@tpos/executive'
 import type { Copy } from '@tpos/kernel'
-import { badConfig, checkOptions, checks, messageOf } from '@tpos/protocol'
+import { badConfig, checkOptions, checks, maskText, messageOf } from '@tpos/protocol'
 import type { ConnectOptions } from '@tpos/tds'
 import { Plan } from './plan.js'
 import { RUN_OPTIONS } from './settings.js'
@@ -120,7 +120,7 @@ async function apply(
       const latencyMs = clock() - dueAt
       tally.completed(job, waitMs === undefined ? Math.max(0, latencyMs - ranMs) : lateMs + waitMs, latencyMs)
     } catch (error) {
-      fail(job, String(Object(error).code ?? 'THROWN'), messageOf(error))
+      fail(job, String(Object(error).code ?? 'THROWN'), maskText(messageOf(error)))
     }
     unfinished.delete(job)
     progress.ended++

@@ -1,6 +1,7 @@
 import {
   borrow,
   decode,
+  maskCredentials,
   messageOf,
   type PackedError,
   packError,
@@ -11,8 +12,9 @@ import {
 } from '@tpos/protocol'
 import { type Orphan, SET_ASIDE_AFTER_CRASHES } from './job.js'
 
-/** An error as it is stored: its code and message for readers of the file, and all of it for tpos. */
-export function storeError(error: unknown): string {
+/** An error as it is stored: its code and message for readers of the file, and all but its credentials for tpos. */
+export function storeError(thrown: unknown): string {
+  const error = maskCredentials(thrown)
   const code = Object(error).code
   const stored = {
     code: typeof code === 'string' ? code : 'THROWN',
@@ -24,7 +26,8 @@ export function storeError(error: unknown): string {
 
 /** Anything else that was thrown becomes the cause of an error, which can then say what has committed. */
 export function restoreError(text: string): Error {
-  const thrown = unpackError((decode(text) as { error: PackedError }).error)
+  // An older release stored errors with their credentials.
+  const thrown = maskCredentials(unpackError((decode(text) as { error: PackedError }).error))
   return thrown instanceof Error ? thrown : new Error(messageOf(thrown), { cause: thrown })
 }
 

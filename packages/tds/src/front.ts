@@ -10,7 +10,7 @@ import {
   type Route,
   writeLog,
 } from '@tpos/executive'
-import { messageOf, TposError } from '@tpos/protocol'
+import { maskText, messageOf, TposError } from '@tpos/protocol'
 import type { JobRecord } from '@tpos/store'
 import type { WireError } from './wire.js'
 
@@ -117,7 +117,9 @@ export class Front {
     }
     return {
       name: typeof name === 'string' ? name : 'Error',
-      message: hidden ? `the request failed: ${hidden}. The details are in the server's log.` : messageOf(thrown),
+      message: hidden
+        ? `the request failed: ${hidden}. The details are in the server's log.`
+        : maskText(messageOf(thrown)),
       ...((typeof code === 'string' || typeof code === 'number') && { code }),
       ...(isOurs && { isOurs, ...(issues && { issues: plainIssues(issues) }), ...(typeof id === 'string' && { id }) }),
       ...(typeof committedSteps === 'number' && { committedSteps }),

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { clearTimeout, setTimeout } from 'node:timers'
 import { CamError, type CamNode, MAX_MESSAGE_BYTES, type Offer } from '@tpos/cam'
 import { type Service, writeLog } from '@tpos/executive'
-import { checkOptions, checks, MiB, messageOf, show, TposError } from '@tpos/protocol'
+import { checkOptions, checks, MiB, maskText, messageOf, show, TposError } from '@tpos/protocol'
 import { Conversations } from './conversations.js'
 import { type Front, outsiderOf } from './front.js'
 import { Station } from './station.js'
@@ -188,5 +188,7 @@ export class Logons {
 
 /** An abort or a throw in `$LOGON` refuses the user. Trouble of the executive's own is worth another try. */
 function refused(error: unknown): never {
-  throw error instanceof TposError && error.code !== 'ABORTED' ? error : new CamError('FORBIDDEN', messageOf(error))
+  throw error instanceof TposError && error.code !== 'ABORTED'
+    ? error
+    : new CamError('FORBIDDEN', maskText(messageOf(error)))
 }

@@ -7,6 +7,7 @@ import {
   decode,
   type Encoded,
   encodeToSend,
+  maskCredentials,
   messageOf,
   parseDuration,
   show,
@@ -225,6 +226,8 @@ function log(run: Run, level: LogLevel, first: unknown, ...rest: unknown[]): voi
   const hasFields = typeof first === 'object' && first !== null
   const fields = first instanceof Error ? { err: first } : hasFields ? first : {}
   const words = hasFields ? rest : [first, ...rest]
-  const message = first instanceof Error && words.length === 0 ? first.message : format(...words)
+  // The host masks the line too, but credentials are easier to find in an object than in its printed form.
+  const masked = words.map((word) => (typeof word === 'object' ? maskCredentials(word) : word))
+  const message = first instanceof Error && words.length === 0 ? first.message : format(...masked)
   run.host.log(run, level, fields, message.slice(0, MAX_LOG_CHARACTERS))
 }

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks'
 import type { Context, Span, Tracer } from '@opentelemetry/api'
-import { messageOf } from '@tpos/protocol'
+import { maskText, messageOf } from '@tpos/protocol'
 import type { Ticket } from '../ticket.js'
 import { type Api, contextOf, toTraceparent } from './traceparent.js'
 
@@ -73,7 +73,7 @@ export class TicketSpans {
     this.endStep()
     if (code) {
       this.span.setAttribute('error.type', code)
-      this.span.setStatus({ code: this.api.SpanStatusCode.ERROR, message: messageOf(error) })
+      this.span.setStatus({ code: this.api.SpanStatusCode.ERROR, message: maskText(messageOf(error)) })
     }
     this.span.end()
   }
