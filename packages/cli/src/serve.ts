@@ -5,6 +5,8 @@ import { loadConfig } from './config.js'
 import { loadPolicy } from './modules.js'
 
 export const DEFAULT_PORT = 7070
+/** One stop can bring several signals: npm passes on what it gets, and systemd may add a SIGHUP. */
+const ECHO_MS = 250
 
 export interface ServeFlags extends Pick<ExecutiveOptions, 'core' | 'cpus' | 'store' | 'trace' | 'watch'> {
   policy?: string
@@ -45,14 +47,19 @@ export async function serve(modules: string[], flags: ServeFlags): Promise<void>
     throw error
   })
   await new Promise<void>((resolve, reject) => {
-    let signals = 0
+    let state: 'serving' | 'signalled' | 'draining' = 'serving'
     const drain = (): void => {
-      console.error(
-        signals++ === 0 ? 'tpos: finishing the work in hand. A second signal stops at once.' : 'tpos: stopping.',
-      )
-      tp.close({ grace: signals === 1 ? grace : 0 }).then(resolve, reject)
+      if (state === 'signalled') return
+      console.error(state === 'serving' ? 'tpos: finishing the work in hand.' : 'tpos: stopping.')
+      tp.close({ grace: state === 'serving' ? grace : 0 }).then(resolve, reject)
+      if (state === 'draining') return
+      state = 'signalled'
+      setTimeout(() => {
+        state = 'draining'
+        console.error('tpos: a second signal stops at once.')
+      }, ECHO_MS)
     }
-    process.on('SIGTERM', drain).on('SIGINT', drain)
+    process.on('SIGTERM', drain).on('SIGINT', drain).on('SIGHUP', drain)
     console.log(`tpos is listening on ${url}`)
     if (masterToken) console.log(`Its console is at ${url}/console`)
   })

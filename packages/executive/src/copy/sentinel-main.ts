@@ -4,6 +4,7 @@ import { workerData } from 'node:worker_threads'
 import { MiB } from '@tpos/protocol'
 import { Slot } from '../link/board.js'
 import { Fd, writeFrame } from '../link/frames.js'
+import { killOwnGroup } from '../link/process-group.js'
 
 const BUSY_PERIOD_MS = 10
 const IDLE_PERIOD_MS = 250
@@ -22,7 +23,7 @@ for (;;) {
   const news = `${holder} ${active} ${Math.floor(bytes / (16 * MiB))}`
   if (ranAway || news !== told) writeFrame(Fd.vitals, { type: 'vitals', holder, active, bytes })
   told = news
-  if (ranAway || process.ppid !== parent) process.kill(process.pid, 'SIGKILL')
+  if (ranAway || process.ppid !== parent) killOwnGroup()
   if (!active) Atomics.wait(board, Slot.busy, 0, IDLE_PERIOD_MS)
   Atomics.wait(alarmClock, 0, 0, BUSY_PERIOD_MS)
 }

@@ -1,6 +1,7 @@
 import { writeSync } from 'node:fs'
 import { deserialize, serialize } from 'node:v8'
 import type { Encoded } from '@tpos/protocol'
+import { killOwnGroup } from './process-group.js'
 import type { Report } from './wire.js'
 
 /** A child process has its own pipes, which leaves stdout and `process.send` to the processor. */
@@ -38,7 +39,7 @@ export function writeFrame(fd: number, frame: Frame, next?: Frame): void {
     try {
       written += writeSync(fd, bytes, written)
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') process.kill(process.pid, 'SIGKILL')
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') killOwnGroup()
     }
   }
 }

@@ -2,6 +2,7 @@ import { Socket } from 'node:net'
 import { type Encoded, KiB } from '@tpos/protocol'
 import { createBoard, Slot } from './board.js'
 import { Fd, type Frame, frameReader, writeFrame } from './frames.js'
+import { killOwnGroup } from './process-group.js'
 import type { CopyEnd, Order, Report } from './wire.js'
 
 const MAX_GATHERED_LENGTH = 64 * KiB
@@ -14,8 +15,10 @@ export class ProcessEnd implements CopyEnd {
   private gatheredLength = 0
 
   onOrder(listener: (order: Order) => void): void {
-    const die = (): boolean => process.kill(process.pid, 'SIGKILL')
-    new Socket({ fd: Fd.orders, writable: false }).on('data', frameReader(listener)).on('error', die).on('close', die)
+    new Socket({ fd: Fd.orders, writable: false })
+      .on('data', frameReader(listener))
+      .on('error', killOwnGroup)
+      .on('close', killOwnGroup)
   }
 
   claim(): boolean {

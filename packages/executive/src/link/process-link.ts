@@ -1,8 +1,10 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import type { Socket } from 'node:net'
+import { gate } from '../gate.js'
 import { createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
 import { Fd, type Frame, frameReader, toFrame } from './frames.js'
+import { HAS_GROUPS, HOST_SIGNALS } from './process-group.js'
 import { type Batch, type Link, type LinkListener, type Order, STRIDE } from './wire.js'
 
 /** The host's flags that decide how modules load. Others, such as `--eval` and `--inspect`, would misdirect a child. */
@@ -10,7 +12,7 @@ const WITH_VALUE = /^(-r|-C|--require|--import|--conditions|--(experimental-)?lo
 const INHERITED =
   /^--((require|import|conditions|loader)=|(no-)?experimental-|enable-source-maps|preserve-symlinks|no-warnings)/
 
-const HAS_GROUPS = process.platform !== 'win32'
+const MAX_STARTS = 5
 
 function inheritedFlags(flags: string[]): string[] {
   return flags.filter((flag, i) => WITH_VALUE.test(flag) || WITH_VALUE.test(flags[i - 1] ?? '') || INHERITED.test(flag))
@@ -20,8 +22,10 @@ function inheritedFlags(flags: string[]): string[] {
 export class ProcessLink implements Link {
   readonly board = createBoard()
   readonly gone: Promise<void>
-  private readonly child: ChildProcess
-  private readonly pipes: (Socket | undefined)[]
+  private child!: ChildProcess
+  private pipes: (Socket | undefined)[] = []
+  /** What has been sent, until the child first reports or is killed. */
+  private earlyOrders: Buffer[] | undefined = []
   private offered = 0
   private taken = 0
   private onProfile: ((text: string | undefined) => void) | undefined
@@ -30,7 +34,18 @@ export class ProcessLink implements Link {
     private readonly listener: LinkListener,
     isDebugging: boolean,
   ) {
-    const flags = [...inheritedFlags(process.execArgv), ...(isDebugging ? ['--inspect=127.0.0.1:0'] : [])]
+    const inspect = isDebugging ? ['--inspect=127.0.0.1:0'] : []
+    const flags = [...inheritedFlags(process.execArgv), ...inspect]
+    const gone = gate()
+    this.gone = gone.promise
+    this.start(flags, MAX_STARTS, (how, error) => {
+      this.onProfile?.(undefined)
+      listener.exited(how, error)
+      gone.resolve()
+    })
+  }
+
+  private start(flags: string[], startsLeft: number, exited: (how: string, error?: Error) => void): void {
     this.child = spawn(process.execPath, [...flags, entryFile('copy-process')], {
       stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', 'pipe'],
       // Its own process group: Ctrl-C is for the host, which may want to finish its work first.
@@ -44,21 +59,29 @@ export class ProcessLink implements Link {
     this.child.stdout?.on('data', (chunk) => process.stdout.write(chunk))
     this.child.stderr?.on('data', (chunk) => process.stderr.write(chunk))
     const drained = Promise.all([this.read(Fd.reports), this.read(Fd.vitals)])
-    this.gone = new Promise((resolve) => {
-      const exited = (how: string, error?: Error): void => {
-        this.onProfile?.(undefined)
-        listener.exited(how, error)
-        resolve()
-      }
-      this.child.on('error', (error) => exited('its process could not be run', error))
-      this.child.once('exit', (code, signal) => {
-        void drained.then(() => exited(`its process ${signal ? `was ended by ${signal}` : `exited with code ${code}`}`))
-      })
+    this.child.on('error', (error) => exited('its process could not be run', error))
+    this.child.once('exit', async (code, signal) => {
+      await drained
+      // A child cannot ignore the host's signals until Node has started. By then it has done nothing, so another takes its place.
+      if (this.earlyOrders && signal && HOST_SIGNALS.includes(signal) && startsLeft > 1)
+        this.startAgain(flags, startsLeft - 1, exited)
+      else exited(`its process ${signal ? `was ended by ${signal}` : `exited with code ${code}`}`)
     })
+    for (const frame of this.earlyOrders ?? []) this.pipes[Fd.orders]?.write(frame)
+  }
+
+  private startAgain(...[flags, startsLeft, exited]: Parameters<ProcessLink['start']>): void {
+    try {
+      this.start(flags, startsLeft, exited)
+    } catch (error) {
+      exited('its process could not be run', error as Error)
+    }
   }
 
   send(order: Order): void {
-    this.pipes[Fd.orders]?.write(toFrame(order))
+    const frame = toFrame(order)
+    this.earlyOrders?.push(frame)
+    this.pipes[Fd.orders]?.write(frame)
   }
 
   dispatch(batch: Batch): void {
@@ -87,6 +110,7 @@ export class ProcessLink implements Link {
   }
 
   kill(): Promise<void> {
+    this.earlyOrders = undefined
     const { pid, exitCode, signalCode } = this.child
     try {
       // Its whole group, so that a command it was waiting for goes too.
@@ -140,6 +164,7 @@ export class ProcessLink implements Link {
         this.listener.measured(frame.bytes)
         break
       default:
+        this.earlyOrders = undefined
         this.listener.report(frame)
     }
   }
