@@ -1,6 +1,7 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import type { Copy } from '@tpos/kernel'
 import { type Encoded, formatSize, MAX_TIMER_MS, messageOf, show, TposError, unpackError } from '@tpos/protocol'
+import { heapLimitMiB } from './link/heap-limit.js'
 import { ProcessLink } from './link/process-link.js'
 import type { Request } from './link/requests.js'
 import { ThreadLink } from './link/thread-link.js'
@@ -30,6 +31,7 @@ export class LiveCopy implements LinkListener {
   /** Resolves when it has been given up, and its transactions have been dealt with. */
   readonly ended: Promise<void>
   private readonly link: Link
+  private readonly heapLimitMiB: number
   private watchdog: Watchdog | undefined
   private onLost: ((fault: Fault, seating: Seating) => void) | undefined
   /** The step of loading that is under way. */
@@ -49,12 +51,15 @@ export class LiveCopy implements LinkListener {
     local: LinkMaker | undefined,
   ) {
     this.gauge = new MemoryGauge(core)
+    this.heapLimitMiB = local ? Infinity : heapLimitMiB(runawayBytes(core))
     this.ended = new Promise((resolve) => {
       this.markEnded = resolve
     })
     this.link =
       local?.(this) ??
-      (isolation === 'process' ? new ProcessLink(this, machine.config.isDebugging) : new ThreadLink(this))
+      (isolation === 'process'
+        ? new ProcessLink(this, machine.config.isDebugging, this.heapLimitMiB)
+        : new ThreadLink(this, this.heapLimitMiB))
     machine.copies.add(this)
     machine.advanceSoon()
   }
@@ -66,6 +71,11 @@ export class LiveCopy implements LinkListener {
   /** Whether it needs quick ticks even with no transaction admitted. */
   get needsWatching(): boolean {
     return this.watchdog?.sawActivity ?? true
+  }
+
+  /** A heap limit is fixed at the start, when the processor's own `core` may not be known yet. */
+  hasHeapFor(core: number): boolean {
+    return this.heapLimitMiB >= heapLimitMiB(runawayBytes(core))
   }
 
   async import(url: string, more?: Pick<Import, 'listsFiles' | 'pins'>): Promise<Imported> {

@@ -1,4 +1,5 @@
 import { formatSize, MiB } from '@tpos/protocol'
+import { hostMemory } from './host.js'
 import type { LiveCopy } from './live-copy.js'
 import type { Fault } from './terminator.js'
 
@@ -8,8 +9,11 @@ const RSS_PERIOD_MS = 8
 const ROUND_PERIOD_MS = 500
 const MIN_GROWTH_BYTES = 8 * MiB
 
+/** In a small container, the system would kill the host before a copy reached the usual mark. */
+const MOST_OF_MEMORY = 0.75 * hostMemory()
+
 export function runawayBytes(core: number): number {
-  return Math.max(4 * core, core + 256 * MiB)
+  return Math.min(Math.max(4 * core, core + 256 * MiB), Math.max(MOST_OF_MEMORY, 1.25 * core))
 }
 
 /** Judges readings of one copy's memory. */

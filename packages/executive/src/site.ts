@@ -221,6 +221,10 @@ export class Site {
   private async prepare(): Promise<LiveCopy> {
     const spare = this.takeSpare()
     if (spare) return spare
+    if (this.probe?.hasHeapFor(this.processor.size) === false) {
+      this.probe.end(undefined)
+      this.probe = undefined
+    }
     const { probe, version } = this
     const limits = this.routes.map((route) => ({ ...route }))
     this.probe = undefined

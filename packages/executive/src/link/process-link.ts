@@ -4,6 +4,7 @@ import { gate } from '../gate.js'
 import { createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
 import { Fd, type Frame, frameReader, toFrame } from './frames.js'
+import { heapFlagsOfChild } from './heap-limit.js'
 import { HAS_GROUPS, HOST_SIGNALS } from './process-group.js'
 import { type Batch, type Link, type LinkListener, type Order, STRIDE } from './wire.js'
 
@@ -33,9 +34,10 @@ export class ProcessLink implements Link {
   constructor(
     private readonly listener: LinkListener,
     isDebugging: boolean,
+    heapLimitMiB: number,
   ) {
     const inspect = isDebugging ? ['--inspect=127.0.0.1:0'] : []
-    const flags = [...inheritedFlags(process.execArgv), ...inspect]
+    const flags = [...inheritedFlags(process.execArgv), ...heapFlagsOfChild(heapLimitMiB), ...inspect]
     const gone = gate()
     this.gone = gone.promise
     this.start(flags, MAX_STARTS, (how, error) => {

@@ -1,10 +1,11 @@
 import { performance } from 'node:perf_hooks'
 import { setImmediate } from 'node:timers'
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads'
+import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads'
 import type { Encoded } from '@tpos/protocol'
 import { countArrival } from '../transfer.js'
 import { CLAIM_BITS, CLAIM_MASK, createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
+import { startThread } from './heap-limit.js'
 import { takeProfile } from './profiler.js'
 import { Ring } from './ring.js'
 import { guardAtExit, whenOutsideStore } from './store-guard.js'
@@ -16,7 +17,7 @@ import { type Batch, INPUT_AT, type Link, type LinkListener, type Order, STRIDE 
 
 const MAX_TURN_MS = 5
 
-/** A copy in a worker thread. It has no V8 heap limit, since reaching a tight one can abort the whole process. */
+/** A copy in a worker thread. */
 export class ThreadLink implements Link {
   readonly board = createBoard()
   readonly gone: Promise<void>
@@ -30,7 +31,10 @@ export class ThreadLink implements Link {
   /** When the host's event loop was last seen to turn. */
   private turnedAt = 0
 
-  constructor(private readonly listener: LinkListener) {
+  constructor(
+    private readonly listener: LinkListener,
+    heapLimitMiB: number,
+  ) {
     const { port1, port2 } = new MessageChannel()
     const workerData: ThreadData = {
       port: port2,
@@ -39,7 +43,11 @@ export class ThreadLink implements Link {
       inputs: this.inputs.memory,
       results: this.results.memory,
     }
-    this.worker = new Worker(entryFile('copy-thread'), { workerData, transferList: [port2], name: 'tpos' })
+    this.worker = startThread(
+      entryFile('copy-thread'),
+      { workerData, transferList: [port2], name: 'tpos' },
+      heapLimitMiB,
+    )
     this.port = port1
     this.listen()
     this.worker.unref()

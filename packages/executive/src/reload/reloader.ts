@@ -64,7 +64,7 @@ export class Reloader {
       const { version } = probe
       const limits = limitsOf(version.manifest, site.listing.overrides, machine.config.maxBytes)
       this.checkFits(site, version.manifest, limits)
-      if (probe.live.isolation !== site.isolation) {
+      if (probe.live.isolation !== site.isolation || !probe.live.hasHeapFor(site.processor.size)) {
         probe.live.end(undefined)
         probe = { version, live: await version.importIn(() => site.startCopy()) }
       }
