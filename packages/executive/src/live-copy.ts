@@ -1,6 +1,7 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import type { Copy } from '@tpos/kernel'
 import { type Encoded, formatSize, MAX_TIMER_MS, messageOf, show, TposError, unpackError } from '@tpos/protocol'
+import { SETTLE_MS } from './copy/abandoned-handlers.js'
 import { heapLimitMiB } from './link/heap-limit.js'
 import { ProcessLink } from './link/process-link.js'
 import type { Request } from './link/requests.js'
@@ -22,6 +23,10 @@ const EXIT_MS = 1000
 /** A copy that has rested within this time checks its own memory. */
 const ENGAGED_AFTER_MS = 50
 const PROFILE_LATE_MS = 10_000
+/** A lost copy that grows this far past its runaway mark is ended, even if an addon has not finished. */
+const REPRIEVE_GROWTH = 1.5
+const ADDON_CUT_OFF =
+  "a thread is being ended before an addon has called back, and some addons then abort the process. Use `isolation: 'process'`"
 
 /** A real thread or child process, from its start to its end. */
 export class LiveCopy implements LinkListener {
@@ -39,6 +44,8 @@ export class LiveCopy implements LinkListener {
   private limit: NodeJS.Timeout | undefined
   private state: 'open' | 'closing' | 'ending' = 'open'
   private fault: Fault | undefined
+  /** Its transactions have been dealt with. Its thread may live on for an addon, but only its log lines count. */
+  private isWrittenOff = false
   private isProfiling = false
   private markEnded!: () => void
 
@@ -115,12 +122,12 @@ export class LiveCopy implements LinkListener {
     queueMicrotask(() => channels.load.publish({ processor: this.name, copy: copy.id }))
   }
 
-  /** Lets it tear down, within a limit. */
+  /** Lets its abandoned handlers settle and then lets it tear down, within a limit. */
   close(): Promise<void> {
     if (this.state !== 'open') return this.ended
     this.state = 'closing'
     this.link.send({ type: 'close' })
-    this.setLimit(TEARDOWN_MS, `it took more than ${TEARDOWN_MS} ms to tear down`)
+    this.setLimit(SETTLE_MS + TEARDOWN_MS, `it took more than ${TEARDOWN_MS} ms to tear down`)
     return this.ended
   }
 
@@ -157,13 +164,14 @@ export class LiveCopy implements LinkListener {
   }
 
   rested(): void {
-    this.seating?.rested()
+    if (!this.isWrittenOff) this.seating?.rested()
   }
 
   measured(bytes: number): void {
     const { holder = 0, heldSince = 0 } = this.watchdog ?? {}
     const fault = this.gauge.read(bytes, holder, heldSince, this.seating?.runs.get(holder) !== undefined)
     if (fault) this.end(fault)
+    if (bytes > REPRIEVE_GROWTH * runawayBytes(this.gauge.core)) this.link.reprieve?.cutShort()
   }
 
   exited(how: string, cause?: unknown): void {
@@ -171,6 +179,7 @@ export class LiveCopy implements LinkListener {
   }
 
   report(report: Report): void {
+    if (this.isWrittenOff && report.type !== 'log' && report.type !== 'output') return
     switch (report.type) {
       case 'imported':
       case 'ready':
@@ -231,16 +240,21 @@ export class LiveCopy implements LinkListener {
     const culprit = seating?.runs.get(run) ?? seating?.stopping.get(run)
     const fields = { ...(culprit && { keyword: culprit.name, tx: culprit.task.id }), err: fault?.cause }
     if (seating) machine.scheduler.retire(seating.copy, machine.clock.now)
+    const killed = this.link.kill()
+    const { reprieve } = this.link
+    void reprieve?.over.then((hasFinished) => hasFinished || this.log('warn', {}, ADDON_CUT_OFF))
     // Nothing else need be keeping the process alive, and someone may be waiting for the end.
-    const patience = setTimeout(this.markEnded, EXIT_MS)
-    void this.link.kill().then(async () => {
+    const startPatience = (): NodeJS.Timeout => setTimeout(this.markEnded, EXIT_MS)
+    const patience = reprieve?.over.then(startPatience) ?? startPatience()
+    void killed.then(async () => {
+      this.isWrittenOff = true
       step?.reject(this.loadError())
       if (fault && !step) this.log('warn', fields, `a copy was lost: ${fault.how}`)
       if (fault && seating) this.onLost?.(fault, seating)
       if (seating) channels.unload.publish({ processor: this.name, copy: seating.copy.id, fault: fault?.how })
       machine.advance()
       await this.link.gone
-      clearTimeout(patience)
+      clearTimeout(await patience)
       this.markEnded()
     })
     void this.ended.then(() => machine.copies.delete(this))

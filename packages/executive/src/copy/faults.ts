@@ -1,10 +1,11 @@
+import { isMainThread } from 'node:worker_threads'
 import { packError, TposError } from '@tpos/protocol'
 import type { CopyEnd } from '../link/wire.js'
 import type { Holder } from './holder.js'
 import type { Run } from './run.js'
 
 /** Makes a copy name the guilty run before it dies of an uncaught error, an unhandled rejection or `process.exit`. */
-export function reportFaults(end: CopyEnd, holder: Holder): void {
+export function reportFaults(end: CopyEnd, holder: Holder, haltRuns: () => void): void {
   const { exit } = process
   let dying = false
 
@@ -17,6 +18,13 @@ export function reportFaults(end: CopyEnd, holder: Holder): void {
         error: error === undefined ? undefined : packError(error),
       })
     dying = true
+  }
+
+  /** A thread that an addon has yet to call back must not end itself. The host ends it, once that is safe. */
+  function leavesEndToHost(): boolean {
+    if (isMainThread || !holder.addonWork.isUnderWay) return false
+    haltRuns()
+    return true
   }
 
   function fault(run: Run | undefined, how: string, error: unknown): void {
@@ -32,7 +40,13 @@ export function reportFaults(end: CopyEnd, holder: Holder): void {
       return
     }
     die(run, how, error)
-    exit.call(process, 1)
+    if (!leavesEndToHost()) exit.call(process, 1)
+  }
+
+  process.exit = (code): never => {
+    if (!leavesEndToHost()) return exit.call(process, code)
+    die(holder.current, `process.exit(${code ?? process.exitCode ?? 0})`)
+    throw new TposError('CRASHED', 'this copy is exiting, as soon as an addon has finished its work.')
   }
 
   process.on('uncaughtException', (error) => fault(holder.current, 'an uncaught error', error))

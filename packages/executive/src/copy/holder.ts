@@ -1,5 +1,6 @@
 import { createHook, executionAsyncResource } from 'node:async_hooks'
 import { performance } from 'node:perf_hooks'
+import { AddonWork } from '../link/addon-guard.js'
 import { Slot } from '../link/board.js'
 import { NO_PROMISE, type Run } from './run.js'
 
@@ -16,22 +17,29 @@ export class Holder {
   current: Run | undefined
   /** The async id of the promise or other resource that was made last. */
   latestId = NO_PROMISE
+  readonly addonWork: AddonWork
   private readonly outer: (Run | undefined)[] = []
   private since = 0
 
-  constructor(private readonly board: Int32Array) {}
+  constructor(private readonly board: Int32Array) {
+    this.addonWork = new AddonWork(board)
+  }
 
   follow(): void {
     createHook({
-      init: (id, _type, trigger, resource: Owned) => {
+      init: (id, type, trigger, resource: Owned) => {
         const run = this.current
         resource[OWNER] = run
         this.latestId = id
+        if (type !== 'PROMISE') this.addonWork.created(id, type, resource)
         // To await a promise makes another, which names the first as its trigger.
         if (run?.unawaitedId === trigger) run.unawaitedId = NO_PROMISE
       },
       before: () => this.enter(this.ownerOf(executionAsyncResource())),
-      after: () => this.leave(),
+      after: (id) => {
+        this.leave()
+        this.addonWork.calledBack(id)
+      },
     }).enable()
   }
 

@@ -127,6 +127,7 @@ export class Run {
   stop(reason: TposError): void {
     if (this.ended) return
     this.overstaying = true
+    this.host.abandoned.add()
     this.end(reason)
   }
 
@@ -270,8 +271,13 @@ export class Run {
     return Boolean(this.asked?.size) && [...(this.asked?.values() ?? [])].some(({ isRead }) => isRead)
   }
 
-  private returned(value: unknown): void {
+  private leaveHandler(): void {
+    if (this.overstaying) this.host.abandoned.remove()
     this.overstaying = false
+  }
+
+  private returned(value: unknown): void {
+    this.leaveHandler()
     if (this.ended) return
     const { output } = this
     let result: Encoded
@@ -284,7 +290,10 @@ export class Run {
       this.threw(resultFault(error))
       return
     }
-    if (this.ended) return
+    if (this.ended) {
+      this.leaveHandler()
+      return
+    }
     if (this.hasLeftRead) {
       const advice = `${this.keyword.name} returned before a read was answered, so what follows that read may be dropped. An \`await\` may be missing.`
       this.host.log(this, 'warn', {}, advice)
@@ -305,7 +314,7 @@ export class Run {
   }
 
   private threw(error: unknown): void {
-    this.overstaying = false
+    this.leaveHandler()
     if (this.ended) return
     this.sendUnit(true)
     this.end(undefined)

@@ -19,6 +19,7 @@ const NICE_INCREMENT = 10
 export function serve(end: CopyEnd): void {
   const holder = new Holder(end.board)
   const core = new CoreCheck()
+  const endLoading = holder.addonWork.followLoading()
   let handlers: Handlers | undefined
   let seats: Seats | undefined
   let loading: Promise<void> | undefined
@@ -47,6 +48,7 @@ export function serve(end: CopyEnd): void {
     if (order.nice) lowerPriority()
     core.start(order.core)
     holder.follow()
+    endLoading()
     seats = new Seats(end, holder, core, keywords, shared)
     end.report({ type: 'ready' })
   }
@@ -58,15 +60,17 @@ export function serve(end: CopyEnd): void {
 
   async function close(): Promise<void> {
     await loading
+    await seats?.abandoned.settled()
     try {
       if (seats) await handlers?.definition.teardown?.(seats.shared)
     } catch (err) {
       end.report({ type: 'log', level: 'error', fields: packError({ err }), message: '`teardown` threw' })
     }
     end.report({ type: 'closed' })
+    if (!isMainThread) holder.addonWork.stopWhenIdle()
   }
 
-  reportFaults(end, holder)
+  reportFaults(end, holder, () => seats?.halt())
   end.setBusy?.(true)
   end.onOrder((order) => {
     if (isSeatOrder(order)) seats?.obey(order)

@@ -13,6 +13,7 @@ import {
   STRIDE,
 } from '../link/wire.js'
 import type { LogLevel } from '../logger.js'
+import { AbandonedHandlers } from './abandoned-handlers.js'
 import type { CoreCheck } from './core-check.js'
 import type { Holder } from './holder.js'
 import { TRUSTED_AFTER } from './kept-unit.js'
@@ -38,6 +39,7 @@ const MISSING: RunKeyword = {
 export class Seats {
   readonly snapshots: Snapshots
   readonly pending = new PendingView()
+  readonly abandoned = new AbandonedHandlers()
   /** Runs that outlived their first, synchronous stretch. */
   private readonly awaiting = new Map<number, Run>()
   private batch: Batch | undefined
@@ -45,6 +47,7 @@ export class Seats {
   /** The run last started or resumed. */
   private latest: Run | undefined
   private flushing = false
+  private isHalted = false
 
   constructor(
     private readonly end: Omit<CopyEnd, 'onOrder'>,
@@ -66,10 +69,19 @@ export class Seats {
     else if (order.type === 'answers') this.answer(order.answers)
     else if (order.type === 'pending') this.pending.update(order)
     else if (order.type === 'stop') this.stop(order.run, order.code, order.message)
+    else if (order.type === 'halt') this.halt()
     else {
       this.snapshots.use(order.file, order.core)
       this.pending.recent.maxLength = Math.min(MAX_RECENT_LENGTH, order.core / 8)
     }
+  }
+
+  /** Stops every run without a word to the host, which treats them as it does those of any lost copy. */
+  halt(): void {
+    this.isHalted = true
+    const reason = new TposError('INTERRUPTED', 'the copy that runs this transaction is being ended.')
+    for (const run of [this.latest, ...this.awaiting.values()]) run?.stop(reason)
+    this.awaiting.clear()
   }
 
   private dispatch(batch: Batch): void {
@@ -153,7 +165,7 @@ export class Seats {
   private readonly proceed = (): void => {
     const batch = this.batch as Batch
     if (this.latest) this.latest.hasWaited = true
-    while (this.next < batch.length && this.end.claim()) {
+    while (this.next < batch.length && !this.isHalted && this.end.claim()) {
       this.next += STRIDE
       // Promise work that is ready goes first, so that a result just reached is not stuck behind a slow next handler.
       if (this.begin(batch, this.next - STRIDE)) {

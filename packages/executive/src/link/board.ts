@@ -21,6 +21,8 @@ export const Slot = {
   mayLinger: 10,
   /** Whether the copy is inside SQLite, and whether it may go in. See `store-guard.ts`. */
   store: 11,
+  /** Whether an addon has async work under way, and whether the host waits for it. See `addon-guard.ts`. */
+  addonWork: 12,
 } as const
 
 export const CLAIM_BITS = 16

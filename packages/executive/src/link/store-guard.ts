@@ -2,6 +2,7 @@
 // inside, and the host bars the way in and waits for it to come out before it ends the thread.
 import { performance } from 'node:perf_hooks'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { blockForAddons } from './addon-guard.js'
 import { Slot } from './board.js'
 
 const INSIDE = 1
@@ -28,6 +29,8 @@ function waitForEnd(board: Int32Array): never {
 const guarded = new Set<Int32Array>()
 
 function barAll(): void {
+  // First, because a thread that is barred from SQLite cannot take an addon's callback.
+  blockForAddons(guarded)
   const until = performance.now() + EXIT_MS
   for (const board of guarded)
     if (Atomics.or(board, Slot.store, BARRED) & INSIDE)

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers'
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads'
 import type { Encoded } from '@tpos/protocol'
 import { countArrival } from '../transfer.js'
+import { addonsFinished, awaitsAddons } from './addon-guard.js'
 import { CLAIM_BITS, CLAIM_MASK, createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
 import { startThread } from './heap-limit.js'
@@ -13,7 +14,7 @@ import { isLong, TextSpace } from './text-space.js'
 import type { Envelope, ThreadData } from './thread-end.js'
 import { inspectThread } from './thread-inspector.js'
 import { measureThread } from './thread-memory.js'
-import { type Batch, INPUT_AT, type Link, type LinkListener, type Order, STRIDE } from './wire.js'
+import { type Batch, INPUT_AT, type Link, type LinkListener, type Order, type Reprieve, STRIDE } from './wire.js'
 
 const MAX_TURN_MS = 5
 
@@ -21,6 +22,7 @@ const MAX_TURN_MS = 5
 export class ThreadLink implements Link {
   readonly board = createBoard()
   readonly gone: Promise<void>
+  reprieve: Reprieve | undefined
   private readonly ring = new Ring(this.board)
   private readonly inputs = new TextSpace()
   private readonly results = new TextSpace()
@@ -30,6 +32,7 @@ export class ThreadLink implements Link {
   private measuring = false
   /** When the host's event loop was last seen to turn. */
   private turnedAt = 0
+  private hasExited = false
 
   constructor(
     private readonly listener: LinkListener,
@@ -58,6 +61,7 @@ export class ThreadLink implements Link {
     })
     this.gone = new Promise((resolve) => {
       this.worker.once('exit', (code) => {
+        this.hasExited = true
         unguard()
         this.poll()
         listener.exited(`its thread exited with code ${code}`, error)
@@ -120,7 +124,9 @@ export class ThreadLink implements Link {
   // A thread inside a native call cannot end until that returns, so this does not wait for it.
   async kill(): Promise<void> {
     this.recall(0)
-    void whenOutsideStore(this.board, () => void this.worker.terminate())
+    const terminate = (): void => void whenOutsideStore(this.board, () => void this.worker.terminate())
+    if (awaitsAddons(this.board)) this.reprieve = this.waitForAddons(terminate)
+    else terminate()
     // Not from inside a delivery, where this may have been called.
     await undefined
     this.poll()
@@ -140,6 +146,17 @@ export class ThreadLink implements Link {
     this.listener.opening()
     this.open(envelope)
     this.acknowledge()
+  }
+
+  private waitForAddons(terminate: () => void): Reprieve {
+    let isCutShort = false
+    this.send({ type: 'halt' })
+    return {
+      over: addonsFinished(this.board, () => isCutShort || this.hasExited).finally(terminate),
+      cutShort: (): void => {
+        isCutShort = true
+      },
+    }
   }
 
   private open(envelope: Envelope): void {

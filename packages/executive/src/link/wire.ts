@@ -88,6 +88,8 @@ export type SeatOrder =
   | Batch
   | PendingNews
   | { readonly type: 'stop'; readonly run: number; readonly code: ErrorCode; readonly message: string }
+  /** The copy is lost, and its thread lives on only until an addon has finished. */
+  | { readonly type: 'halt' }
   | { readonly type: 'answers'; readonly answers: Answers }
   | { readonly type: 'file'; readonly file: SharedFile; readonly core: number }
 
@@ -97,7 +99,8 @@ export type Order =
 
 export function isSeatOrder(order: Order): order is SeatOrder {
   if (Array.isArray(order)) return true
-  return order.type === 'answers' || order.type === 'pending' || order.type === 'stop' || order.type === 'file'
+  const { type } = order
+  return type === 'answers' || type === 'pending' || type === 'stop' || type === 'file' || type === 'halt'
 }
 
 /** From a copy to the host, apart from results and coming to rest. Run 0 is no transaction. */
@@ -160,6 +163,13 @@ export interface LinkListener {
 
 export type LinkMaker = (listener: LinkListener) => Link
 
+/** The time that a killed thread is given for an addon's async work. */
+export interface Reprieve {
+  /** Resolves with whether the work has finished. */
+  readonly over: Promise<boolean>
+  cutShort(): void
+}
+
 /** The host's end of a link to a thread or a child process. It never keeps the host alive. */
 export interface Link {
   /** Where the slots of `board.ts` can be read, or their latest known values. */
@@ -179,5 +189,7 @@ export interface Link {
   profile?(ms: number, limitMs: number): Promise<string | undefined>
   /** Resolves once nothing more can start in the copy and all that it sent has been delivered. */
   kill(): Promise<void>
+  /** After `kill`, if the end is put off for an addon's async work. */
+  readonly reprieve?: Reprieve | undefined
   readonly gone: Promise<void>
 }
