@@ -30,6 +30,8 @@ export class Engine {
   constructor(
     private readonly db: Database,
     private readonly retention: Retention,
+    /** Gives the time in milliseconds since 1970. */
+    private readonly date: () => number,
   ) {
     this.records = new Records(db)
     this.jobs = new Jobs(db, retention)
@@ -44,7 +46,7 @@ export class Engine {
     const orphans = this.jobs.orphans()
     if (orphans.length > 0) {
       transact(db, () => {
-        for (const orphan of orphans) this.jobs.recover(orphan, Date.now())
+        for (const orphan of orphans) this.jobs.recover(orphan, this.date())
       })
     }
   }
@@ -69,7 +71,7 @@ export class Engine {
       this.refused = []
       return transact(this.db, () => {
         const result = work()
-        const now = Date.now()
+        const now = this.date()
         for (const { epoch, serial } of receipts) this.sql.sign.run(epoch, serial, JSON.stringify(this.refused), now)
         if (now >= this.sweepAt) this.sweep(now)
         isCommitting = true
@@ -98,7 +100,7 @@ export class Engine {
   }
 
   commit(units: readonly Commit[], serial: number): Verdict[] {
-    const now = Date.now()
+    const now = this.date()
     return units.map((unit, index) => {
       const verdict = this.apply(unseal(unit), now)
       if (verdict !== 'committed') this.refused.push(`${serial}.${index}`)
@@ -112,15 +114,15 @@ export class Engine {
   }
 
   isAnyDue(): boolean {
-    return this.jobs.dueInMs(Date.now()) === 0
+    return this.jobs.dueInMs(this.date()) === 0
   }
 
   promote(): void {
-    this.jobs.promote(Date.now())
+    this.jobs.promote(this.date())
   }
 
   survey(): Survey {
-    return this.jobs.survey(Date.now())
+    return this.jobs.survey(this.date())
   }
 
   claim(claims: readonly Claim[]): Job[][] {
@@ -140,29 +142,29 @@ export class Engine {
   }
 
   find(ids: readonly string[]): (JobRecord | undefined)[] {
-    const now = Date.now()
+    const now = this.date()
     return ids.map((id) => this.jobs.find(id, now))
   }
 
   failed(limit: number, after: string | undefined): JobRecord[] {
-    return this.jobs.failed(limit, after, Date.now())
+    return this.jobs.failed(limit, after, this.date())
   }
 
   cancel(id: string): JobRecord | undefined {
-    return this.jobs.cancel(id, Date.now())
+    return this.jobs.cancel(id, this.date())
   }
 
   retry(id: string): JobRecord | undefined {
-    return this.jobs.retry(id, Date.now())
+    return this.jobs.retry(id, this.date())
   }
 
   conversations(terminals: readonly string[]): (Conversation | undefined)[] {
-    const now = Date.now()
+    const now = this.date()
     return terminals.map((terminal) => this.dialogs.conversation(terminal, now))
   }
 
   letters(mailbox: string, seq: number, limit: number): Letter[] {
-    return this.dialogs.letters(mailbox, seq, limit, Date.now())
+    return this.dialogs.letters(mailbox, seq, limit, this.date())
   }
 
   hasten(ms: number): void {
@@ -205,7 +207,7 @@ export class Engine {
 
   /** Writes over the start of a doubtful commit in the log, after which it can never be recovered. */
   private fence(): void {
-    transact(this.db, () => this.sql.sign.run('fence', ++this.stamp, '[]', Date.now()))
+    transact(this.db, () => this.sql.sign.run('fence', ++this.stamp, '[]', this.date()))
     this.isInDoubt = false
   }
 

@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs'
-import { Worker } from 'node:worker_threads'
 import { messageOf, TposError } from '@tpos/protocol'
 import type { Conversation, Letter } from '../dialog.js'
 import type { Claim, Job, JobRecord, Survey } from '../job.js'
@@ -17,7 +16,8 @@ import {
   type Verdict,
 } from '../store.js'
 import type { Engine } from './engine.js'
-import type { Method, Reading, Reply, Request, ThreadData, Warning, Writing } from './messages.js'
+import type { Method, Reading, Reply, Request, Warning, Writing } from './messages.js'
+import { type StoreThread, startThread } from './thread.js'
 
 export interface SqliteOptions {
   /** An absolute path, or `':memory:'`. */
@@ -31,6 +31,8 @@ export interface SqliteOptions {
   readonly retention: Retention
   /** The built `thread-main`. */
   readonly entry: string
+  /** Gives a stand-in for the store's thread, under simulation. */
+  startThread?(): StoreThread
 }
 
 interface Pending {
@@ -39,20 +41,10 @@ interface Pending {
   readonly receipt: Receipt | undefined
 }
 
-/** How long an exiting process waits for the commit under way. */
-const EXIT_MS = 10_000
-
-const openStores = new Set<() => void>()
-
-/** Node ends threads where they stand, and doing so inside SQLite can abort the process. */
-function closeAtExit(): void {
-  for (const close of openStores) close()
-}
-
-/** The store on SQLite, as the host sees it. The work is done in `thread-main.ts`. */
+/** The store on SQLite, as the host sees it. The work is done on a thread, by `group-runner.ts`. */
 export class SqliteStore implements Store {
   file: SharedFile | undefined
-  private worker: Worker | undefined
+  private worker: StoreThread | undefined
   private readonly pending = new Map<number, Pending>()
   private lastId = 0
   private epoch = newEpoch()
@@ -173,23 +165,9 @@ export class SqliteStore implements Store {
     })
   }
 
-  private start(): Worker {
+  private start(): StoreThread {
     const { path, retention, entry } = this.options
-    const closed = new Int32Array(new SharedArrayBuffer(4))
-    const workerData: ThreadData = { path, retention, closed }
-    // None of the host's loaders or preloads: this thread runs only our code.
-    const worker = new Worker(entry, {
-      workerData,
-      name: 'tpos store',
-      execArgv: [],
-      env: { ...process.env, NODE_OPTIONS: '' },
-    })
-    const closeNow = (): void => {
-      worker.postMessage(null satisfies Request)
-      Atomics.wait(closed, 0, 0, EXIT_MS)
-    }
-    if (openStores.size === 0) process.on('exit', closeAtExit)
-    openStores.add(closeNow)
+    const worker = this.options.startThread?.() ?? startThread(entry, path, retention)
     let cause: unknown = 'it exited'
     let hasFile = false
     return worker
@@ -210,8 +188,6 @@ export class SqliteStore implements Store {
         cause = error
       })
       .once('exit', () => {
-        openStores.delete(closeNow)
-        if (openStores.size === 0) process.off('exit', closeAtExit)
         this.worker = undefined
         const message = `the store's thread has died: ${messageOf(cause)}.`
         for (const [id, { receipt }] of this.pending) {
