@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { Encoded } from '@tpos/protocol'
 import {
   type Commit,
   type JobRecord,
   type Letter,
   type News,
   type SqlAnswer,
+  type SqlStatement,
   type Survey,
   unseal,
   type Verdict,
@@ -100,14 +100,8 @@ export class Engine {
     return this.judged(units, await this.records.commit(units.map(unseal), receipt))
   }
 
-  sql(
-    session: number,
-    opening: Opening | undefined,
-    text: string,
-    values: Encoded,
-    maxBytes: number,
-  ): Promise<SqlAnswer> {
-    return this.sessions.get(session, opening).query(text, values, maxBytes)
+  sql(session: number, opening: Opening | undefined, statement: SqlStatement): Promise<SqlAnswer> {
+    return this.sessions.get(session, opening).query(statement)
   }
 
   async commitSql(session: number, unit: Commit, receipt: Receipt): Promise<Verdict[]> {

@@ -13,12 +13,12 @@ const ACROSS_NODES_AFTER_MS = 1000
 /** Finds the sessions that wait for a lock in the database, and follows each wait to the transactions that do not wait. */
 export async function lockWaits(db: Database, sessions: ReadonlyMap<number, Session>): Promise<Wait[]> {
   const askedAt = performance.now()
-  const waitedMs = ({ busySince = askedAt }: Session): number => askedAt - busySince
+  const waitedMs = ({ transaction }: Session): number => askedAt - (transaction.busySince ?? askedAt)
   if (![...sessions.values()].some((session) => waitedMs(session) >= SUSPECT_AFTER_MS)) return []
   const rows = await db.query<{ pid: number; blockers: number[] }>(sql`SELECT pid, pg_blocking_pids(pid) AS blockers
     FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()`)
   const blockersOf = new Map(rows.map(({ pid, blockers }) => [pid, blockers]))
-  const idOf = new Map(Array.from(sessions, ([id, { pid }]) => [pid, id]))
+  const idOf = new Map(Array.from(sessions, ([id, { transaction }]) => [transaction.pid, id]))
 
   function endsOf(waiter: number): number[] {
     const reached = new Set(blockersOf.get(waiter))
@@ -30,8 +30,9 @@ export async function lockWaits(db: Database, sessions: ReadonlyMap<number, Sess
   const blockingOthers = ownOf(rows.flatMap(({ pid }) => (idOf.has(pid) ? [] : endsOf(pid))))
   const waits: Wait[] = []
   for (const [id, session] of sessions) {
-    if (session.pid === undefined || waitedMs(session) < SUSPECT_AFTER_MS) continue
-    const ends = endsOf(session.pid)
+    const { pid } = session.transaction
+    if (pid === undefined || waitedMs(session) < SUSPECT_AFTER_MS) continue
+    const ends = endsOf(pid)
     const own = ownOf(ends)
     const mayLeadBack = own.length === 0 && ends.length > 0 && waitedMs(session) >= ACROSS_NODES_AFTER_MS
     const blockers = mayLeadBack ? blockingOthers : own

@@ -124,8 +124,7 @@ export class PostgresStore implements Store, Cluster {
       return work.finally(() => sessions.delete(id))
     }
     const session: SqlSession = {
-      query: (text, values, maxBytes) =>
-        ask('sql', id, statements++ === 0 ? { alone } : undefined, text, values, maxBytes),
+      query: (statement) => ask('sql', id, statements++ === 0 ? { alone } : undefined, statement),
       markStart: ({ id: job, lease }) => ask('markStart', job, lease),
       commit: async (unit) => {
         const verdicts = this.write(() => ask('commitSql', id, unit, receipt), sessionReceipts, receipt)

@@ -1,4 +1,5 @@
-import { type Encoded, encode, formatSize, TposError } from '@tpos/protocol'
+import { decode, type Encoded, encode, formatSize, TposError } from '@tpos/protocol'
+import type { SqlStatement } from '@tpos/store'
 import pg from 'pg'
 import { parserOf } from './sql-values.js'
 
@@ -24,7 +25,7 @@ class Statement extends pg.Query {
  */
 export async function runStatement(
   client: pg.ClientBase,
-  { text, values, maxBytes }: { text: string; values: unknown[]; maxBytes: number },
+  { text, values, maxBytes }: SqlStatement,
   onTooLarge: () => void,
 ): Promise<Encoded> {
   const rows: object[] = []
@@ -37,7 +38,12 @@ export async function runStatement(
       return parse(raw)
     }
   }
-  const statement = new Statement({ text, values, types: { getTypeParser }, queryMode: 'extended' } as pg.QueryConfig)
+  const statement = new Statement({
+    text,
+    values: decode(values),
+    types: { getTypeParser },
+    queryMode: 'extended',
+  } as pg.QueryConfig)
   const result = await new Promise<object>((resolve, reject) => {
     statement.on('error', reject).on('end', ({ rowCount }) => resolve({ rows, rowCount: rowCount ?? 0 }))
     statement.on('row', (row) => {

@@ -22,9 +22,16 @@ export interface News {
 /** `conflict` and `thrown` end the session. */
 export type SqlAnswer = { readonly rows: Encoded } | 'conflict' | { readonly thrown: PackedError }
 
+export interface SqlStatement {
+  readonly text: string
+  readonly values: Encoded
+  /** The most that its rows may take. */
+  readonly maxBytes: number
+}
+
 /** A database transaction that belongs to one attempt at a unit. */
 export interface SqlSession {
-  query(text: string, values: Encoded, maxBytes: number): Promise<SqlAnswer>
+  query(statement: SqlStatement): Promise<SqlAnswer>
   /** Commits the unit and its statements together, or neither, and ends the session. It rejects as `Store.commit` does. */
   commit(unit: Commit): Promise<Verdict>
   /** For a unit that has failed: whether its statements and its records saw one state. It ends the session, and commits nothing. */
