@@ -111,7 +111,7 @@ describe('units that share no row do not collide', () => {
 })
 
 describe('a handler that runs once is not started again', () => {
-  test('after a conflict over a row', async () => {
+  test('after a row that it read has changed', async () => {
     const { tp, query, rows } = await site()
     const { file, read } = notebook()
     const update = query("UPDATE OWN SET n = n + 1 WHERE id = 'a'")
@@ -120,11 +120,28 @@ describe('a handler that runs once is not started again', () => {
       ['ONCE', note],
       ['DO', ['spawn', 'ONCE', [note]]],
     ]) {
-      const staged = await tp.stage([query('SELECT 1'), first], [update], { keyword })
+      const staged = await tp.stage([query('SELECT n FROM OWN'), first], [update], { keyword })
       await tp.run([update])
       expect((await staged.go()).code).toBe('CONFLICT')
     }
     expect([read(), await rows()]).toEqual([['ran', 'ran'], { a: 2, b: 0 }])
+  })
+
+  test('after a conflict that changes none of its results, from which its statements recover', async () => {
+    const { tp, query, rows } = await site()
+    const { file, read } = notebook()
+    const step = (id) => query('UPDATE OWN SET n = n + 1 WHERE id = ?', id)
+    // Without an index on `n`, this reads the whole table as far as PostgreSQL can tell.
+    const before = [query('SELECT id FROM OWN WHERE n < 0'), ['get', 't', 'a'], step('a'), ['note', file, 'ran']]
+    const outcomes = []
+    for (const last of [step('b'), ['add', 't', 'n', 1], ['fail', 'its own']]) {
+      const staged = await tp.stage(before, [last, attempt], { keyword: 'ONCE' })
+      await tp.run([step('b')])
+      const outcome = await staged.go()
+      outcomes.push(outcome.message ?? outcome.at(-1))
+    }
+    expect([outcomes, read().length]).toEqual([[1, 1, 'its own'], 3])
+    expect([await rows(), await tp.table()]).toEqual([{ a: 2, b: 4 }, { n: 1 }])
   })
 
   test('after a kill, when it was spawned after SQL', async () => {

@@ -222,7 +222,8 @@ export class Commitment {
     if (sources) {
       this.commits.add({ question, answered: (verdict) => answered(verdict === 'committed'), failed })
       this.reserving.passOn(root)
-    } else if (chain.sql) chain.sql.confirm(question).then(this.opened(answered), this.opened(failed))
+    } else if (chain.sql)
+      chain.sql.confirm(question, root.whyOnce !== undefined).then(this.opened(answered), this.opened(failed))
     else this.checks.add({ question, answered, failed })
     this.reserving.wait(root)
     this.reserving.grant()

@@ -193,7 +193,7 @@ export class Services {
     const isWanted = (): boolean => chain.isCurrent && chain.phase === 'running'
     const inHand = (): Ticket => (ticket.settled ? root : ticket)
     chain.sql
-      .query({ text, values, maxBytes: root.keyword.maxUnit - unit.bytes })
+      .query({ text, values, maxBytes: root.keyword.maxUnit - unit.bytes }, root.whyOnce !== undefined)
       .finally(() => chain.askers?.shift())
       .then((given) => {
         if (!isWanted()) return

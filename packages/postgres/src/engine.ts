@@ -60,7 +60,7 @@ export class Engine {
   readonly takeKeys: Belongings['takeKeys'] = (ids) => this.belongings.takeKeys(ids)
   readonly isKeyInHand: Belongings['isKeyInHand'] = (id) => this.belongings.isKeyInHand(id)
   readonly drop: Belongings['drop'] = (kind, names) => this.belongings.drop(kind, names)
-  readonly confirmSql: Sessions['confirm'] = (id, unit) => this.sessions.confirm(id, unseal(unit))
+  readonly confirmSql: Sessions['confirm'] = (id, unit, isOnlyRun) => this.sessions.confirm(id, unseal(unit), isOnlyRun)
   readonly markStart: Sessions['markStart'] = (id, lease) => this.sessions.markStart(id, lease)
   readonly sqlWaits: Sessions['waits'] = () => this.sessions.waits()
   readonly rollBack: Sessions['close'] = (id) => this.sessions.close(id)
@@ -100,8 +100,8 @@ export class Engine {
     return this.judged(units, await this.records.commit(units.map(unseal), receipt))
   }
 
-  sql(session: number, opening: Opening | undefined, statement: SqlStatement): Promise<SqlAnswer> {
-    return this.sessions.get(session, opening).query(statement)
+  sql(session: number, opening: Opening | undefined, statement: SqlStatement, isOnlyRun: boolean): Promise<SqlAnswer> {
+    return this.sessions.get(session, opening).query(statement, isOnlyRun)
   }
 
   async commitSql(session: number, unit: Commit, receipt: Receipt): Promise<Verdict[]> {

@@ -124,15 +124,15 @@ export class PostgresStore implements Store, Cluster {
       return work.finally(() => sessions.delete(id))
     }
     const session: SqlSession = {
-      query: (statement) => ask('sql', id, statements++ === 0 ? { alone } : undefined, statement),
+      query: (statement, isOnlyRun) => ask('sql', id, statements++ === 0 ? { alone } : undefined, statement, isOnlyRun),
       markStart: ({ id: job, lease }) => ask('markStart', job, lease),
       commit: async (unit) => {
         const verdicts = this.write(() => ask('commitSql', id, unit, receipt), sessionReceipts, receipt)
         return (await ending(verdicts))[0] as Verdict
       },
-      confirm(evidence): Promise<boolean> {
+      confirm(evidence, isOnlyRun): Promise<boolean> {
         sessionReceipts.giveBack(receipt)
-        return ending(ask('confirmSql', id, evidence))
+        return ending(ask('confirmSql', id, evidence, isOnlyRun))
       },
       close(): void {
         if (!isOpen) return

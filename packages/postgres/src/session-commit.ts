@@ -8,7 +8,7 @@
 //
 // A unit with only SQL, a job and follow-up jobs without keys needs just the third step.
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { Commit, Retention, Verdict } from '@tpos/store'
+import { type Commit, ONLY_RUN_RANK, type Retention, type Verdict } from '@tpos/store'
 import type pg from 'pg'
 import { type Database, stateOf } from './database.js'
 import { nameOf, type Receipt } from './receipts.js'
@@ -56,7 +56,7 @@ export class SessionCommit {
     this.round = rounds[0] as Round
     this.needsTurn = needsTurn
     this.witness = new Witness(db, retention)
-    this.isOnlyRun = unit.rank === 0
+    this.isOnlyRun = unit.rank === ONLY_RUN_RANK
   }
 
   /** Unless it gives `committed`, the transaction is still open. */

@@ -1,6 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Encoded, packError, TposError } from '@tpos/protocol'
-import type { Commit, Evidence, Retention, SqlAnswer, SqlStatement, Verdict } from '@tpos/store'
+import {
+  type Commit,
+  type Evidence,
+  ONLY_RUN_RANK,
+  type Retention,
+  type SqlAnswer,
+  type SqlStatement,
+  type Verdict,
+} from '@tpos/store'
 import type pg from 'pg'
 import { type Database, isClean, stateOf } from './database.js'
 import type { Receipt } from './receipts.js'
@@ -9,6 +17,7 @@ import { addEvidence, type Round } from './rounds.js'
 import { ownSettings, SessionCommit } from './session-commit.js'
 import { sql } from './sql/text.js'
 import { SqlTransaction } from './sql-transaction.js'
+import { Transcript } from './transcript.js'
 import { Witness } from './witness.js'
 import { UNSYNCED, type Writer } from './writer.js'
 
@@ -20,6 +29,9 @@ const STORE_TROUBLE = /^(57|55|25|TP)/
 const FIELDS = ['code', 'detail', 'hint', 'position', 'schema', 'table', 'column', 'constraint'] as const
 const NOT_COMMITTED = 'This did not commit.'
 const CANCEL_AGAIN_MS = 100
+/** How often the statements of a unit that runs once are replayed, and after how many replays no other session runs beside them. */
+const MAX_REPLAYS = 8
+const ALONE_AFTER_REPLAYS = 3
 
 export interface Parts {
   readonly db: Database
@@ -34,6 +46,8 @@ type Failure = Exclude<SqlAnswer, { rows: Encoded }>
 /** The SQL of one unit. Its statements run one after another. */
 export class Session {
   transaction: SqlTransaction
+  private readonly transcript = new Transcript()
+  private replays = 0
   private last: Promise<unknown>
   private hasRun = false
   private isEnding = false
@@ -51,29 +65,32 @@ export class Session {
     this.last = turn.then(() => this.transaction.begin(parts.pool, alone)).catch((error) => this.fail(error))
   }
 
-  query(statement: SqlStatement): Promise<SqlAnswer> {
-    const answer = this.last.then(() => this.run(statement)).catch((error) => this.fail(error))
+  query(statement: SqlStatement, isOnlyRun: boolean): Promise<SqlAnswer> {
+    const answer = this.last
+      .then(() => this.replaying(isOnlyRun, () => this.run(statement)))
+      .catch((error) => this.fail(error))
     this.last = answer
     return answer
   }
 
   async commit(unit: Commit, receipt: Receipt): Promise<Verdict> {
+    const isOnlyRun = unit.rank === ONLY_RUN_RANK
     await this.last
     this.isEnding = true
-    const verdict =
-      this.failure ??
-      (await this.tryToCommit(unit, receipt).catch((error) =>
-        isClean(error) ? this.fail(error) : Promise.reject(error),
-      ))
+    const own = (error: unknown): Failure | Promise<never> =>
+      isClean(error) ? this.fail(error) : Promise.reject(error)
+    const verdict = this.failure ?? (await this.replaying(isOnlyRun, () => this.tryToCommit(unit, receipt)).catch(own))
     // An error must not come of a state that never was.
-    return typeof verdict === 'string' || !this.transaction.client || (await this.confirm(unit)) ? verdict : 'conflict'
+    return typeof verdict === 'string' || !this.transaction.client || (await this.confirm(unit, isOnlyRun))
+      ? verdict
+      : 'conflict'
   }
 
   /**
    * Whether the rows and the records that a failed unit has read belong to one state. A rollback would not tell, so
    * the transaction commits, with all its writes taken back.
    */
-  async confirm(evidence: Evidence): Promise<boolean> {
+  async confirm(evidence: Evidence, isOnlyRun: boolean): Promise<boolean> {
     const hasRead = Boolean(evidence.reads?.length || evidence.scans?.length)
     this.isEnding = true
     if (this.hasRun) await this.interrupt()
@@ -86,7 +103,7 @@ export class Session {
     // A constraint sees the latest rows, as a record read does, and not those of the snapshot.
     const needsWitness = hasRead || stateOf(cause).startsWith('23')
     try {
-      return await this.commitReads(needsWitness ? evidence : undefined)
+      return await this.replaying(isOnlyRun, () => this.commitReads(needsWitness ? evidence : undefined))
     } catch (error) {
       if (this.isConflict(error)) return false
       throw error
@@ -103,7 +120,46 @@ export class Session {
     if (this.failure || this.isEnding) return this.failure ?? 'conflict'
     this.hasRun = true
     const rows = await this.transaction.run(statement)
+    this.transcript.add(statement, rows)
     return { rows }
+  }
+
+  /** For a unit that cannot run again, does `work` again after a conflict, if a new transaction gives the same results so far. */
+  private async replaying<T>(isOnlyRun: boolean, work: () => Promise<T>): Promise<T> {
+    for (;;) {
+      try {
+        return await work()
+      } catch (error) {
+        if (!isOnlyRun || !this.isConflict(error) || !(await this.replay())) throw error
+      }
+    }
+  }
+
+  /** It gives up after the store's `timeout`, since nothing else can stop a unit that is committing. */
+  private async replay(): Promise<boolean> {
+    const { db, pool } = this.parts
+    let isLate = false
+    const timer = setTimeout(() => {
+      isLate = true
+      void this.transaction.drop()
+    }, db.address.timeoutMs)
+    try {
+      while (this.replays < MAX_REPLAYS) {
+        await this.transaction.end()
+        if (this.failure || isLate) return false
+        const transaction = new SqlTransaction(db, (error) => this.fail(error))
+        this.transaction = transaction
+        try {
+          await transaction.begin(pool, this.replays++ >= ALONE_AFTER_REPLAYS)
+          return (await this.transcript.replay((statement) => transaction.run(statement))) && !isLate
+        } catch (error) {
+          if (!this.isConflict(error)) return false
+        }
+      }
+      return false
+    } finally {
+      clearTimeout(timer)
+    }
   }
 
   /** Throws what the unit's own SQL has caused, such as a deferred constraint or a conflict. */

@@ -28,9 +28,9 @@ export class Sessions {
     throw new TposError('STORE_FAILED', "the store's thread has died, and with it the unit's SQL. This did not commit.")
   }
 
-  confirm(id: number, evidence: Evidence): Promise<boolean> {
+  confirm(id: number, evidence: Evidence, isOnlyRun: boolean): Promise<boolean> {
     return this.get(id)
-      .confirm(evidence)
+      .confirm(evidence, isOnlyRun)
       .finally(() => this.close(id))
   }
 

@@ -22,6 +22,9 @@ export interface News {
 /** `conflict` and `thrown` end the session. */
 export type SqlAnswer = { readonly rows: Encoded } | 'conflict' | { readonly thrown: PackedError }
 
+/** The rank of a unit with SQL that cannot run again. No hold turns it away, which would cost it its only run. */
+export const ONLY_RUN_RANK = 0
+
 export interface SqlStatement {
   readonly text: string
   readonly values: Encoded
@@ -31,11 +34,12 @@ export interface SqlStatement {
 
 /** A database transaction that belongs to one attempt at a unit. */
 export interface SqlSession {
-  query(statement: SqlStatement): Promise<SqlAnswer>
+  /** `isOnlyRun`: the unit cannot run again, so after a conflict the session tries its statements in a new transaction. */
+  query(statement: SqlStatement, isOnlyRun: boolean): Promise<SqlAnswer>
   /** Commits the unit and its statements together, or neither, and ends the session. It rejects as `Store.commit` does. */
   commit(unit: Commit): Promise<Verdict>
   /** For a unit that has failed: whether its statements and its records saw one state. It ends the session, and commits nothing. */
-  confirm(unit: Evidence): Promise<boolean>
+  confirm(unit: Evidence, isOnlyRun: boolean): Promise<boolean>
   /** Marks the unit's job as started, in a way that the session's commit does not collide with. False if the lease is lost. */
   markStart(job: Pick<Job, 'id' | 'lease'>): Promise<boolean>
   /** Rolls back, unless `commit` or `confirm` has been called. */

@@ -1,5 +1,6 @@
 export { Batcher, type Request as StoreRequest } from './batcher.js'
 export type { Cluster, News, SqlAnswer, SqlClient, SqlSession, SqlStatement } from './cluster.js'
+export { ONLY_RUN_RANK } from './cluster.js'
 export { addTo, notACounter } from './counter.js'
 export { type Conversation, type DialogChange, type Letter, MAX_LETTERS_BYTES, type NewLetter } from './dialog.js'
 export {

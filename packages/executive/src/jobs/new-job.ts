@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { borrow, decode, type Encoded, toText } from '@tpos/protocol'
-import type { Commit, NewJob, Step } from '@tpos/store'
+import { type Commit, type NewJob, ONLY_RUN_RANK, type Step } from '@tpos/store'
 import type { Principal } from '../authority.js'
 import type { Numbered, Sent } from '../call.js'
 import type { Chain } from '../chain.js'
@@ -134,8 +134,7 @@ export function commitOf(chain: Chain): Commit {
     commit.submits = [...(submits ?? []), jobOfRequest(options.numbered, commit.begins, commit.begins.result)]
   if (dialog) commit.dialog = dialog
   if (letters) commit.letters = letters
-  // Being turned away would cost one with SQL its only run.
-  const rank = chain.sql && root.whyOnce ? 0 : root.trials?.rank
+  const rank = chain.sql && root.whyOnce ? ONLY_RUN_RANK : root.trials?.rank
   if (rank !== undefined) commit.rank = rank
   return commit
 }

@@ -1,0 +1,25 @@
+import { createHash } from 'node:crypto'
+import { type Encoded, toText } from '@tpos/protocol'
+import type { SqlStatement } from '@tpos/store'
+
+const digestOf = (result: Encoded): string => createHash('sha256').update(toText(result)).digest('base64')
+
+/**
+ * The statements of a unit, with a digest of what each gave. The unit's `maxUnit` bounds them.
+ *
+ * PostgreSQL fails some transactions that share only an index page, and a `rerun: false` handler cannot start again.
+ * But if its statements give the same results in a new transaction, its one run is just as good for that transaction.
+ */
+export class Transcript {
+  private readonly entries: [statement: SqlStatement, digest: string][] = []
+
+  add(statement: SqlStatement, result: Encoded): void {
+    this.entries.push([statement, digestOf(result)])
+  }
+
+  /** Runs the statements in order, for as long as each gives what it gave before. Says whether all did. */
+  async replay(run: (statement: SqlStatement) => Promise<Encoded>): Promise<boolean> {
+    for (const [statement, digest] of this.entries) if (digestOf(await run(statement)) !== digest) return false
+    return true
+  }
+}
