@@ -1,6 +1,7 @@
-export { Doorkeeper, LOCKOUT_MS } from './doorkeeper.js'
+export { Authenticator } from './authenticator.js'
 export { writeValue } from './frames.js'
 export type { Line } from './line.js'
+export { LOCKOUT_MS } from './logon-limiter.js'
 export { CamNode } from './node.js'
 export { CREDENTIALS, initiate } from './opening.js'
 export { DEFAULT_MAX_RECORD, readProposal } from './path.js'

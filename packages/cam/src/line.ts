@@ -5,13 +5,13 @@ import { Kind } from './frames.js'
 export const MAX_BATCH_LENGTH = 64 * KiB
 
 /** What a transport does for a line. It passes on what comes with `Line.receive`, and its own end with `Line.lose`. */
-export interface Pipe {
+export interface Transport {
   send(message: string): void
   /** After what has been sent. `fault` is how the peer broke the protocol, if it did. */
   close(fault?: string): void
 }
 
-export interface LineUser {
+export interface LineHandler {
   /** Throws to drop the line. */
   frame(kind: string, text: string): void
   /** Comes after the frames of each message. */
@@ -25,13 +25,13 @@ const soon = (work: () => void): void => queueMicrotask(nextTick ? () => nextTic
 
 /** The frames of one session over any transport. */
 export class Line {
-  user: LineUser | undefined
+  handler: LineHandler | undefined
   isOpen = true
   private batch = ''
   private credit = 0
   private isFlushing = false
 
-  constructor(private readonly pipe: Pipe) {}
+  constructor(private readonly transport: Transport) {}
 
   readonly send = (kind: Kind, text: string): void => {
     if (!this.isOpen) return
@@ -52,7 +52,7 @@ export class Line {
     this.flush()
     if (!this.isOpen) return
     this.isOpen = false
-    this.pipe.close()
+    this.transport.close()
   }
 
   receive(message: unknown): void {
@@ -62,16 +62,16 @@ export class Line {
         const found = message.indexOf('\n', start)
         const end = found < 0 ? message.length : found
         const kind = message[start] as string
-        if (kind !== Kind.heartbeat) this.user?.frame(kind, message.slice(start + 1, end))
+        if (kind !== Kind.heartbeat) this.handler?.frame(kind, message.slice(start + 1, end))
         start = end + 1
       }
     } catch (error) {
       this.lose(`the peer broke the protocol: ${messageOf(error)}`, messageOf(error))
     }
-    this.user?.delivered?.()
+    this.handler?.delivered?.()
   }
 
-  /** Ends the line under its user, after what has been sent. */
+  /** Ends the line under its handler, after what has been sent. */
   hangUp(why: string): void {
     this.flush()
     this.lose(why)
@@ -80,8 +80,8 @@ export class Line {
   lose(why: string, fault?: string): void {
     if (!this.isOpen) return
     this.isOpen = false
-    this.pipe.close(fault)
-    this.user?.lost(why)
+    this.transport.close(fault)
+    this.handler?.lost(why)
   }
 
   private flush(): void {
@@ -90,6 +90,6 @@ export class Line {
     this.credit = 0
     if (!this.isOpen) return
     const granted = credit > 0 ? Kind.credit + credit : ''
-    if (batch || granted) this.pipe.send(batch && granted ? `${granted}\n${batch}` : batch || granted)
+    if (batch || granted) this.transport.send(batch && granted ? `${granted}\n${batch}` : batch || granted)
   }
 }

@@ -1,12 +1,13 @@
 import { show } from '@tpos/protocol'
-import type { Identity } from './doorkeeper.js'
 import { CamError } from './errors.js'
 import { MAX_OPTION_BYTES, writeValue } from './frames.js'
+import type { Identity } from './identity.js'
 import type { Line } from './line.js'
 import { accept, type Opening, refuse } from './opening.js'
 import { negotiate, type Path, type PathOptions, type Proposal } from './path.js'
 import type { Session } from './session.js'
-import { NOT_YET, readPatience, type WaitOptions, Waits } from './waits.js'
+import { readWaitLimits, type WaitOptions } from './wait-limits.js'
+import { NOT_YET, WaitQueue } from './wait-queue.js'
 
 export interface MailboxOptions {
   /** What it accepts, tried in order. With none it refuses everything. `[{}]` takes any. */
@@ -44,7 +45,7 @@ export class Mailbox implements AsyncIterable<Offer> {
   readonly #onSession: (session: Session) => void
   readonly #unanswered = new Set<Offer>()
   readonly #unseen = new Set<Offer>()
-  readonly #waits = new Waits()
+  readonly #waits = new WaitQueue()
   #sessions = 0
   #isEnabled = true
 
@@ -62,7 +63,7 @@ export class Mailbox implements AsyncIterable<Offer> {
 
   /** The next offer, or `undefined` once it is disabled. */
   async receive(options?: WaitOptions): Promise<Offer | undefined> {
-    return this.#waits.add('receive', readPatience(options, 'receive'), () => {
+    return this.#waits.add('receive', readWaitLimits(options, 'receive'), () => {
       const [offer] = this.#unseen
       if (offer) this.#unseen.delete(offer)
       return offer ?? (this.#isEnabled ? NOT_YET : undefined)
@@ -87,13 +88,13 @@ export class Mailbox implements AsyncIterable<Offer> {
   /** @internal */
   shut(): void {
     this.#isEnabled = false
-    for (const offer of this.#unanswered) offer.refuse(disabled(this.name))
+    for (const offer of this.#unanswered) offer.refuse(disabledError(this.name))
     this.#waits.retry()
   }
 
   /** @internal Throws to refuse it unseen. */
   offer(line: Line, { path: proposal, option }: Opening, identity: Identity): void {
-    if (!this.#isEnabled) throw disabled(this.name)
+    if (!this.#isEnabled) throw disabledError(this.name)
     const path = negotiate(this.#paths, proposal)
     if (this.#sessions + this.#unanswered.size >= this.#maxSessions) {
       throw new CamError(
@@ -132,13 +133,13 @@ export class Mailbox implements AsyncIterable<Offer> {
       () => offer.refuse(new CamError('TIMEOUT', `mailbox ${show(this.name)} did not answer.`)),
       OFFER_MS,
     ).unref()
-    Object.assign(line.user as object, { lost: settle })
+    Object.assign(line.handler as object, { lost: settle })
     this.#unanswered.add(offer)
     this.#unseen.add(offer)
     this.#waits.retry()
   }
 }
 
-export function disabled(name: string): CamError {
+export function disabledError(name: string): CamError {
   return new CamError('MAILBOX_DISABLED', `mailbox ${show(name)} is disabled, or its node is stopping.`)
 }

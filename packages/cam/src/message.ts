@@ -13,8 +13,8 @@ export type Interrupt =
 
 export type Message = { readonly type: 'data'; readonly value: unknown; readonly end: End } | Interrupt
 
-/** `undefined` suits every code, so that the turn can be given with nothing. */
-export function suits(code: Code, value: unknown): boolean {
+/** `undefined` fitsCode every code, so that the turn can be given with nothing. */
+export function fitsCode(code: Code, value: unknown): boolean {
   return (
     code === 'value' ||
     value === undefined ||
@@ -29,6 +29,6 @@ export function messageOfFrame({ kind, text }: Frame, code: Code, isTrusted: boo
     return { type: kind === Kind.demand ? 'turn-demand' : 'attention', code: Number(text) }
   const value = isTrusted ? decode(text) : decodeUntrusted(text)
   if (kind === Kind.telegram) return { type: 'telegram', value }
-  if (!suits(code, value)) throw new Error(`a record is not ${code}`)
+  if (!fitsCode(code, value)) throw new Error(`a record is not ${code}`)
   return { type: 'data', value, end: kind === Kind.record ? 'record' : kind === Kind.turn ? 'turn' : 'session' }
 }

@@ -1,10 +1,11 @@
 import { badConfig, checkOptions, checks, type Duration, MAX_TIMER_MS, show } from '@tpos/protocol'
-import { type Authenticate, Doorkeeper, type Identity } from './doorkeeper.js'
+import { Authenticator } from './authenticator.js'
 import { CamError } from './errors.js'
 import { Kind } from './frames.js'
+import type { Authenticate, Credentials, Identity, Initiator } from './identity.js'
 import type { Line } from './line.js'
-import { disabled, Mailbox, type MailboxOptions } from './mailbox.js'
-import { CREDENTIALS, type Credentials, initiate, type Opening, readOpening, refuse } from './opening.js'
+import { disabledError, Mailbox, type MailboxOptions } from './mailbox.js'
+import { CREDENTIALS, initiate, type Opening, readOpening, refuse } from './opening.js'
 import { PATH_OPTIONS, type PathOptions, readProposal } from './path.js'
 import type { Session } from './session.js'
 import { addressOf, dialer } from './transports/dial.js'
@@ -12,7 +13,7 @@ import { type HttpHandler, type Listener, type ListenOptions, readListenOptions 
 import { linePair } from './transports/memory.js'
 import { lineThrough, type Port, servePort } from './transports/port.js'
 import type { Server } from './transports/server.js'
-import { WAIT_OPTIONS, type WaitOptions } from './waits.js'
+import { WAIT_OPTIONS, type WaitOptions } from './wait-limits.js'
 
 export interface NodeOptions {
   /** Checks everyone who comes over a socket or a port. Without it, the node listens on loopback only. */
@@ -35,11 +36,6 @@ export interface StopOptions {
   grace?: Duration | undefined
 }
 
-/** Who is calling: someone in this process, who is believed, or a stranger. */
-export type Caller =
-  | { readonly identity: Identity }
-  | { readonly address: string | undefined; readonly maxRecord?: number; onAdmitted?(): void }
-
 const port = checks.when<Port>('a MessagePort', (value) => typeof Object(value).postMessage === 'function')
 const OPEN = { ...PATH_OPTIONS, ...CREDENTIALS, ...WAIT_OPTIONS, option: checks.anything, port, tls: checks.object }
 const MAILBOX = { paths: checks.when<unknown[]>('an array', Array.isArray), maxSessions: checks.integer(1) }
@@ -49,9 +45,9 @@ const MAX_DISABLED = 1024
 /** A set of mailboxes, and the sessions that are opened to them and from them. */
 export class CamNode {
   /** @internal */
-  readonly doorkeeper: Doorkeeper
+  readonly authenticator: Authenticator
   /** @internal While true, its listeners let no session in. */
-  isShut = false
+  areListenersClosed = false
   readonly #mailboxes = new Map<string, Mailbox>()
   readonly #sessions = new Set<Session>()
   readonly #listeners = new Set<Server>()
@@ -60,8 +56,8 @@ export class CamNode {
   readonly #onEmpty: (() => void)[] = []
 
   /** @internal */
-  constructor(doorkeeper: Doorkeeper) {
-    this.doorkeeper = doorkeeper
+  constructor(authenticator: Authenticator) {
+    this.authenticator = authenticator
   }
 
   /** Throws `DUPNAME` if the name is in use. */
@@ -76,7 +72,7 @@ export class CamNode {
       name,
       paths.map((path, i) => readProposal(path, `paths[${i}]`)),
       maxSessions,
-      (session) => this.#keep(session),
+      (session) => this.#track(session),
     )
     if (this.#mailboxes.size % MAX_DISABLED === 0)
       for (const [key, { isEnabled }] of this.#mailboxes) if (!isEnabled) this.#mailboxes.delete(key)
@@ -97,7 +93,7 @@ export class CamNode {
       { signal, timeout },
     )
     if (this.#isStopping) session.abort()
-    else this.#keep(session)
+    else this.#track(session)
     return session
   }
 
@@ -129,7 +125,7 @@ export class CamNode {
       this.#isStopping = true
       if (!hard) for (const session of this.#sessions) session.requestClose()
       for (const mailbox of this.#mailboxes.values()) mailbox.shut()
-      for (const listener of this.#listeners) listener.bar()
+      for (const listener of this.#listeners) listener.stopAccepting()
     }
     const empty = new Promise<void>((resolve) => (this.#sessions.size === 0 ? resolve() : this.#onEmpty.push(resolve)))
     const closed = empty.then(() => {
@@ -152,14 +148,14 @@ export class CamNode {
     onRequest: HttpHandler | undefined,
     origins: readonly string[],
   ): Promise<Listener> {
-    const settings = readListenOptions(options, origins, this.doorkeeper.authenticate !== undefined)
+    const settings = readListenOptions(options, origins, this.authenticator.authenticate !== undefined)
     this.#checkRunning('')
     const { listen } = await import('./transports/server.js')
     const listener = await listen(
       settings,
-      (line, caller) => this.answer(line, caller),
+      (line, initiator) => this.answer(line, initiator),
       onRequest,
-      this.doorkeeper.warn,
+      this.authenticator.warn,
     )
     if (this.#isStopping) await listener.close()
     this.#checkRunning('')
@@ -180,34 +176,34 @@ export class CamNode {
   }
 
   /** @internal Takes a new line, and offers it to the mailbox that its first frame names. */
-  answer(line: Line, caller: Caller): void {
+  answer(line: Line, initiator: Initiator): void {
     let hasOpened = false
-    line.user = {
+    line.handler = {
       lost: () => {},
       frame: (kind, text) => {
         if (kind !== Kind.open || hasOpened) throw new Error('a frame came before the session was open')
         hasOpened = true
-        this.#offer(line, readOpening(text), caller).catch((error) => refuse(line, error))
+        this.#offer(line, readOpening(text), initiator).catch((error) => refuse(line, error))
       },
     }
   }
 
   // A stranger learns nothing of which mailboxes there are.
-  async #offer(line: Line, opening: Opening, caller: Caller): Promise<void> {
-    const isLocal = 'identity' in caller
-    const identity = isLocal ? caller.identity : await this.doorkeeper.admit(opening, caller.address)
+  async #offer(line: Line, opening: Opening, initiator: Initiator): Promise<void> {
+    const isLocal = 'identity' in initiator
+    const identity = isLocal ? initiator.identity : await this.authenticator.admit(opening, initiator.address)
     if (!line.isOpen) return
     this.#checkRunning(opening.mailbox)
-    if (this.isShut && !isLocal && caller.onAdmitted)
+    if (this.areListenersClosed && !isLocal && initiator.onAdmitted)
       throw new CamError('MAILBOX_DISABLED', 'the listener is closed for now.')
     const mailbox = this.#mailboxes.get(opening.mailbox)
     if (!mailbox) throw new CamError('MAILBOX_UNKNOWN', `the node has no mailbox ${show(opening.mailbox)}.`)
-    const maxSend = Math.min(opening.path.maxSend, (!isLocal && caller.maxRecord) || Infinity)
-    if (!isLocal) caller.onAdmitted?.()
+    const maxSend = Math.min(opening.path.maxSend, (!isLocal && initiator.maxRecord) || Infinity)
+    if (!isLocal) initiator.onAdmitted?.()
     mailbox.offer(line, { ...opening, path: { ...opening.path, maxSend } }, identity)
   }
 
-  #keep(session: Session): void {
+  #track(session: Session): void {
     if (session.state === 'closed') return
     this.#sessions.add(session)
     session.on('close', () => {
@@ -217,7 +213,8 @@ export class CamNode {
   }
 
   #checkRunning(name: string): void {
-    if (this.#isStopping) throw name ? disabled(name) : new CamError('MAILBOX_DISABLED', 'the node has been stopped.')
+    if (this.#isStopping)
+      throw name ? disabledError(name) : new CamError('MAILBOX_DISABLED', 'the node has been stopped.')
   }
 }
 
@@ -230,5 +227,5 @@ export class CamNode {
  */
 export function createNode(options: NodeOptions = {}): CamNode {
   const { authenticate } = checkOptions(options, { authenticate: checks.function<Authenticate>() }, 'createNode')
-  return new CamNode(new Doorkeeper(authenticate, () => {}))
+  return new CamNode(new Authenticator(authenticate, () => {}))
 }

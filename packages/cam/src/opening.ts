@@ -2,16 +2,11 @@
 import { borrow, checkOptions, checks, decodeUntrusted, toText } from '@tpos/protocol'
 import { CamError, REFUSALS } from './errors.js'
 import { Kind, MAX_OPENING_BYTES, MAX_OPTION_BYTES, writeValue } from './frames.js'
+import type { Credentials } from './identity.js'
 import type { Line } from './line.js'
 import { negotiate, type Path, type Proposal, readProposal } from './path.js'
 import { Session } from './session.js'
-import { type Patience, watch } from './waits.js'
-
-export interface Credentials {
-  user?: string | undefined
-  password?: string | undefined
-  token?: string | undefined
-}
+import { type WaitLimits, watchLimits } from './wait-limits.js'
 
 export interface Opening extends Credentials {
   readonly mailbox: string
@@ -58,7 +53,7 @@ export function refuse(line: Line, { code, message, reason }: CamError): void {
 export function initiate(
   connect: () => Line,
   opening: Opening,
-  { signal, timeout = DEFAULT_OPEN_TIMEOUT_MS }: Patience,
+  { signal, timeout = DEFAULT_OPEN_TIMEOUT_MS }: WaitLimits,
 ): Promise<Session> {
   return new Promise((resolve, reject) => {
     writeValue(opening.option, 'option', MAX_OPTION_BYTES)
@@ -68,7 +63,7 @@ export function initiate(
       line?.close()
       reject(error)
     }
-    const unwatch = watch({ signal, timeout }, 'open', fail)
+    const unwatch = watchLimits({ signal, timeout }, 'open', fail)
     const frame = (kind: string, text: string): void => {
       const { path, option, code, message, reason } = Object(decodeUntrusted(text))
       if (kind === Kind.accept) {
@@ -80,7 +75,7 @@ export function initiate(
     }
     try {
       line = connect()
-      line.user = {
+      line.handler = {
         frame,
         lost: (why) => fail(new CamError('NODE_UNREACHABLE', `the node cannot be reached: ${why}.`)),
       }

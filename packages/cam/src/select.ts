@@ -1,12 +1,12 @@
 import { badConfig } from '@tpos/protocol'
 import type { Session } from './session.js'
-import { readPatience, type WaitOptions, watch } from './waits.js'
+import { readWaitLimits, type WaitOptions, watchLimits } from './wait-limits.js'
 
 const lastChosen = new WeakMap<Session, number>()
 let choices = 0
 
 /**
- * Waits until one of the sessions has something to receive, or has closed, and gives that session.
+ * WaitQueue until one of the sessions has something to receive, or has closed, and gives that session.
  * Of several it gives the one that was chosen longest ago.
  *
  * @example
@@ -28,7 +28,7 @@ export function select(sessions: Iterable<Session>, options?: WaitOptions): Prom
       lastChosen.set(ready, ++choices)
       resolve(ready)
     }
-    const unwatch = watch(readPatience(options, 'select'), 'select', (error) => {
+    const unwatch = watchLimits(readWaitLimits(options, 'select'), 'select', (error) => {
       stop()
       reject(error)
     })

@@ -2,10 +2,11 @@ import { badConfig, checkOptions, checks, messageOf, show } from '@tpos/protocol
 import { CamError } from './errors.js'
 import { Kind, MAX_CODE, MAX_TELEGRAM_BYTES, readNumber, writeValue } from './frames.js'
 import type { Line } from './line.js'
-import { type End, type Interrupt, type Message, messageOfFrame, suits } from './message.js'
+import { type End, fitsCode, type Interrupt, type Message, messageOfFrame } from './message.js'
 import type { Path } from './path.js'
 import { SessionEnd, type State } from './session-end.js'
-import { NOT_YET, type Patience, readPatience, WAIT_OPTIONS, type WaitOptions, Waits } from './waits.js'
+import { readWaitLimits, WAIT_OPTIONS, type WaitLimits, type WaitOptions } from './wait-limits.js'
+import { NOT_YET, WaitQueue } from './wait-queue.js'
 
 export interface SendOptions extends WaitOptions {
   /** Default `'record'`. */
@@ -19,7 +20,7 @@ export type SessionEvents = { [Type in Interrupt['type']]: Interrupt & { type: T
 }
 
 const SEND_OPTIONS = { ...WAIT_OPTIONS, end: checks.oneOf('record', 'turn', 'session') }
-const PLAINLY: Patience & { end?: End } = {}
+const NO_OPTIONS: WaitLimits & { end?: End } = {}
 const SENT = Promise.resolve()
 
 function checkCode(code: unknown): number {
@@ -43,7 +44,7 @@ export class Session implements AsyncIterable<Message> {
   isTrusted = false
   readonly #end: SessionEnd
   readonly #line: Line
-  readonly #waits: Partial<Record<'send' | 'receive' | 'telegram' | 'demandTurn' | 'close', Waits>> = {}
+  readonly #waits: Partial<Record<'send' | 'receive' | 'telegram' | 'demandTurn' | 'close', WaitQueue>> = {}
   readonly #listeners = new Map<string, ((event: never) => void)[]>()
   #failure: CamError | undefined
   #isOver = false
@@ -55,15 +56,15 @@ export class Session implements AsyncIterable<Message> {
     this.option = option
     this.#line = line
     this.#end = new SessionEnd(path, isInitiator, line.send)
-    line.user = {
+    line.handler = {
       frame: (kind, text) => this.#arrive(kind, text),
       delivered: () => {
-        this.#settle()
+        this.#retryWaits()
         if (this.#end.isReadable && !this.#isOver) this.#emit('readable', undefined)
       },
       lost: (why) => {
         // A peer that has sent and received both ends is right to hang up. What it sent can still be received.
-        if (this.#end.hasSentEnd && this.#end.hasEndArrived) this.#settle()
+        if (this.#end.hasSentEnd && this.#end.hasEndArrived) this.#retryWaits()
         else this.#fail(`its line was lost: ${why}`)
       },
     }
@@ -86,8 +87,8 @@ export class Session implements AsyncIterable<Message> {
   /** Resolves once the record is on its way, which waits while the window is full. The value is copied now. */
   send(value?: unknown, options?: SendOptions): Promise<void> {
     try {
-      const checked = options === undefined ? PLAINLY : checkOptions(options, SEND_OPTIONS, 'send')
-      if (!suits(this.path.code, value))
+      const checked = options === undefined ? NO_OPTIONS : checkOptions(options, SEND_OPTIONS, 'send')
+      if (!fitsCode(this.path.code, value))
         throw new CamError('BAD_VALUE', `this session carries ${this.path.code} only, not ${show(value)}.`)
       return this.sendText(writeValue(value, 'record', this.path.maxSend), checked)
     } catch (error) {
@@ -103,9 +104,9 @@ export class Session implements AsyncIterable<Message> {
   }
 
   /** @internal */
-  sendText(text: string, options = PLAINLY): Promise<void> {
+  sendText(text: string, options = NO_OPTIONS): Promise<void> {
     const end = this.#end
-    if (options === PLAINLY && this.trySendText(text)) return SENT
+    if (options === NO_OPTIONS && this.trySendText(text)) return SENT
     return this.#wait('send', options, () => {
       if (!end.hasTurn)
         throw new CamError(
@@ -120,14 +121,14 @@ export class Session implements AsyncIterable<Message> {
 
   /** The next interrupt, or else the next record. */
   async receive(options?: WaitOptions): Promise<Message> {
-    return this.#wait('receive', readPatience(options, 'receive'), () => this.#take() ?? NOT_YET)
+    return this.#wait('receive', readWaitLimits(options, 'receive'), () => this.#take() ?? NOT_YET)
   }
 
   /** As `receive`, but `undefined` if nothing has come. */
   tryReceive(): Message | undefined {
     this.#checkOpen()
     const message = this.#take()
-    if (message?.type !== 'data' || message.end !== 'record') this.#settle()
+    if (message?.type !== 'data' || message.end !== 'record') this.#retryWaits()
     return message
   }
 
@@ -138,7 +139,7 @@ export class Session implements AsyncIterable<Message> {
       while (!this.#end.hasReceivedEnd || this.#failure) yield this.tryReceive() ?? (await this.receive())
     } finally {
       this.#readers--
-      this.#settle()
+      this.#retryWaits()
     }
   }
 
@@ -151,7 +152,7 @@ export class Session implements AsyncIterable<Message> {
   /** Up to 140 encoded bytes, ahead of waiting data. It waits until the last one has been received. */
   async telegram(value: unknown, options?: WaitOptions): Promise<void> {
     const text = writeValue(value, 'telegram', MAX_TELEGRAM_BYTES)
-    return this.#wait('telegram', readPatience(options, 'telegram'), () =>
+    return this.#wait('telegram', readWaitLimits(options, 'telegram'), () =>
       this.#end.isTelegramOut && this.#line.isOpen ? NOT_YET : this.#end.telegram(text),
     )
   }
@@ -160,7 +161,7 @@ export class Session implements AsyncIterable<Message> {
   async demandTurn(code = 0, options?: WaitOptions): Promise<void> {
     const end = this.#end
     checkCode(code)
-    return this.#wait('demandTurn', readPatience(options, 'demandTurn'), () => {
+    return this.#wait('demandTurn', readWaitLimits(options, 'demandTurn'), () => {
       if (this.path.mode === 'simultaneous' || end.hasSentEnd)
         throw new CamError(
           'SEND_VIOLATION',
@@ -174,8 +175,8 @@ export class Session implements AsyncIterable<Message> {
   /** Ends this side once it has the turn, and waits for the other's end. Records that nobody is reading are discarded. */
   async close(options?: WaitOptions): Promise<void> {
     const end = this.#end
-    const patience = readPatience(options, 'close')
-    return this.#wait('close', patience, () => {
+    const limits = readWaitLimits(options, 'close')
+    return this.#wait('close', limits, () => {
       if (this.#readers === 0 && (this.#waits.receive?.isEmpty ?? true)) end.discard()
       if (end.hasTurn && end.hasCredit && (this.#waits.send?.isEmpty ?? true)) end.send('session', '')
       return end.state === 'closed' ? undefined : NOT_YET
@@ -205,15 +206,15 @@ export class Session implements AsyncIterable<Message> {
 
   #wait<T>(
     verb: 'send' | 'receive' | 'telegram' | 'demandTurn' | 'close',
-    patience: Patience,
+    limits: WaitLimits,
     attempt: () => T | typeof NOT_YET,
   ): Promise<T> {
-    this.#waits[verb] ??= new Waits()
-    const result = this.#waits[verb].add(verb, patience, () => {
+    this.#waits[verb] ??= new WaitQueue()
+    const result = this.#waits[verb].add(verb, limits, () => {
       if (verb !== 'close' || this.#failure) this.#checkOpen()
       return attempt()
     })
-    this.#settle()
+    this.#retryWaits()
     return result
   }
 
@@ -243,11 +244,11 @@ export class Session implements AsyncIterable<Message> {
   #fail(why: string, reason?: number): void {
     if (this.#isOver) return
     this.#failure = new CamError('SESSION_ABORTED', `the session is over: ${why}.`, reason)
-    this.#settle()
+    this.#retryWaits()
   }
 
   /** Lets every waiting call try again, for as long as one of them changes the state for the others. */
-  #settle(): void {
+  #retryWaits(): void {
     const { demandTurn, receive, send, telegram, close } = this.#waits
     for (let before: State | undefined; before !== this.state; ) {
       before = this.state

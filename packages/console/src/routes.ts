@@ -1,5 +1,5 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
-import { type Authority, Doorkeeper, type HttpRequest, type HttpResponse } from '@tpos/cam'
+import { Authenticator, type Authority, type HttpRequest, type HttpResponse } from '@tpos/cam'
 import { type Executive, writeLog } from '@tpos/executive'
 import { badConfig, borrow, decode, messageOf, TposError, toText } from '@tpos/protocol'
 import { credentialsOf, type Monitor, problem, readBody, respond, statusOf, wrongMethod } from '@tpos/tds'
@@ -16,7 +16,7 @@ const digest = (text: string): Buffer => createHash('sha256').update(text).diges
 /** `/master/:command`, `/console` and `/metrics`. */
 export class ConsoleRoutes {
   /** Apart from the one for users, so that nothing `authenticate` says can make a master. */
-  private readonly doorkeeper: Doorkeeper
+  private readonly authenticator: Authenticator
 
   constructor(
     private readonly engine: Executive,
@@ -27,7 +27,7 @@ export class ConsoleRoutes {
     const digests = Array.from(masters, ([user, token]) => ({ user, digest: digest(token) }))
     const authenticate = ({ token = '' }): Authority | undefined =>
       digests.find((known) => timingSafeEqual(known.digest, digest(token)))
-    this.doorkeeper = new Doorkeeper(authenticate, ({ address }) =>
+    this.authenticator = new Authenticator(authenticate, ({ address }) =>
       writeLog(logger, 'warn', { address }, 'a master token was refused'),
     )
   }
@@ -50,7 +50,7 @@ export class ConsoleRoutes {
     if (refusal) return refusal
     const credentials = credentialsOf(request.header('authorization'))
     if (name === 'metrics') {
-      const { isVerified, roles } = await this.monitor.node.doorkeeper.admit(credentials, request.address)
+      const { isVerified, roles } = await this.monitor.node.authenticator.admit(credentials, request.address)
       if (isVerified && !roles.includes('metrics')) throw new TposError('FORBIDDEN', 'this needs the role "metrics".')
       return respond(200, metricsOf(this.engine), { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' })
     }
@@ -58,7 +58,7 @@ export class ConsoleRoutes {
     if (name) return page()
 
     const { address } = request
-    const { user: by = '' } = await this.doorkeeper.admit({ token: credentials.token }, address)
+    const { user: by = '' } = await this.authenticator.admit({ token: credentials.token }, address)
     if (!Object.hasOwn(COMMANDS, command))
       throw new TposError('NOT_FOUND', `the master commands are: ${Object.keys(COMMANDS).join(', ')}.`)
     const args = readArguments(await readBody({ ...request, maxBytes: MAX_BODY_BYTES }))

@@ -43,7 +43,7 @@ export class Routes {
     if (origin === undefined) return this.route(request)
     if (!isOriginAllowed(origin, request.header('host'), request.origins)) {
       const message = `pages from ${show(origin)} may not use this server. Add that to \`origins\`.`
-      this.node.doorkeeper.warn({ address: request.address }, `a request was refused: ${message}`)
+      this.node.authenticator.warn({ address: request.address }, `a request was refused: ${message}`)
       return problem(403, 'FORBIDDEN', message)
     }
     const { status, headers, body } =
@@ -81,16 +81,17 @@ export class Routes {
     const refusal = wrongMethod(request, allow)
     if (refusal) return refusal
     if (verb === 'health')
-      return this.front.engine.closesAt === undefined && !this.node.isShut
+      return this.front.engine.closesAt === undefined && !this.node.areListenersClosed
         ? respond(200, '{"status":"ok"}')
         : respond(503, '{"status":"closing"}')
-    if (this.node.isShut) return problem(503, 'CLOSED', 'the listener is closed for now.', { 'retry-after': '1' })
+    if (this.node.areListenersClosed)
+      return problem(503, 'CLOSED', 'the listener is closed for now.', { 'retry-after': '1' })
 
     const { signal } = this.controller
     let who: Outsider | undefined
     try {
       who = outsiderOf(
-        await this.node.doorkeeper.admit(credentialsOf(request.header('authorization')), request.address),
+        await this.node.authenticator.admit(credentialsOf(request.header('authorization')), request.address),
       )
       const query = at < 0 ? {} : Object.fromEntries(new URLSearchParams(request.path.slice(at)))
       const name = decodeSegment(segment)

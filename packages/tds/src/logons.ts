@@ -161,7 +161,7 @@ export class Logons {
       const session = offer.accept({ place, maxCalls: station.takeWindow() } satisfies Welcome)
       if (rival) void rival.dismiss('forced')
       station.attach(session)
-      if (this.node.isShut && !station.isLocal) station.windDown('closing')
+      if (this.node.areListenersClosed && !station.isLocal) station.windDown('closing')
     } catch (error) {
       if (station.isAttempt(attempt)) this.left(station, station.isBusy || station.unreadBytes > 0)
       if (rival?.hasLine && !this.places.has(rival.terminal)) this.places.set(rival.terminal, rival)

@@ -1,4 +1,11 @@
-import { CamNode, DEFAULT_MAX_RECORD, Doorkeeper, type HttpRequest, type Listener, type ListenOptions } from '@tpos/cam'
+import {
+  Authenticator,
+  CamNode,
+  DEFAULT_MAX_RECORD,
+  type HttpRequest,
+  type Listener,
+  type ListenOptions,
+} from '@tpos/cam'
 import { closedError, type Executive, writeLog } from '@tpos/executive'
 import { checkOptions, checks } from '@tpos/protocol'
 import { LOGON_OPTIONS, type LogonOptions, openTerminal, type Terminal } from './client/terminal.js'
@@ -23,15 +30,17 @@ export class Monitor {
 
   constructor(private readonly engine: Executive) {
     const { authenticate, logger } = engine.config
-    const doorkeeper = new Doorkeeper(authenticate, (fields, message) => writeLog(logger, 'warn', fields, message))
+    const authenticator = new Authenticator(authenticate, (fields, message) =>
+      writeLog(logger, 'warn', fields, message),
+    )
     const front = new Front(engine)
-    this.node = new CamNode(doorkeeper)
+    this.node = new CamNode(authenticator)
     this.logons = new Logons(front, this.node)
     this.routes = new Routes(front, this.node)
   }
 
   get isShut(): boolean {
-    return this.node.isShut
+    return this.node.areListenersClosed
   }
 
   addRoutes(annex: Annex): void {
@@ -40,7 +49,7 @@ export class Monitor {
 
   /** The port stays bound, since the master may be on the other side of it. */
   async shut(isHard: boolean): Promise<void> {
-    this.node.isShut = true
+    this.node.areListenersClosed = true
     for (const station of this.logons.all().filter(({ isLocal }) => !isLocal)) {
       station.windDown('closing')
       if (isHard) station.cancelAll()
@@ -53,7 +62,7 @@ export class Monitor {
   }
 
   reopen(): void {
-    this.node.isShut = false
+    this.node.areListenersClosed = false
     for (const station of this.logons.all()) station.stay()
   }
 

@@ -4,10 +4,10 @@ import { createServer as createSecureServer } from 'node:https'
 import { type AddressInfo, isIP, type Socket } from 'node:net'
 import { badConfig, messageOf, show } from '@tpos/protocol'
 import { type WebSocket, WebSocketServer } from 'ws'
-import type { Warn } from '../doorkeeper.js'
+import type { Warn } from '../authenticator.js'
 import { Kind, MAX_OPENING_BYTES, PROTOCOL } from '../frames.js'
+import type { Initiator } from '../identity.js'
 import { Line, MAX_BATCH_LENGTH } from '../line.js'
-import type { Caller } from '../node.js'
 import { MAX_SILENT_BEATS } from './dial.js'
 import {
   type HttpHandler,
@@ -25,7 +25,7 @@ const MAX_PIPELINED = 64
 
 export interface Server extends Listener {
   /** Stops it taking connections. */
-  bar(): void
+  stopAccepting(): void
   /** Ends every session. */
   hangUp(): void
 }
@@ -40,7 +40,10 @@ function problem(status: number, code: string, message: string): HttpResponse {
 }
 
 /** A name that is not ours may be a foreign page's, pointed at this machine to pass for its own origin. */
-function checkPage({ headers: { host, origin } }: IncomingMessage, settings: ListenSettings): HttpResponse | undefined {
+function checkHostAndOrigin(
+  { headers: { host, origin } }: IncomingMessage,
+  settings: ListenSettings,
+): HttpResponse | undefined {
   const name =
     host
       ?.toLowerCase()
@@ -56,7 +59,7 @@ function checkPage({ headers: { host, origin } }: IncomingMessage, settings: Lis
 /** Serves CAM sessions over WebSocket, and other requests through `onRequest`. */
 export async function listen(
   settings: ListenSettings,
-  onLine: (line: Line, caller: Caller) => void,
+  onLine: (line: Line, initiator: Initiator) => void,
   onRequest: HttpHandler | undefined,
   warn: Warn,
 ): Promise<Server> {
@@ -79,7 +82,7 @@ export async function listen(
   let closed: Promise<void> | undefined
 
   function refusalOf(request: IncomingMessage): HttpResponse | undefined {
-    const refusal = checkPage(request, settings)
+    const refusal = checkHostAndOrigin(request, settings)
     if (refusal)
       warn(
         { address: request.socket.remoteAddress },
@@ -128,7 +131,7 @@ export async function listen(
       refusalOf(request) ??
       (speaksOurs ? undefined : problem(400, 'BAD_CONFIG', `this node speaks the subprotocol ${PROTOCOL} only.`))
     if (!refusal) {
-      upgrader.handleUpgrade(request, socket, head, (websocket) => attend(websocket, socket))
+      upgrader.handleUpgrade(request, socket, head, (websocket) => serveWebSocket(websocket, socket))
       return
     }
     const { status, body } = refusal
@@ -139,7 +142,7 @@ export async function listen(
     )
   }
 
-  function attend(websocket: WebSocket, socket: Socket): void {
+  function serveWebSocket(websocket: WebSocket, socket: Socket): void {
     const line = new Line({
       send: (message) =>
         websocket.bufferedAmount > maxBuffered ? drop('it does not read what it is sent') : websocket.send(message),
@@ -190,7 +193,7 @@ export async function listen(
   }
 
   async function close(): Promise<void> {
-    bar()
+    stopAccepting()
     clearInterval(beats)
     hangUp()
     for (const start = Date.now(); sockets.size > 0 && Date.now() - start < (requests > 0 ? CLOSE_MS : GOODBYE_MS); ) {
@@ -204,7 +207,7 @@ export async function listen(
     for (const { line } of peers.values()) line.hangUp('the listener has closed')
   }
 
-  function bar(): void {
+  function stopAccepting(): void {
     if (server.listening) server.close()
   }
 
@@ -225,7 +228,7 @@ export async function listen(
   const name = { '0.0.0.0': '127.0.0.1', '::': 'localhost' }[host] ?? (isIP(host) === 6 ? `[${host}]` : host)
   return {
     url: `${onRequest ? 'http' : 'ws'}${tls ? 's' : ''}://${name}:${bound.port}`,
-    bar,
+    stopAccepting,
     hangUp,
     close: () => {
       closed ??= close()
