@@ -6,7 +6,7 @@ import { LogonLimiter } from './logon-limiter.js'
 export type Warn = (fields: Record<string, unknown>, message: string) => void
 
 const AUTHENTICATE_MS = 10_000
-/** An error with one of these codes says that the caller could not be checked, and not that it is wrong. */
+/** An error with one of these codes means that the credentials could not be checked, not that they are wrong. */
 const OUTAGE = /^(UNAVAILABLE|ECONN\w+|ETIMEDOUT|EPIPE|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|57P0\d|08\d{3})$/
 
 /** Checks a remote caller's credentials with the application's `authenticate`, within a limit on failed logons. */

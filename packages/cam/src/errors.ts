@@ -1,3 +1,4 @@
+// The error class of sessions and mailboxes, and its codes.
 export const REFUSALS = [
   'MAILBOX_UNKNOWN',
   'MAILBOX_DISABLED',
@@ -16,7 +17,7 @@ export const REFUSALS = [
 /** Why an `open` can fail. */
 export type Refusal = (typeof REFUSALS)[number]
 
-/** Later releases may add to these. */
+/** The code of a `CamError`. Later releases may add codes. */
 export type CamErrorCode =
   | Refusal
   | 'DUPNAME'
@@ -38,7 +39,10 @@ const brand = Symbol.for('tpos.cam-error')
  */
 export class CamError extends Error {
   readonly code: CamErrorCode
-  /** With `REJECTED`, what the acceptor gave. With `SESSION_ABORTED`, the code of the abort; a lost line has none. */
+  /**
+   * With `REJECTED`, the reason that the acceptor gave. With `SESSION_ABORTED`, the code of the abort, or nothing if
+   * the line was lost.
+   */
   readonly reason: unknown
 
   constructor(code: CamErrorCode, message: string, reason?: unknown) {
@@ -47,7 +51,7 @@ export class CamError extends Error {
     this.reason = reason
   }
 
-  // `tpos`, `tpos/cam` and `tpos/client` may each hold a build of this class.
+  // `tpos`, `tpos/cam` and `tpos/client` may each hold a build of this class, so `instanceof` goes by a brand.
   static override [Symbol.hasInstance](value: unknown): boolean {
     return typeof value === 'object' && value !== null && brand in value
   }

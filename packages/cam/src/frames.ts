@@ -1,3 +1,4 @@
+// The frames of the wire format: their kinds, their limits, and how values and numbers are written in them.
 import { borrow, KiB, messageOf, TposError, toText, utf8Length } from '@tpos/protocol'
 import { CamError } from './errors.js'
 
@@ -29,7 +30,7 @@ export const MAX_OPENING_BYTES = 32 * KiB
 export const MAX_TELEGRAM_BYTES = 140
 export const MAX_CODE = 0xffff
 
-/** A value as a frame holds it. */
+/** Encodes a value as the text of a frame. Throws `BAD_VALUE` or `TOO_LARGE`. */
 export function writeValue(value: unknown, name: string, maxBytes: number): string {
   try {
     const text = toText(borrow(value, name, maxBytes))

@@ -13,21 +13,21 @@ export interface Authority {
 
 type Verdict = Authority | undefined | null | false | ''
 
-/** Checks a remote caller. It refuses by giving nothing or `false`, or by throwing. */
+/** Checks a remote caller's credentials. To refuse the caller, return nothing or `false`, or throw. */
 export type Authenticate = (credentials: Credentials) => Verdict | Promise<Verdict>
 
-/** Who is at the other end. Unless `isVerified`, `user` is only what it has claimed. */
+/** Who is at the other end of a session. Unless `isVerified`, `user` is only what the peer has claimed. */
 export interface Identity {
   readonly user: string | undefined
   readonly roles: readonly string[]
   readonly isVerified: boolean
-  /** @internal A terminal in the executive's own process. */
+  /** @internal True for a terminal in the executive's own process. */
   readonly isLocal?: boolean
 }
 
 /** What the transport knows of the initiator of a line. */
 export type Initiator =
-  /** In this process, and so believed. */
+  /** An initiator in this process, whose identity is believed. */
   | { readonly identity: Identity }
-  /** Over a socket or a port, and yet to be authenticated. Only a listener gives `onAdmitted`. */
+  /** An initiator over a socket or a port, yet to be authenticated. Only a listener gives `onAdmitted`. */
   | { readonly address: string | undefined; readonly maxRecord?: number; onAdmitted?(): void }

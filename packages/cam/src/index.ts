@@ -1,3 +1,4 @@
+// What the other packages use of cam, besides its public exports.
 export { Authenticator } from './authenticator.js'
 export { writeValue } from './frames.js'
 export type { Line } from './line.js'

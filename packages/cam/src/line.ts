@@ -1,29 +1,39 @@
+// A line carries the frames of one session over any transport, and packs frames sent together into one message.
 import { KiB, messageOf } from '@tpos/protocol'
 import { Kind } from './frames.js'
 
 /** A message holds up to this many characters of frames, or else one frame alone. */
 export const MAX_BATCH_LENGTH = 64 * KiB
 
-/** What a transport does for a line. It passes on what comes with `Line.receive`, and its own end with `Line.lose`. */
+/**
+ * What a transport does for a line. A transport also calls `Line.receive` with each message, and `Line.lose` when its
+ * connection ends.
+ */
 export interface Transport {
   send(message: string): void
-  /** After what has been sent. `fault` is how the peer broke the protocol, if it did. */
+  /**
+   * Closes the connection, behind the messages already sent. `fault` says how the peer broke the protocol, if it did.
+   */
   close(fault?: string): void
 }
 
+/** Takes what arrives on a line: first the code that opens the session, and then the session. */
 export interface LineHandler {
-  /** Throws to drop the line. */
+  /** Takes one frame. If this throws, the line is dropped. */
   frame(kind: string, text: string): void
-  /** Comes after the frames of each message. */
+  /** Called after the last frame of each message. */
   delivered?(): void
   lost(why: string): void
 }
 
-/** Once all promise work is done, so that what is sent together leaves together. Browsers have no such moment. */
+/**
+ * Runs `work` once all promise work is done, so that frames sent together leave together. Browsers have no such moment,
+ * and use a microtask.
+ */
 const nextTick = globalThis.process?.nextTick
 const soon = (work: () => void): void => queueMicrotask(nextTick ? () => nextTick(work) : work)
 
-/** The frames of one session over any transport. */
+/** One end of a line. Credit is added up, and goes first in the next message. */
 export class Line {
   handler: LineHandler | undefined
   isOpen = true
@@ -71,7 +81,7 @@ export class Line {
     this.handler?.delivered?.()
   }
 
-  /** Ends the line under its handler, after what has been sent. */
+  /** Sends the frames that wait, ends the line, and tells the handler that the line is lost. */
   hangUp(why: string): void {
     this.flush()
     this.lose(why)

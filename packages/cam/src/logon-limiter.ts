@@ -3,7 +3,7 @@ import { CamError } from './errors.js'
 import type { Credentials, Identity } from './identity.js'
 
 export const LOCKOUT_MS = 60_000
-/** Within `LOCKOUT_MS` of the first: for one user from one address, and for all users from one address. */
+/** Failures allowed within `LOCKOUT_MS` of the first: for one user at one address, and for a whole address. */
 const MAX_FAILURES = { user: 10, address: 50 }
 const MAX_ENTRIES = 50_000
 const MAX_QUEUE = 10_000

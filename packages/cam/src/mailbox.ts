@@ -1,3 +1,4 @@
+// Mailboxes, which hold the offers of sessions until the application accepts or rejects each.
 import { show } from '@tpos/protocol'
 import { CamError } from './errors.js'
 import { MAX_OPTION_BYTES, writeValue } from './frames.js'
@@ -10,20 +11,22 @@ import { readWaitLimits, type WaitOptions } from './wait-limits.js'
 import { NOT_YET, WaitQueue } from './wait-queue.js'
 
 export interface MailboxOptions {
-  /** What it accepts, tried in order. With none it refuses everything. `[{}]` takes any. */
+  /**
+   * The paths that the mailbox accepts, tried in order. With none, every session is refused. `[{}]` accepts any path.
+   */
   paths?: readonly PathOptions[] | undefined
-  /** Sessions and unanswered offers, together. Default 1,024. */
+  /** The most sessions and unanswered offers, counted together. Default 1,024. */
   maxSessions?: number | undefined
 }
 
-/** Someone wants a session. If they give up first, `accept` throws `CANCELLED`. */
+/** An initiator's request for a session. If the initiator gives up first, `accept` throws `CANCELLED`. */
 export interface Offer {
   readonly identity: Identity
-  /** What the initiator gave. */
+  /** The `option` that the initiator gave to `open`. */
   readonly option: unknown
   readonly path: Path
   accept(option?: unknown): Session
-  /** The initiator gets `REJECTED`, with this as its `reason`. */
+  /** Refuses the session. The initiator gets the error `REJECTED`, which carries `reason`. */
   reject(reason?: unknown): void
   /** @internal */
   refuse(error: CamError): void
@@ -33,7 +36,8 @@ export interface Offer {
 const OFFER_MS = 60_000
 
 /**
- * A name on a node that sessions are opened to. It is an async iterable of offers, until it is disabled.
+ * A name on a node that sessions are opened to. A mailbox is an async iterable of offers, which ends when the mailbox
+ * is disabled.
  *
  * @example
  * for await (const offer of node.enable('ORDERS', { paths: [{ mode: 'alternate' }] })) serve(offer.accept())
@@ -61,7 +65,7 @@ export class Mailbox implements AsyncIterable<Offer> {
     return this.#isEnabled
   }
 
-  /** The next offer, or `undefined` once it is disabled. */
+  /** The next offer, or `undefined` once the mailbox is disabled. */
   async receive(options?: WaitOptions): Promise<Offer | undefined> {
     return this.#waits.add('receive', readWaitLimits(options, 'receive'), () => {
       const [offer] = this.#unseen
@@ -74,7 +78,7 @@ export class Mailbox implements AsyncIterable<Offer> {
     for (let offer = await this.receive(); offer; offer = await this.receive()) yield offer
   }
 
-  /** Frees the name, and refuses unanswered offers. Throws `BUSY` while it has sessions. */
+  /** Frees the name, and refuses unanswered offers. Throws `BUSY` while the mailbox has sessions. */
   disable(): void {
     if (this.#isEnabled && this.#sessions > 0) {
       throw new CamError(
@@ -92,7 +96,10 @@ export class Mailbox implements AsyncIterable<Offer> {
     this.#waits.retry()
   }
 
-  /** @internal Throws to refuse it unseen. */
+  /**
+   * @internal Queues an offer for the application. Throws the refusal if the mailbox is disabled, full, or has no
+   * matching path.
+   */
   offer(line: Line, { path: proposal, option }: Opening, identity: Identity): void {
     if (!this.#isEnabled) throw disabledError(this.name)
     const path = negotiate(this.#paths, proposal)
@@ -102,7 +109,7 @@ export class Mailbox implements AsyncIterable<Offer> {
         `mailbox ${show(this.name)} has all the ${this.#maxSessions} sessions that it takes.`,
       )
     }
-    /** False if it was over already. */
+    /** Takes the offer out of the mailbox. False if the offer had been answered or withdrawn already. */
     const settle = (): boolean => {
       clearTimeout(timer)
       this.#unseen.delete(offer)

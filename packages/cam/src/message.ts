@@ -1,9 +1,13 @@
+// The messages that a session's reader receives, and how each is read from a frame.
 import { decode, decodeUntrusted } from '@tpos/protocol'
 import { Kind } from './frames.js'
 import type { Code } from './path.js'
 import type { Frame } from './session-end.js'
 
-/** `record`: more follows. `turn`: your turn. `session`: I will send no more. */
+/**
+ * What a record ends. `record`: more follows. `turn`: the receiver may now send. `session`: the sender will send no
+ * more.
+ */
 export type End = 'record' | 'turn' | 'session'
 
 export type Interrupt =
@@ -13,7 +17,10 @@ export type Interrupt =
 
 export type Message = { readonly type: 'data'; readonly value: unknown; readonly end: End } | Interrupt
 
-/** `undefined` fitsCode every code, so that the turn can be given with nothing. */
+/**
+ * Whether a session of this code may carry the value. `undefined` fits every code, so that the turn can be given
+ * without data.
+ */
 export function fitsCode(code: Code, value: unknown): boolean {
   return (
     code === 'value' ||
@@ -22,7 +29,7 @@ export function fitsCode(code: Code, value: unknown): boolean {
   )
 }
 
-/** Throws if the peer's text is no value, or not of the session's code. */
+/** Throws if the frame's text does not decode, or holds a value that does not fit the session's code. */
 export function messageOfFrame({ kind, text }: Frame, code: Code, isTrusted: boolean): Message {
   if (kind === Kind.closeRequest) return { type: 'close-request' }
   if (kind === Kind.attention || kind === Kind.demand)

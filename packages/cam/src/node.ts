@@ -1,3 +1,4 @@
+// A CAM node, which joins mailboxes, sessions and transports.
 import { badConfig, checkOptions, checks, type Duration, MAX_TIMER_MS, show } from '@tpos/protocol'
 import { Authenticator } from './authenticator.js'
 import { CamError } from './errors.js'
@@ -16,7 +17,9 @@ import type { Server } from './transports/server.js'
 import { WAIT_OPTIONS, type WaitOptions } from './wait-limits.js'
 
 export interface NodeOptions {
-  /** Checks everyone who comes over a socket or a port. Without it, the node listens on loopback only. */
+  /**
+   * Checks every caller that comes over a socket or a port. Without `authenticate`, the node listens on loopback only.
+   */
   authenticate?: Authenticate | undefined
 }
 
@@ -25,28 +28,31 @@ export interface OpenOptions extends PathOptions, Credentials, WaitOptions {
   option?: unknown
   /** Opens the mailbox on the node that serves the other side of this `MessagePort`. */
   port?: Port | undefined
-  /** For `wss:`, as for `tls.connect`: `{ ca }`, say. */
+  /** TLS options for a `wss:` URL, as for `tls.connect`: `{ ca }`, say. */
   tls?: object | undefined
 }
 
 export interface StopOptions {
   /** true: abort every session now. */
   hard?: boolean | undefined
-  /** Wait this long for sessions to close, and then abort the rest. By default they are left to close in their own time. */
+  /**
+   * Wait this long for sessions to close, and then abort the rest. By default sessions are left to close in their own
+   * time.
+   */
   grace?: Duration | undefined
 }
 
 const port = checks.when<Port>('a MessagePort', (value) => typeof Object(value).postMessage === 'function')
 const OPEN = { ...PATH_OPTIONS, ...CREDENTIALS, ...WAIT_OPTIONS, option: checks.anything, port, tls: checks.object }
 const MAILBOX = { paths: checks.when<unknown[]>('an array', Array.isArray), maxSessions: checks.integer(1) }
-/** So many names are remembered, to tell a disabled mailbox from an unknown one. */
+/** Up to this many disabled mailboxes are remembered, to tell a disabled mailbox from an unknown name. */
 const MAX_DISABLED = 1024
 
 /** A set of mailboxes, and the sessions that are opened to them and from them. */
 export class CamNode {
   /** @internal */
   readonly authenticator: Authenticator
-  /** @internal While true, its listeners let no session in. */
+  /** @internal While true, the node's listeners let no session in. */
   areListenersClosed = false
   readonly #mailboxes = new Map<string, Mailbox>()
   readonly #sessions = new Set<Session>()
@@ -80,7 +86,7 @@ export class CamNode {
     return mailbox
   }
 
-  /** Opens a session to a mailbox of this node, or to `ws://host:port/NAME`. It waits 30 s by default. */
+  /** Opens a session to a mailbox of this node, or to `ws://host:port/NAME`. The default `timeout` is 30 s. */
   async open(target: string | URL, options: OpenOptions = {}): Promise<Session> {
     const { user, password, token, option, port, tls, signal, timeout, ...path } = checkOptions(options, OPEN, 'open')
     const { url, mailbox } = addressOf(target)
@@ -114,7 +120,7 @@ export class CamNode {
     return this.listenWith(options, undefined, [])
   }
 
-  /** Bars new sessions, asks each peer to close, and ends each mailbox's iteration. */
+  /** Refuses new sessions, asks each peer to close, and ends each mailbox's iteration. */
   async stop(options: StopOptions = {}): Promise<void> {
     const { hard, grace = hard ? 0 : undefined } = checkOptions(
       options,
@@ -175,7 +181,7 @@ export class CamNode {
     return near
   }
 
-  /** @internal Takes a new line, and offers it to the mailbox that its first frame names. */
+  /** @internal Takes a new line, and offers its session to the mailbox that the line's first frame names. */
   answer(line: Line, initiator: Initiator): void {
     let hasOpened = false
     line.handler = {
@@ -188,7 +194,7 @@ export class CamNode {
     }
   }
 
-  // A stranger learns nothing of which mailboxes there are.
+  // Authentication comes first, so that a caller who is refused cannot learn which mailboxes exist.
   async #offer(line: Line, opening: Opening, initiator: Initiator): Promise<void> {
     const isLocal = 'identity' in initiator
     const identity = isLocal ? initiator.identity : await this.authenticator.admit(opening, initiator.address)
@@ -219,7 +225,7 @@ export class CamNode {
 }
 
 /**
- * Makes a node. It needs no executive.
+ * Makes a node, which needs no executive.
  *
  * @example
  * const node = createNode()

@@ -1,4 +1,4 @@
-// The first frame each way.
+// Opens a session: the initiator's first frame, and the acceptor's answer.
 import { borrow, checkOptions, checks, decodeUntrusted, toText } from '@tpos/protocol'
 import { CamError, REFUSALS } from './errors.js'
 import { Kind, MAX_OPENING_BYTES, MAX_OPTION_BYTES, writeValue } from './frames.js'
@@ -29,7 +29,7 @@ const write = (fields: object): string =>
     borrow(Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)), 'opening', Infinity),
   )
 
-/** Throws if it is not one. */
+/** Throws if the text is not a valid opening. */
 export function readOpening(text: string): Opening {
   if (text.length > MAX_OPENING_BYTES) throw new Error('the opening is too large')
   const { mailbox, path = {}, ...rest } = checkOptions(decodeUntrusted(text), OPENING, 'the opening')

@@ -1,3 +1,5 @@
+// A path is the terms of a session: who may send, what a record holds, and the limits. The two sides negotiate a path
+// at the opening.
 import { type Check, checkOptions, checks, MiB, type Size, show } from '@tpos/protocol'
 import { CamError } from './errors.js'
 
@@ -13,14 +15,14 @@ export interface PathOptions {
   mode?: Mode | readonly Mode[] | undefined
   /** What a record holds. Default: any, with `'value'` first. */
   code?: Code | readonly Code[] | undefined
-  /** The largest encoded record. Each is `'16MiB'` by default. */
+  /** The largest encoded record that this side sends. Default `'16MiB'`, as for `maxReceive`. */
   maxSend?: Size | undefined
   maxReceive?: Size | undefined
-  /** Records sent and not yet received. Default 256. */
+  /** The most records that may be sent and not yet received. Default 256. */
   window?: number | undefined
 }
 
-/** What both sides have agreed, as one of them sees it. */
+/** The terms that both sides have agreed, as one side sees them. */
 export interface Path {
   readonly mode: Mode
   readonly code: Code
@@ -29,6 +31,7 @@ export interface Path {
   readonly window: number
 }
 
+/** `PathOptions` once checked, with the defaults filled in. */
 export interface Proposal extends Omit<Path, 'mode' | 'code'> {
   readonly mode: readonly Mode[]
   readonly code: readonly Code[]
@@ -66,7 +69,10 @@ export function readProposal(options: unknown, where: string): Proposal {
   }
 }
 
-/** The first of one's own paths that matches, with the other side's first choice within it. */
+/**
+ * Takes the first of this side's paths that matches, and within that path the other side's first choice of mode and
+ * code.
+ */
 export function negotiate(own: readonly Proposal[], other: Proposal): Path {
   let hasMode = false
   for (const path of own) {

@@ -6,8 +6,8 @@ const lastChosen = new WeakMap<Session, number>()
 let choices = 0
 
 /**
- * WaitQueue until one of the sessions has something to receive, or has closed, and gives that session.
- * Of several it gives the one that was chosen longest ago.
+ * Waits until one of the sessions has something to receive, or has closed, and gives that session. If several are
+ * ready, the session that was chosen longest ago wins.
  *
  * @example
  * const session = await select([orders, alerts])

@@ -2,7 +2,10 @@ import { MiB, utf8Length } from '@tpos/protocol'
 import { Kind, MAX_CODE, MAX_TELEGRAM_BYTES, readNumber } from './frames.js'
 import type { Path } from './path.js'
 
-/** Besides the window, a sender stops once this much is unreceived. So a window of large records is bounded too. */
+/**
+ * Besides the window, a sender stops once this many bytes are unreceived, so that a window of large records is bounded
+ * too.
+ */
 const WINDOW_BYTES = 4 * MiB
 const MAX_INTERRUPTS = 1024
 
@@ -18,10 +21,11 @@ interface Arrival extends Frame {
 }
 
 /**
- * One end of an open session: the turn, credit and interrupts. It has no I/O, clock or promise.
+ * The state of one end of an open session: the turn, credit and interrupts. This class has no I/O, clock or promise.
  *
- * The turn moves in two steps. When a record that gives it *arrives*, the peer may send no more; when that is
- * *received*, or discarded by a demand, this end has it. In between neither does, so the two never both do.
+ * The turn moves in two steps. When a record that gives the turn *arrives*, the peer may send no more. When that record
+ * is *received*, or discarded by a demand, this end has the turn. In between neither end has the turn, so the two ends
+ * never have it together.
  */
 export class SessionEnd {
   hasTurn: boolean
@@ -63,7 +67,7 @@ export class SessionEnd {
     return this.interrupts.length > 0 || this.inbox.length > 0
   }
 
-  /** Needs the turn and credit. */
+  /** The caller must have checked that this end has the turn, and credit. */
   send(end: 'record' | 'turn' | 'session', text: string): void {
     const keepsTurn = end === 'record' || (end === 'turn' && (this.path.mode === 'simultaneous' || this.hasReceivedEnd))
     const bytes = utf8Length(text)
@@ -73,13 +77,13 @@ export class SessionEnd {
       this.hasTurn = false
       this.hasSentEnd = end === 'session'
       this.peerMaySend = !this.hasEndArrived
-      // A demand that has been met would only tempt its reader to yield again.
+      // The peer's demands for the turn are now met. Left in the queue, they would tempt the reader to yield again.
       this.interrupts = this.interrupts.filter(({ kind }) => kind !== Kind.demand)
     }
     this.emit(keepsTurn ? Kind.record : Kind[end], text)
   }
 
-  /** Needs the last one to have been received. */
+  /** The caller must have checked that the peer has received the last telegram. */
   telegram(text: string): void {
     this.isTelegramOut = true
     this.emit(Kind.telegram, text)
@@ -104,7 +108,10 @@ export class SessionEnd {
     while (this.takeRecord());
   }
 
-  /** Takes a frame from the peer, and says whether it is a new interrupt. Throws if it breaks the rules. */
+  /**
+   * Takes a frame from the peer, and returns whether the frame is a new interrupt. Throws if the frame breaks the
+   * protocol.
+   */
   arrive(kind: string, text: string): boolean {
     switch (kind) {
       case Kind.record:
@@ -127,7 +134,7 @@ export class SessionEnd {
         readNumber(text, MAX_CODE)
         if (this.path.mode === 'simultaneous') throw new Error('the turn was demanded in simultaneous mode')
         this.discard()
-        // It has crossed the turn on the line.
+        // This end has given up the turn already: the demand and the turn crossed on the line.
         if (!this.hasTurn) return false
         break
       case Kind.attention:

@@ -1,3 +1,4 @@
+// A session as the application uses it: promises and events, on top of the state machine in session-end.ts.
 import { badConfig, checkOptions, checks, messageOf, show } from '@tpos/protocol'
 import { CamError } from './errors.js'
 import { Kind, MAX_CODE, MAX_TELEGRAM_BYTES, readNumber, writeValue } from './frames.js'
@@ -13,7 +14,10 @@ export interface SendOptions extends WaitOptions {
   end?: End | undefined
 }
 
-/** Each interrupt under its type; `readable` when something has come to receive; `close` once, with the error of an abort. */
+/**
+ * A session's events: each interrupt under its type, `readable` when something has come to receive, and `close` once,
+ * with the error if the session was aborted.
+ */
 export type SessionEvents = { [Type in Interrupt['type']]: Interrupt & { type: Type } } & {
   readable: undefined
   close: CamError | undefined
@@ -38,9 +42,9 @@ function checkCode(code: unknown): number {
  */
 export class Session implements AsyncIterable<Message> {
   readonly path: Path
-  /** What the other side gave at the opening. */
+  /** The `option` that the other side gave at the opening. */
   readonly option: unknown
-  /** @internal Its peer's values are read without the limits that guard a server. */
+  /** @internal If true, the peer's values are decoded without the limits that guard a server. */
   isTrusted = false
   readonly #end: SessionEnd
   readonly #line: Line
@@ -63,7 +67,7 @@ export class Session implements AsyncIterable<Message> {
         if (this.#end.isReadable && !this.#isOver) this.#emit('readable', undefined)
       },
       lost: (why) => {
-        // A peer that has sent and received both ends is right to hang up. What it sent can still be received.
+        // Both sides have ended the session, so the peer was right to hang up. Its records can still be received.
         if (this.#end.hasSentEnd && this.#end.hasEndArrived) this.#retryWaits()
         else this.#fail(`its line was lost: ${why}`)
       },
@@ -84,7 +88,7 @@ export class Session implements AsyncIterable<Message> {
     return this.#end.isReadable || this.#isOver
   }
 
-  /** Resolves once the record is on its way, which waits while the window is full. The value is copied now. */
+  /** Resolves once the record is on its way, and waits while the window is full. The value is copied at once. */
   send(value?: unknown, options?: SendOptions): Promise<void> {
     try {
       const checked = options === undefined ? NO_OPTIONS : checkOptions(options, SEND_OPTIONS, 'send')
@@ -96,7 +100,7 @@ export class Session implements AsyncIterable<Message> {
     }
   }
 
-  /** @internal Sends a record if that needs no wait. */
+  /** @internal Sends an encoded record if the send need not wait, and returns whether the record was sent. */
   trySendText(text: string): boolean {
     if (!this.hasTurn || !this.#end.hasCredit || this.#waits.send?.isEmpty === false) return false
     this.#end.send('record', text)
@@ -132,7 +136,7 @@ export class Session implements AsyncIterable<Message> {
     return message
   }
 
-  /** Gives messages up to the peer's `session` end, that one included. */
+  /** Yields messages up to and including the record with which the peer ends the session. */
   async *[Symbol.asyncIterator](): AsyncIterator<Message> {
     this.#readers++
     try {
@@ -143,13 +147,15 @@ export class Session implements AsyncIterable<Message> {
     }
   }
 
-  /** A break, which goes ahead of waiting data. */
+  /** Sends a break, which goes ahead of waiting data. */
   async attention(code = 0): Promise<void> {
     this.#checkOpen()
     this.#line.send(Kind.attention, `${checkCode(code)}`)
   }
 
-  /** Up to 140 encoded bytes, ahead of waiting data. It waits until the last one has been received. */
+  /**
+   * Sends up to 140 encoded bytes, ahead of waiting data. First waits until the peer has received the last telegram.
+   */
   async telegram(value: unknown, options?: WaitOptions): Promise<void> {
     const text = writeValue(value, 'telegram', MAX_TELEGRAM_BYTES)
     return this.#wait('telegram', readWaitLimits(options, 'telegram'), () =>
@@ -157,7 +163,10 @@ export class Session implements AsyncIterable<Message> {
     )
   }
 
-  /** Asks for the turn, and resolves when this end has it. Records not yet received are discarded at both ends, up to the one that yields. */
+  /**
+   * Asks for the turn, and resolves when this end has the turn. Unreceived records are discarded at both ends, up to
+   * the record that gives the turn.
+   */
   async demandTurn(code = 0, options?: WaitOptions): Promise<void> {
     const end = this.#end
     checkCode(code)
@@ -172,7 +181,10 @@ export class Session implements AsyncIterable<Message> {
     })
   }
 
-  /** Ends this side once it has the turn, and waits for the other's end. Records that nobody is reading are discarded. */
+  /**
+   * Waits for the turn, ends this side, and waits for the peer to end its side. Records that nobody is reading are
+   * discarded.
+   */
   async close(options?: WaitOptions): Promise<void> {
     const end = this.#end
     const limits = readWaitLimits(options, 'close')
@@ -247,7 +259,10 @@ export class Session implements AsyncIterable<Message> {
     this.#retryWaits()
   }
 
-  /** Lets every waiting call try again, for as long as one of them changes the state for the others. */
+  /**
+   * Lets every waiting call try again, for as long as one call changes the state for the others. Then closes the line
+   * if the session is over.
+   */
   #retryWaits(): void {
     const { demandTurn, receive, send, telegram, close } = this.#waits
     for (let before: State | undefined; before !== this.state; ) {
@@ -265,7 +280,7 @@ export class Session implements AsyncIterable<Message> {
       try {
         listener(event as never)
       } catch (error) {
-        // It is the listener's own fault, and must not pass for the peer's.
+        // Thrown here, a listener's error would drop the line as if the peer had broken the protocol.
         queueMicrotask(() => {
           throw error
         })

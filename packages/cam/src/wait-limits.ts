@@ -1,3 +1,4 @@
+// The `signal` and `timeout` that limit how long a call waits.
 import { checkOptions, checks, type Duration, MAX_TIMER_MS } from '@tpos/protocol'
 import { CamError } from './errors.js'
 
@@ -8,6 +9,7 @@ export interface WaitOptions {
 
 export const WAIT_OPTIONS = { signal: checks.signal, timeout: checks.duration }
 
+/** `WaitOptions` once checked, with the timeout in milliseconds. */
 export interface WaitLimits {
   readonly signal?: AbortSignal | undefined
   readonly timeout?: number | undefined
@@ -19,7 +21,10 @@ export function readWaitLimits(options: unknown, verb: string): WaitLimits {
   return options === undefined ? NO_LIMITS : checkOptions(options, WAIT_OPTIONS, verb)
 }
 
-/** Calls `giveUp` if the signal aborts or the time runs out. Gives the way to stop watching. Throws if it has aborted already. */
+/**
+ * Calls `giveUp` if the signal aborts or the time runs out, and returns a function that stops watching. Throws if the
+ * signal has aborted already.
+ */
 export function watchLimits(
   { signal, timeout = Infinity }: WaitLimits,
   verb: string,

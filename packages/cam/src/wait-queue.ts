@@ -3,11 +3,12 @@ import { type WaitLimits, watchLimits } from './wait-limits.js'
 
 const MAX_WAITERS = 65_536
 
+/** What an attempt returns if its call must go on waiting. */
 export const NOT_YET = Symbol('not yet')
 
-/** Calls of one verb that wait their turn. Only the first is tried, so they end in order. */
+/** The waiting calls of one verb, such as `send`. Only the first call is tried, so the calls end in order. */
 export class WaitQueue {
-  /** Each says whether it has ended. */
+  /** Each function tries its call again, and returns whether the call has ended. */
   private readonly waiters: (() => boolean)[] = []
   private isTrying = false
 
@@ -15,7 +16,7 @@ export class WaitQueue {
     return this.waiters.length === 0
   }
 
-  /** `attempt` gives the result, or `NOT_YET`, or throws. */
+  /** Queues a call. `attempt` returns the call's result, or `NOT_YET`, or throws. */
   add<T>(verb: string, limits: WaitLimits, attempt: () => T | typeof NOT_YET): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.waiters.length >= MAX_WAITERS) {

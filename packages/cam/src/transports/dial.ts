@@ -1,3 +1,4 @@
+// The client's side of the WebSocket transport, for Node and for browsers.
 import { badConfig, checks, MiB, show } from '@tpos/protocol'
 import { Kind, PROTOCOL } from '../frames.js'
 import { Line } from '../line.js'
@@ -18,11 +19,11 @@ interface Socket {
 type SocketClass = new (url: string, protocol: string, options?: object) => Socket
 
 const OPEN = 1
-/** Whole heartbeats without a word, after which a peer is dead. */
+/** A peer that is silent for more than this many whole heartbeats is taken for dead. */
 export const MAX_SILENT_BEATS = 2
 export const MAX_MESSAGE_BYTES = 256 * MiB
 
-/** A node's URL, for WebSocket. Errors do not quote it, since it may hold a password. */
+/** Turns a node's URL into a WebSocket URL. Errors do not quote the URL, which may hold a password. */
 export function socketUrl(target: string | URL): URL {
   const url = URL.canParse(String(target)) ? new URL(target) : undefined
   if (!url || !/^(ws|http)s?:$/.test(url.protocol))
@@ -33,7 +34,7 @@ export function socketUrl(target: string | URL): URL {
   return url
 }
 
-/** A mailbox's name, or a URL that ends in one. */
+/** Reads the target of `open`: a mailbox's name, or a URL that ends in a mailbox's name. */
 export function addressOf(target: string | URL): { url: URL | undefined; mailbox: string } {
   const url = target instanceof URL || /^\w+:\/\//.test(target) ? socketUrl(target) : undefined
   const last = url?.pathname.slice(url.pathname.lastIndexOf('/') + 1)
@@ -51,7 +52,10 @@ export function decodeSegment(segment: string): string {
   }
 }
 
-/** Gives the way to make a line to a URL. In Node that is `ws`, which alone takes TLS options and is there on Node 20. */
+/**
+ * Returns a function that makes a line to the URL. Node uses `ws`, since its own WebSocket takes no TLS options and is
+ * missing from Node 20.
+ */
 export async function dialer(url: URL, tls: object | undefined): Promise<() => Line> {
   if (!globalThis.process?.versions?.node)
     return () => dial(new (Reflect.get(globalThis, 'WebSocket') as SocketClass)(url.href, PROTOCOL))
@@ -77,7 +81,8 @@ function dial(socket: Socket): Line {
   socket.on?.('upgrade', (response) => {
     wire = response.socket
   })
-  // Heartbeats and pings queue behind a long message. Its bytes show that the server lives, and it must be told the same.
+  // The server's heartbeats and pings queue behind a long message. So any bytes that arrive show that the server is
+  // alive, and the client sends heartbeats unasked to show the same.
   const beat = (): void => {
     socket.send(Kind.heartbeat)
     if (wire && wire.bytesRead > bytesRead) silentBeats = 0

@@ -1,8 +1,9 @@
+// The options of `listen`, and the types through which a listener hands on HTTP requests.
 import { badConfig, type Check, checkOptions, checks, type Duration, MiB, type Size, show } from '@tpos/protocol'
 import { DEFAULT_MAX_RECORD } from '../path.js'
 
 export interface ListenOptions {
-  /** Default 0, which takes a free one. */
+  /** Default 0, which takes a free port. */
   port?: number | undefined
   /** Default `'127.0.0.1'`. Any address but loopback needs `authenticate`. */
   host?: string | undefined
@@ -10,22 +11,22 @@ export interface ListenOptions {
   tls?: object | undefined
   /** Web pages that may connect, such as `'https://shop.example'`, besides those of the server's own origin. */
   origins?: readonly string[] | undefined
-  /** Names that it is reached by, besides `localhost`, `host` and IP addresses. */
+  /** Host names that the server is reached by, besides `localhost`, `host` and IP addresses. */
   hosts?: readonly string[] | undefined
   /** Default 10,000. */
   maxConnections?: number | undefined
-  /** The largest record or HTTP body that it takes. Default `'16MiB'`. */
+  /** The largest record or HTTP body that the server takes. Default `'16MiB'`. */
   maxRecord?: Size | undefined
-  /** What may wait in the socket of a peer that does not read. Default `'16MiB'`. */
+  /** The most bytes that may wait in the socket of a peer that does not read. Default `'16MiB'`. */
   maxBuffered?: Size | undefined
-  /** From connecting to having logged on. Default `'10s'`. */
+  /** The time allowed from connecting to having logged on. Default `'10s'`. */
   logonTimeout?: Duration | undefined
-  /** A peer that is silent for two to three of these is dropped. Default `'15s'`. */
+  /** The time between heartbeats. A peer that is silent for two to three heartbeats is dropped. Default `'15s'`. */
   heartbeat?: Duration | undefined
 }
 
 export interface Listener {
-  /** With the port that it has. */
+  /** The listener's URL, with the port that was bound. */
   readonly url: string
   /** Stops listening, lets HTTP requests under way finish for up to 5 s, and drops every connection. */
   close(): Promise<void>
@@ -44,10 +45,10 @@ export interface ListenSettings {
   readonly heartbeat: number
 }
 
-/** An HTTP request, from our own server or from a web framework. */
+/** An HTTP request, from a listener or from a web framework. */
 export interface HttpRequest {
   readonly method: string
-  /** With its query. */
+  /** Includes the query string. */
   readonly path: string
   readonly address: string | undefined
   readonly origins: readonly string[]
@@ -62,7 +63,7 @@ export interface HttpResponse {
   readonly body: string
 }
 
-/** It never rejects. */
+/** Answers an HTTP request. A handler must never reject. */
 export type HttpHandler = (request: HttpRequest) => Promise<HttpResponse>
 
 export const originList: Check<string[]> = {
@@ -124,7 +125,10 @@ export function readListenOptions(
   return settings
 }
 
-/** Browsers say which page is asking. Other programs say nothing, and could say anything. */
+/**
+ * A browser names the calling page in `Origin`. A request without that header is from some other program, which could
+ * forge any origin, and so is allowed.
+ */
 export function isOriginAllowed(
   origin: string | undefined,
   host: string | undefined,

@@ -1,6 +1,9 @@
 import { Line } from '../line.js'
 
-/** Two lines in this thread. Messages cross on a later turn of the event loop, so that a busy pair starves nothing. */
+/**
+ * The two ends of a line within this thread. Messages cross on a later turn of the event loop, so that a busy pair
+ * starves nothing.
+ */
 export function linePair(): [Line, Line] {
   const towards = (peer: () => Line): Line => {
     const messages: string[] = []
@@ -9,7 +12,7 @@ export function linePair(): [Line, Line] {
     }
     return new Line({
       send: (message) => messages.push(message) === 1 && setImmediate(deliver),
-      // At once, so that whoever has ended a session or an offer finds it ended at both ends.
+      // A close crosses at once, so that the code that ends a session or an offer finds both ends closed.
       close(): void {
         deliver()
         peer().lose('the peer has gone')

@@ -1,8 +1,9 @@
+// The transport between threads, over a `MessagePort`.
 import { MessageChannel, MessagePort } from 'node:worker_threads'
 import { PROTOCOL } from '../frames.js'
 import { Line } from '../line.js'
 
-/** A `MessagePort`, or a `Worker` in place of the port to it. */
+/** A `MessagePort`, or a `Worker` in place of that worker's port. */
 export interface Port {
   postMessage(value: unknown, transfer?: never): void
   on(event: string, listener: (value: unknown) => void): unknown
@@ -15,14 +16,17 @@ function lineOn(port: MessagePort): Line {
   return line
 }
 
-/** Each session has a channel of its own, so the given port stays free for its owner's messages. */
+/**
+ * Makes a line to the node that serves `port`. Each session gets its own channel, so `port` stays free for its owner's
+ * messages.
+ */
 export function lineThrough(port: Port): Line {
   const { port1, port2 } = new MessageChannel()
   port.postMessage({ [PROTOCOL]: port2 }, [port2] as never)
   return lineOn(port1)
 }
 
-/** Gives the way to stop. */
+/** Calls `onLine` for each line that the other side makes. Returns a function that stops serving. */
 export function servePort(port: Port, onLine: (line: Line) => void, onClose: () => void): () => void {
   const onMessage = (message: unknown): void => {
     const channel: unknown = Object(message)[PROTOCOL]

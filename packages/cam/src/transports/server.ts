@@ -1,3 +1,4 @@
+// The server's side of the WebSocket transport, which also takes plain HTTP requests.
 import { once } from 'node:events'
 import { createServer, type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http'
 import { createServer as createSecureServer } from 'node:https'
@@ -24,7 +25,7 @@ const PROTOCOL_ERROR = 1002
 const MAX_PIPELINED = 64
 
 export interface Server extends Listener {
-  /** Stops it taking connections. */
+  /** Takes no new connections, and keeps those that are open. */
   stopAccepting(): void
   /** Ends every session. */
   hangUp(): void
@@ -39,7 +40,10 @@ function problem(status: number, code: string, message: string): HttpResponse {
   return { status, headers: { 'content-type': 'application/json' }, body: JSON.stringify({ error: { code, message } }) }
 }
 
-/** A name that is not ours may be a foreign page's, pointed at this machine to pass for its own origin. */
+/**
+ * Refuses unknown host names and origins. A foreign page could point its own name at this machine, to pass for the
+ * server's origin.
+ */
 function checkHostAndOrigin(
   { headers: { host, origin } }: IncomingMessage,
   settings: ListenSettings,
@@ -115,7 +119,7 @@ export async function listen(
       problem(426, 'BAD_CONFIG', `this is a CAM node. Connect with WebSocket and the subprotocol ${PROTOCOL}.`)
     requests--
     requestsOn.set(socket, (requestsOn.get(socket) as number) - 1)
-    // A reader that takes nothing for this long is dropped.
+    // A client that reads none of the response for this long is dropped.
     if (requestsOn.get(socket) === 0) socket.setTimeout(REQUEST_MS)
     response.writeHead(status, {
       ...headers,
@@ -146,14 +150,14 @@ export async function listen(
     const line = new Line({
       send: (message) =>
         websocket.bufferedAmount > maxBuffered ? drop('it does not read what it is sent') : websocket.send(message),
-      // A reason may have 123 bytes.
+      // WebSocket allows a close reason 123 bytes.
       close: (fault) =>
         websocket.close(fault ? PROTOCOL_ERROR : undefined, fault?.replace(/[^ -~]/g, '?').slice(0, 123)),
     })
     const peer = { line, silentBeats: 0 }
     const drop = (why: string): void => {
       websocket.terminate()
-      // Not from inside a send.
+      // `drop` may be called from inside a send, which must return before the session hears of the loss.
       queueMicrotask(() => line.lose(why))
     }
     let logon: NodeJS.Timeout | undefined = setTimeout(drop, logonTimeout, 'it did not log on in time')
@@ -179,7 +183,10 @@ export async function listen(
     onLine(line, { address: socket.remoteAddress, maxRecord, onAdmitted })
   }
 
-  /** Browsers answer a ping even when a page's timers are stopped, but do not show it. The frame is for them. */
+  /**
+   * Sends a ping and a heartbeat frame. A browser answers a ping even when a page's timers are stopped, but hides the
+   * ping from the page, which therefore needs the frame.
+   */
   function beat(): void {
     for (const [websocket, peer] of peers) {
       if (++peer.silentBeats > MAX_SILENT_BEATS) {
