@@ -1,4 +1,4 @@
-import { show, TposError } from '@tpos/protocol'
+import { messageOf, show, TposError } from '@tpos/protocol'
 import { type JobRecord, restoreError } from '@tpos/store'
 
 /** How a job ended, as it is stored. */
@@ -26,4 +26,25 @@ export function errorOf({ id, keyword, status, outcome, steps }: Ending): Error 
 
 export function withSteps(error: Error, committedSteps: number): Error {
   return committedSteps > 0 ? Object.assign(error, { committedSteps }) : error
+}
+
+export function leftBehind(): TposError {
+  return new TposError(
+    'CLOSED',
+    "the executive closed before the job ended. It goes on at the next start: give `result` this error's `id`.",
+  )
+}
+
+export function stranded(keyword: string): TposError {
+  return new TposError(
+    'UNAVAILABLE',
+    `a reload has removed ${show(keyword)}, the call's next step. The sequence goes on when the keyword is back: give \`result\` this error's \`id\`.`,
+  )
+}
+
+/** `STORE_FAILED` would say that the job did not commit, and nobody knows that. */
+export function unknownOutcome(cause: unknown): TposError {
+  const { code } = cause as TposError
+  if (code !== 'STORE_FAILED') return new TposError(code, messageOf(cause))
+  return new TposError('IN_DOUBT', `the outcome cannot be read just now: ${messageOf(cause)}`, { cause })
 }

@@ -1,5 +1,5 @@
 import { clearInterval, clearTimeout, setInterval, setTimeout } from 'node:timers'
-import { ChurnMap, decode, type Encoded, MAX_TIMER_MS, MiB, messageOf, show, TposError, toText } from '@tpos/protocol'
+import { ChurnMap, decode, type Encoded, MAX_TIMER_MS, MiB, show, TposError, toText } from '@tpos/protocol'
 import { Batcher, type JobRecord } from '@tpos/store'
 import { overloaded } from '../call.js'
 import type { Chain } from '../chain.js'
@@ -8,7 +8,7 @@ import type { Machine } from '../machine.js'
 import { Signals } from '../signals.js'
 import type { Ticket } from '../ticket.js'
 import { doubtedId, jobIdOf, unlessVoid } from './doubts.js'
-import { type Ending, errorOf, hasEnded, notFound, withSteps } from './ending.js'
+import { type Ending, errorOf, hasEnded, leftBehind, notFound, stranded, unknownOutcome, withSteps } from './ending.js'
 
 /** The results of calls in doubt are kept up to this length, together. */
 const MAX_DOUBTED_LENGTH = 16 * MiB
@@ -278,25 +278,4 @@ export class Followers {
     const { isLeader, keyword = '' } = follower
     if (isLeader && !this.machine.catalog.find(keyword)) this.abandon(follower, stranded(keyword))
   }
-}
-
-function leftBehind(): TposError {
-  return new TposError(
-    'CLOSED',
-    "the executive closed before the job ended. It goes on at the next start: give `result` this error's `id`.",
-  )
-}
-
-function stranded(keyword: string): TposError {
-  return new TposError(
-    'UNAVAILABLE',
-    `a reload has removed ${show(keyword)}, the call's next step. The sequence goes on when the keyword is back: give \`result\` this error's \`id\`.`,
-  )
-}
-
-/** `STORE_FAILED` would say that the job did not commit, and nobody knows that. */
-function unknownOutcome(cause: unknown): TposError {
-  const { code } = cause as TposError
-  if (code !== 'STORE_FAILED') return new TposError(code, messageOf(cause))
-  return new TposError('IN_DOUBT', `the outcome cannot be read just now: ${messageOf(cause)}`, { cause })
 }
