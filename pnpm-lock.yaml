@@ -189,6 +189,21 @@ importers:
         specifier: workspace:*
         version: link:../tds
 
+  packages/copy:
+    dependencies:
+      '@tpos/link':
+        specifier: workspace:*
+        version: link:../link
+      '@tpos/processor':
+        specifier: workspace:*
+        version: link:../processor
+      '@tpos/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@tpos/store':
+        specifier: workspace:*
+        version: link:../store
+
   packages/executive:
     dependencies:
       '@tpos/cam':
@@ -197,6 +212,9 @@ importers:
       '@tpos/kernel':
         specifier: workspace:*
         version: link:../kernel
+      '@tpos/link':
+        specifier: workspace:*
+        version: link:../link
       '@tpos/postgres':
         specifier: workspace:*
         version: link:../postgres
@@ -230,6 +248,15 @@ importers:
       '@tpos/tds':
         specifier: workspace:*
         version: link:../tds
+
+  packages/link:
+    dependencies:
+      '@tpos/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@tpos/store':
+        specifier: workspace:*
+        version: link:../store
 
   packages/postgres:
     dependencies:
@@ -280,6 +307,9 @@ importers:
       '@tpos/console':
         specifier: workspace:*
         version: link:../console
+      '@tpos/copy':
+        specifier: workspace:*
+        version: link:../copy
       '@tpos/executive':
         specifier: workspace:*
         version: link:../executive
@@ -289,6 +319,9 @@ importers:
       '@tpos/lab':
         specifier: workspace:*
         version: link:../lab
+      '@tpos/link':
+        specifier: workspace:*
+        version: link:../link
       '@tpos/processor':
         specifier: workspace:*
         version: link:../processor

@@ -45,10 +45,10 @@ export default defineConfig([
   {
     ...common,
     entry: {
-      'copy-thread': 'packages/executive/src/copy/thread-main.ts',
-      'copy-process': 'packages/executive/src/copy/process-main.ts',
-      'copy-sentinel': 'packages/executive/src/copy/sentinel-main.ts',
-      'copy-pins': 'packages/executive/src/copy/pins-main.ts',
+      'copy-thread': 'packages/copy/src/thread-main.ts',
+      'copy-process': 'packages/copy/src/process-main.ts',
+      'copy-sentinel': 'packages/copy/src/sentinel-main.ts',
+      'copy-pins': 'packages/copy/src/pins-main.ts',
       'store-thread': 'packages/store/src/sqlite/thread-main.ts',
       'postgres-thread': 'packages/postgres/src/thread-main.ts',
     },

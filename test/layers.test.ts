@@ -12,6 +12,8 @@ const LAYERS = [
   'cam',
   'store',
   'postgres',
+  'link',
+  'copy',
   'executive',
   'tds',
   'console',

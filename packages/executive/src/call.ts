@@ -1,3 +1,4 @@
+import { buffersOf } from '@tpos/link'
 import {
   borrowToSend,
   type Check,
@@ -16,7 +17,6 @@ import { withRoles } from './authority.js'
 import type { Dialog } from './dialog.js'
 import { type Logger, writeLog } from './logger.js'
 import type { KeywordLimits } from './settings.js'
-import { buffersOf } from './transfer.js'
 
 export interface CallOptions {
   /** 0 to 100; higher goes first. Default: the keyword's. */

@@ -1,3 +1,4 @@
+import type { Extras } from '@tpos/link'
 import { type Encoded, sizeOf, TposError } from '@tpos/protocol'
 import {
   type DialogChange,
@@ -8,7 +9,6 @@ import {
   type Step,
   Unit,
 } from '@tpos/store'
-import type { Extras } from './link/wire.js'
 import { Ticket } from './ticket.js'
 import type { Keeper } from './units/pipeline.js'
 

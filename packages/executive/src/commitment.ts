@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers'
+import { Mode } from '@tpos/link'
 import { type Encoded, MiB, TposError, unpackError } from '@tpos/protocol'
 import {
   Batcher,
@@ -12,11 +13,10 @@ import {
 import { closedError } from './call.js'
 import { type Chain, chainFailed, chainOf, Member } from './chain.js'
 import { closeTurn } from './dialog.js'
-import { Outstanding } from './gate.js'
 import { jobCancelled } from './jobs/ending.js'
 import { commitOf } from './jobs/new-job.js'
-import { Mode } from './link/wire.js'
 import type { Machine } from './machine.js'
+import { Outstanding } from './outstanding.js'
 import type { Ticket } from './ticket.js'
 import { Pipeline } from './units/pipeline.js'
 import { Reserving } from './units/reserving.js'

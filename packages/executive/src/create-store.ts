@@ -1,7 +1,7 @@
+import { entryFile } from '@tpos/link'
 import { isPostgres, PostgresStore, readAddress } from '@tpos/postgres'
 import { badConfig, checks, messageOf } from '@tpos/protocol'
 import { pathOf, type Retention, SqliteStore, type Store } from '@tpos/store'
-import { entryFile } from './link/entry-file.js'
 import { type Logger, writeLog } from './logger.js'
 
 const DEFAULT_PATH = '.tpos/tpos.db'

@@ -1,5 +1,6 @@
 import { type Copy, type Driver, Scheduler, type Task } from '@tpos/kernel'
-import { checkOptions, checks, type Duration, TposError, toText } from '@tpos/protocol'
+import { type Service, takeOver } from '@tpos/link'
+import { checkOptions, checks, type Duration, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { authorize, type Principal } from './authority.js'
 import {
   type CallOptions,
@@ -14,7 +15,6 @@ import { Chains } from './chains.js'
 import { Clock, type Pace } from './clock.js'
 import { Commitment } from './commitment.js'
 import { Controls } from './controls.js'
-import { type Gate, gate } from './gate.js'
 import { InputSpace } from './input-space.js'
 import { Backlog } from './jobs/backlog.js'
 import { Desk } from './jobs/desk.js'
@@ -34,11 +34,9 @@ import type { Config } from './options.js'
 import { Post } from './post.js'
 import { Reloader } from './reload/reloader.js'
 import { Services } from './services.js'
-import type { Service } from './settings.js'
 import type { Site } from './site.js'
 import { Terminator } from './terminator.js'
 import { type Route, Ticket } from './ticket.js'
-import { takeOver } from './transfer.js'
 
 export interface CloseOptions {
   /** How long admitted work may go on. Default `'30s'`. */

@@ -1,13 +1,23 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import type { Copy } from '@tpos/kernel'
+import {
+  heapLimitMiB,
+  type Import,
+  type Imported,
+  type Link,
+  type LinkListener,
+  type LinkMaker,
+  type LogLevel,
+  type Order,
+  ProcessLink,
+  type Report,
+  type Request,
+  SETTLE_MS,
+  type Setup,
+  ThreadLink,
+} from '@tpos/link'
 import { type Encoded, formatSize, MAX_TIMER_MS, messageOf, show, TposError, unpackError } from '@tpos/protocol'
-import { SETTLE_MS } from './copy/abandoned-handlers.js'
-import { heapLimitMiB } from './link/heap-limit.js'
-import { ProcessLink } from './link/process-link.js'
-import type { Request } from './link/requests.js'
-import { ThreadLink } from './link/thread-link.js'
-import type { Import, Imported, Link, LinkListener, LinkMaker, Order, Report, Setup } from './link/wire.js'
-import { type LogLevel, writeLog } from './logger.js'
+import { writeLog } from './logger.js'
 import type { Machine } from './machine.js'
 import { MemoryGauge, runawayBytes } from './memory-watch.js'
 import { channels } from './observe/events.js'

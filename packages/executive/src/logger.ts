@@ -1,7 +1,6 @@
 import { inspect } from 'node:util'
+import type { LogLevel } from '@tpos/link'
 import { maskCredentials, maskText, printable } from '@tpos/protocol'
-
-export type LogLevel = 'debug' | 'info' | 'warn' | 'error'
 
 /** The shape of a pino logger: fields first, then the message. An error is in the field `err`. */
 export type Logger = Record<LogLevel, (fields: Record<string, unknown>, message: string) => void>

@@ -1,6 +1,7 @@
 import { type Authenticate, originList } from '@tpos/cam'
 import type { Policy, PolicyName } from '@tpos/kernel'
-import type { KeywordSettings, ProcessorSettings } from '@tpos/processor'
+import { isKeyword, type KeywordSettings, type LinkMaker, type Settings } from '@tpos/link'
+import type { ProcessorSettings } from '@tpos/processor'
 import {
   badConfig,
   checkOptions,
@@ -15,9 +16,8 @@ import {
 import type { Store } from '@tpos/store'
 import { createStore, storeOption } from './create-store.js'
 import { hostCpus, hostMemory, isInspectorOpen } from './host.js'
-import type { LinkMaker } from './link/wire.js'
 import { isLogger, type Logger, stderrLogger } from './logger.js'
-import { isKeyword, readSiteKeywords, type Settings, SITE_SETTINGS } from './settings.js'
+import { readSiteKeywords, SITE_SETTINGS } from './settings.js'
 
 /** A processor as the site lists it. Settings given here outrank the module's own. */
 export interface ProcessorEntry extends ProcessorSettings {

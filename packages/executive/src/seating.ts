@@ -1,12 +1,20 @@
 import type { Copy, Task } from '@tpos/kernel'
+import {
+  type Answers,
+  type Batch,
+  forDispatch,
+  type Link,
+  MODE_BITS,
+  Mode,
+  RESUME,
+  type Report,
+  type Request,
+  Slot,
+} from '@tpos/link'
 import { type Encoded, KiB, type TposError, unpackError } from '@tpos/protocol'
-import { Slot } from './link/board.js'
-import type { Answers, Request } from './link/requests.js'
-import { type Batch, type Link, MODE_BITS, Mode, RESUME, type Report } from './link/wire.js'
 import type { Machine } from './machine.js'
 import { RunTable } from './run-table.js'
 import type { Ticket } from './ticket.js'
-import { forDispatch } from './transfer.js'
 import { PipelineCursor } from './units/pipeline.js'
 
 /** The host's record of the transactions in one loaded copy. */

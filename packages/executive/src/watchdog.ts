@@ -1,4 +1,4 @@
-import { Slot } from './link/board.js'
+import { Slot } from '@tpos/link'
 import type { Machine } from './machine.js'
 import type { Seating } from './seating.js'
 import type { Fault } from './terminator.js'

@@ -13,6 +13,7 @@ export {
 export { ChurnMap } from './churn-map.js'
 export { borrow, decode, type Encoded, encode, field, sizeOf, toMember, tooLarge, toText, utf8Length } from './codec.js'
 export { type ErrorCode, messageOf, TposError } from './errors.js'
+export { type Gate, gate } from './gate.js'
 export { maskText } from './masked-text.js'
 export { maskCredentials } from './masked-value.js'
 export { type PackedError, packError, unpackError } from './packed-error.js'

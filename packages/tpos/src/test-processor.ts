@@ -1,14 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import {
-  Executive as Engine,
-  entryFile,
-  Handlers,
-  type LinkListener,
-  LocalLink,
-  type Logger,
-  type LogLevel,
-  readConfig,
-} from '@tpos/executive'
+import { Handlers, LocalLink } from '@tpos/copy'
+import { Executive as Engine, type Logger, readConfig } from '@tpos/executive'
+import { entryFile, type LinkListener, type LogLevel } from '@tpos/link'
 import type { Tables } from '@tpos/processor'
 import { badConfig, checkOptions, checks, type Duration, decode, encode } from '@tpos/protocol'
 import { SqliteStore } from '@tpos/store'

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { delay } from '@tpos/link'
 import type { FollowUpOptions } from '@tpos/processor'
 import { badConfig, type Checked, checkOptions, checks, type Duration, decode, show, TposError } from '@tpos/protocol'
 import {
@@ -12,9 +13,8 @@ import {
 } from '@tpos/store'
 import { authorize, type Principal, withRoles } from '../authority.js'
 import { type CheckedCallOptions, closedError, encodeSent, overloaded, SHARED_OPTIONS, WAIT_OPTIONS } from '../call.js'
-import { Outstanding } from '../gate.js'
 import type { Machine } from '../machine.js'
-import { delay } from '../settings.js'
+import { Outstanding } from '../outstanding.js'
 import type { Route } from '../ticket.js'
 import { jobIdOf, unlessVoid } from './doubts.js'
 import { errorOf, hasEnded, notFound } from './ending.js'

@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto'
 import { setTimeout } from 'node:timers'
-import { ChurnMap, type Encoded, TposError, toText } from '@tpos/protocol'
+import { ChurnMap, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { Batcher, type Cluster, type JobRecord, keyReused, type NewJob, type Verdict } from '@tpos/store'
-import { type Gate, gate } from '../gate.js'
 import type { Machine } from '../machine.js'
 import type { Keyed, Route, Ticket } from '../ticket.js'
 

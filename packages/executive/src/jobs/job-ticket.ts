@@ -1,7 +1,7 @@
+import type { Extras } from '@tpos/link'
 import type { Encoded } from '@tpos/protocol'
 import type { Job } from '@tpos/store'
 import { NO_ROLES } from '../authority.js'
-import type { Extras } from '../link/wire.js'
 import type { Machine } from '../machine.js'
 import { type Route, Ticket } from '../ticket.js'
 import { readTerms } from './new-job.js'

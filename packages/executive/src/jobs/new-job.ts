@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto'
+import type { SubmitTerms } from '@tpos/link'
 import { borrow, decode, type Encoded, toText } from '@tpos/protocol'
 import { type Commit, type NewJob, ONLY_RUN_RANK, type Step } from '@tpos/store'
 import type { Principal } from '../authority.js'
 import type { Numbered, Sent } from '../call.js'
 import type { Chain } from '../chain.js'
-import type { SubmitTerms } from '../link/requests.js'
 import type { Route, Ticket } from '../ticket.js'
 import { keyOf } from './idempotency.js'
 

@@ -1,10 +1,10 @@
 import type { Task } from '@tpos/kernel'
+import { findApi } from '@tpos/link'
 import type { Chain } from '../chain.js'
 import type { Machine } from '../machine.js'
 import type { Ticket } from '../ticket.js'
 import { channels, eventOf, type TransactionEvent } from './events.js'
 import { Spans } from './spans.js'
-import { findApi } from './traceparent.js'
 
 /** Hears each step of every transaction, and tells the meters, `diagnostics_channel` and OpenTelemetry. */
 export class Observer {

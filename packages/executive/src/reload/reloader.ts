@@ -1,9 +1,10 @@
+import type { Manifest } from '@tpos/link'
 import { badConfig, checks, messageOf, show, TposError } from '@tpos/protocol'
 import { closedError } from '../call.js'
 import { writeLog } from '../logger.js'
 import type { Machine } from '../machine.js'
 import { channels } from '../observe/events.js'
-import { fullNameOf, type KeywordLimits, limitsOf, type Manifest } from '../settings.js'
+import { fullNameOf, type KeywordLimits, limitsOf } from '../settings.js'
 import type { Site } from '../site.js'
 import { type Probe, Version } from './version.js'
 

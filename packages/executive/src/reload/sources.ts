@@ -1,8 +1,7 @@
 import { readFile, stat } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
+import { entryFile, type Pins } from '@tpos/link'
 import { MiB } from '@tpos/protocol'
-import { entryFile } from '../link/entry-file.js'
-import type { Pins } from '../link/wire.js'
 
 const MAX_BYTES = 64 * MiB
 const MODULES = `${sep}node_modules${sep}`

@@ -1,7 +1,6 @@
+import { MAX_SHARED_LENGTH, type PendingNews } from '@tpos/link'
 import { MiB } from '@tpos/protocol'
 import { type Footprint, type PendingWrite, PendingWrites, READ, type SealedUnit } from '@tpos/store'
-import { MAX_SHARED_LENGTH } from '../link/requests.js'
-import type { PendingNews } from '../link/wire.js'
 
 /** Copies keep what they are told, so past this length in all, units are not told to them. */
 const MAX_SHARED_TOTAL = 2 * MiB

@@ -1,4 +1,4 @@
-import { Mode } from '../link/wire.js'
+import { Mode } from '@tpos/link'
 import type { Machine } from '../machine.js'
 import type { Ticket } from '../ticket.js'
 import type { Reserving } from './reserving.js'

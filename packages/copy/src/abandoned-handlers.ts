@@ -1,0 +1,28 @@
+import { clearTimeout, setTimeout } from 'node:timers'
+import { SETTLE_MS } from '@tpos/link'
+
+/** Counts the handlers that go on after their transactions were stopped. It holds none, so a stuck one can be collected. */
+export class AbandonedHandlers {
+  private count = 0
+  private onSettled: (() => void) | undefined
+
+  add(): void {
+    this.count++
+  }
+
+  remove(): void {
+    if (--this.count === 0) this.onSettled?.()
+  }
+
+  /** Resolves when all have returned or thrown, or after `SETTLE_MS`. */
+  async settled(): Promise<void> {
+    if (this.count === 0) return
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, SETTLE_MS)
+      this.onSettled = (): void => {
+        clearTimeout(timer)
+        resolve()
+      }
+    })
+  }
+}

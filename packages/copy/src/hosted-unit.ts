@@ -1,0 +1,37 @@
+import { ADD, type Effect, GET, PUT, SCAN } from '@tpos/link'
+import type { ScanOptions } from '@tpos/store'
+import type { Run } from './run.js'
+
+/** What the verbs of `tx` act on. */
+export interface RunUnit {
+  get(id: string): Promise<unknown>
+  scan(options: ScanOptions): Promise<unknown>
+  put(id: string, value: string): void
+  add(id: string, step: number): void
+  effect(effect: Effect): void
+}
+
+/** A unit that lives on the host: that of a spawn chain, whose members share it wherever they run, or one with SQL. */
+export class HostedUnit implements RunUnit {
+  constructor(private readonly run: Run) {}
+
+  get(id: string): Promise<unknown> {
+    return this.run.ask(GET + id)
+  }
+
+  scan(options: ScanOptions): Promise<unknown> {
+    return this.run.ask(SCAN + JSON.stringify(options))
+  }
+
+  put(id: string, value: string): void {
+    this.run.tell(`${PUT}${id}\0${value}`)
+  }
+
+  add(id: string, step: number): void {
+    this.run.tell(`${ADD}${id}\0${step}`)
+  }
+
+  effect(effect: Effect): void {
+    this.run.tell(effect)
+  }
+}

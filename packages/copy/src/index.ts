@@ -1,0 +1,2 @@
+export { Handlers } from './handlers.js'
+export { LocalLink } from './local-link.js'

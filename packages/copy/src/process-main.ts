@@ -1,0 +1,10 @@
+import { Worker } from 'node:worker_threads'
+import { entryFile, HOST_SIGNALS, ProcessEnd } from '@tpos/link'
+import { serve } from './runtime.js'
+
+for (const signal of HOST_SIGNALS) process.on(signal, () => {})
+
+const end = new ProcessEnd()
+const workerData = { board: end.board, baseline: process.memoryUsage.rss(), parent: process.ppid }
+new Worker(entryFile('copy-sentinel'), { workerData, execArgv: [], env: {} }).unref()
+serve(end)

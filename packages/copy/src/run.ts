@@ -1,0 +1,342 @@
+import { type Extras, type Request, takeOver } from '@tpos/link'
+import { borrowToSend, decode, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
+import { spoilt } from '@tpos/store'
+import { type Invoke, isThenable } from './handlers.js'
+import { HostedUnit, type RunUnit } from './hosted-unit.js'
+import { KeptUnit } from './kept-unit.js'
+import { NextStep } from './next-step.js'
+import type { Output } from './output.js'
+import { resultFault } from './result-faults.js'
+import type { Seats } from './seats.js'
+import { Transaction } from './transaction.js'
+
+export const NO_PROMISE = -1
+
+export interface RunKeyword {
+  readonly name: string
+  readonly maxOutput: number
+  readonly maxUnit: number
+  readonly invoke: Invoke
+  /** How many of its runs in a row have used records without holding the thread for long. */
+  calmRuns: number
+}
+
+/** Puts the host's answer to a read into the unit that the copy keeps, and gives what the handler should see. */
+type Take = (text: string, stamp: number | undefined) => string
+
+interface Asked extends Gate<unknown> {
+  readonly isRead: boolean
+  readonly take: Take | undefined
+}
+
+interface Parked {
+  resolve(): void
+  reject(reason: unknown): void
+  /** Set while it still sleeps. */
+  timer: NodeJS.Timeout | undefined
+}
+
+/** One attempt at a transaction, from the start of its handler to its one end. */
+export class Run {
+  ended = false
+  /** It was ended from outside, and its handler has not returned yet. */
+  overstaying = false
+  /** Why it ended early, if it did. */
+  reason: TposError | undefined
+  /** Thread time so far, for the host to keep; and its value when the run last got a CPU. */
+  cpuMs = 0
+  cpuMsAtResume = 0
+  output: Output | undefined
+  movable: ArrayBuffer[] | undefined
+  /** Set once the handler has called one of these, whose result it must then return. */
+  goesOnBy: 'next' | 'ask' | undefined
+  /** Numbers the requests that get an answer. The host counts them too. */
+  asks = 0
+  /** The copy has gone on to other work since it started. */
+  hasWaited = false
+  /** Its handler had not ended when it first gave up the thread. */
+  mayHaveAwaited = false
+  /** The last read that was answered at once, and that promise's async id until something waits for it. */
+  private lastRead: Promise<unknown> | undefined
+  unawaitedId = NO_PROMISE
+  private kept: KeptUnit | undefined
+  private hosted: HostedUnit | undefined
+  /** Requests for the hosted unit, while the kept one still waits for reads and so cannot be handed over. */
+  private deferred: Request[] | undefined
+  private keptReads = 0
+  private asked: Map<number, Asked> | undefined
+  private hasAwaitedMember = false
+  private controller: AbortController | undefined
+  private parked: Set<Parked> | undefined
+  private waking = false
+
+  constructor(
+    readonly host: Seats,
+    readonly number: number,
+    readonly id: number,
+    readonly keyword: RunKeyword,
+    /** Bits of `Mode`. */
+    readonly mode: number,
+    readonly extras: Extras | undefined,
+  ) {
+    if (extras?.isMember) this.hosted = new HostedUnit(this)
+  }
+
+  get unit(): RunUnit {
+    if (this.hosted) return this.hosted
+    this.kept ??= new KeptUnit(this)
+    return this.kept
+  }
+
+  get hasReadAhead(): boolean {
+    return this.kept?.hasReadAhead ?? false
+  }
+
+  /** True if the handler has left work to do. */
+  start(input: Encoded): boolean {
+    try {
+      const value = decode(input)
+      const result = this.extras?.marksStart
+        ? this.ask({ verb: 'start' }).then(() => this.ended || this.keyword.invoke(value, new Transaction(this)))
+        : this.keyword.invoke(value, new Transaction(this))
+      if (isThenable(result)) {
+        if (result === this.lastRead) this.mayHaveAwaited = true
+        Promise.resolve(result).then(
+          (value) => this.returned(value),
+          (error) => this.threw(error),
+        )
+        return true
+      }
+      this.returned(result)
+    } catch (error) {
+      this.threw(error)
+    }
+    return false
+  }
+
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController()
+    if (this.reason) this.controller.abort(this.reason)
+    return this.controller.signal
+  }
+
+  /** Ends it from outside, where its outcome is already known. */
+  stop(reason: TposError): void {
+    if (this.ended) return
+    this.overstaying = true
+    this.host.abandoned.add()
+    this.end(reason)
+  }
+
+  /** Fails it at once, whatever the handler does next. */
+  abort(reason: TposError): never {
+    void this.refuse(reason)
+    throw reason
+  }
+
+  /** As `abort`, for a verb that has taken the unit past a limit. Gives what a read should then return. */
+  refuse(reason: TposError): Promise<never> {
+    if (!this.ended) {
+      this.sendUnit(true)
+      this.stop(reason)
+      this.host.fail(this, reason)
+    }
+    const refusal = Promise.reject(reason)
+    // The handler need not be awaiting it.
+    refusal.catch(() => {})
+    return refusal
+  }
+
+  endedError(): TposError {
+    const how = this.reason ? ` with ${this.reason.code}` : ''
+    return new TposError(
+      'ENDED',
+      `this ${this.keyword.name} transaction has ended${how}. Await all work that uses \`tx\` before returning.`,
+    )
+  }
+
+  tell(request: Request): void {
+    if (!this.deferred?.push(request)) this.host.request(this, request, false)
+  }
+
+  /** It is rejected only when the run is stopped: a request that fails takes the whole unit with it. */
+  ask(request: Request, take?: Take): Promise<unknown> {
+    const { promise, resolve, reject } = gate<unknown>()
+    this.asked ??= new Map()
+    this.asked.set(++this.asks, { promise, resolve, reject, isRead: typeof request === 'string', take })
+    if (take) this.keptReads++
+    if (!this.deferred?.push(request)) this.host.request(this, request, true)
+    return promise
+  }
+
+  /** For a spawn or a statement, which move the unit to the host. */
+  askOfHostedUnit(request: Request): Promise<unknown> {
+    if (!this.hosted) {
+      this.hosted = new HostedUnit(this)
+      this.deferred = []
+      if (this.keptReads === 0) this.handOver()
+    }
+    return this.ask(request)
+  }
+
+  answer(number: number, value: Encoded, stamp: number | undefined): void {
+    const asked = this.asked?.get(number)
+    if (!asked) return
+    try {
+      asked.resolve(this.decodeRecord(asked.take ? asked.take(toText(value), stamp) : value))
+      this.asked?.delete(number)
+      if (asked.take && --this.keptReads === 0 && this.deferred) this.handOver()
+    } catch (error) {
+      void this.refuse(error as TposError)
+    }
+  }
+
+  /** Answers a read that needed no trip to the host. */
+  answerAtOnce(value: unknown): Promise<unknown> {
+    this.lastRead = Promise.resolve(value)
+    this.unawaitedId = this.host.holder.latestId
+    return this.lastRead
+  }
+
+  decodeRecord(value: Encoded): unknown {
+    try {
+      return decode(value)
+    } catch (error) {
+      // Such text cannot be sealed, and no rerun would get past it.
+      this.kept = this.deferred = undefined
+      throw spoilt(error)
+    }
+  }
+
+  /** Tells the host that the handler waits for a member, which is what a lockup is made of. */
+  awaits(ask: number): void {
+    if (!this.asked?.has(ask)) return
+    this.tell({ verb: 'await', ask })
+    if (this.hasAwaitedMember) return
+    this.hasAwaitedMember = true
+    this.showParked()
+  }
+
+  /** Waits for `sleepMs`, if given, and then for a CPU. */
+  park(sleepMs?: number): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const parked: Parked = { resolve, reject, timer: undefined }
+      this.parked ??= new Set()
+      this.parked.add(parked)
+      this.showParked()
+      if (sleepMs === undefined) this.wake(parked)
+      else parked.timer = setTimeout(() => this.wake(parked), sleepMs)
+    })
+  }
+
+  resume(): void {
+    this.waking = false
+    this.cpuMsAtResume = this.host.cpuTime(this)
+    for (const parked of this.parked ?? []) {
+      if (parked.timer) continue
+      this.parked?.delete(parked)
+      parked.resolve()
+    }
+    this.showParked()
+  }
+
+  private showParked(): void {
+    if (this.hasAwaitedMember) this.tell({ verb: 'parked', isParked: (this.parked?.size ?? 0) > 0 })
+  }
+
+  private wake(parked: Parked): void {
+    parked.timer = undefined
+    if (this.waking) return
+    this.waking = true
+    this.host.wake(this)
+  }
+
+  private handOver(): void {
+    const { kept, deferred = [] } = this
+    this.kept = this.deferred = undefined
+    kept?.handOver()
+    for (const request of deferred) this.host.request(this, request, true)
+  }
+
+  private sendUnit(hasFailed: boolean): void {
+    if (this.deferred && !hasFailed) this.handOver()
+    else this.kept?.finish(hasFailed)
+  }
+
+  private get hasLeftRead(): boolean {
+    if (this.lastRead && (!this.mayHaveAwaited || this.unawaitedId !== NO_PROMISE)) return true
+    return Boolean(this.asked?.size) && [...(this.asked?.values() ?? [])].some(({ isRead }) => isRead)
+  }
+
+  private leaveHandler(): void {
+    if (this.overstaying) this.host.abandoned.remove()
+    this.overstaying = false
+  }
+
+  private returned(value: unknown): void {
+    this.leaveHandler()
+    if (this.ended) return
+    const { output } = this
+    let result: Encoded
+    try {
+      const given = this.goesOnBy ? this.goOn(value) : value
+      result = borrowToSend(given, 'result', this.keyword.maxOutput, this.extras?.wantsText)
+      output?.close(result)
+      takeOver(result, this.movable)
+    } catch (error) {
+      this.threw(resultFault(error))
+      return
+    }
+    if (this.ended) {
+      this.leaveHandler()
+      return
+    }
+    if (this.hasLeftRead) {
+      const advice = `${this.keyword.name} returned before a read was answered, so what follows that read may be dropped. An \`await\` may be missing.`
+      this.host.log(this, 'warn', {}, advice)
+    }
+    this.sendUnit(false)
+    this.host.commit(this, result, output?.messages)
+    this.end(undefined)
+  }
+
+  private goOn(returned: unknown): undefined {
+    if (!(returned instanceof NextStep)) {
+      throw new TposError(
+        'BAD_VALUE',
+        `${this.keyword.name} called \`tx.${this.goesOnBy}\` and returned something else. Write \`return tx.${this.goesOnBy}(…)\`.`,
+      )
+    }
+    this.unit.effect(returned.effect)
+  }
+
+  private threw(error: unknown): void {
+    this.leaveHandler()
+    if (this.ended) return
+    this.sendUnit(true)
+    this.end(undefined)
+    this.host.fail(this, error)
+  }
+
+  private end(reason: TposError | undefined): void {
+    this.ended = true
+    this.reason = reason
+    this.output = this.movable = this.kept = this.deferred = undefined
+    if (reason) this.controller?.abort(reason)
+    if (reason && this.asked) {
+      for (const { promise, reject } of this.asked.values()) {
+        // The handler need not be awaiting it.
+        promise.catch(() => {})
+        reject(reason)
+      }
+    }
+    this.asked = undefined
+    if (!this.parked) return
+    for (const { timer, reject } of this.parked) {
+      clearTimeout(timer)
+      // A sleep that lost a race to the result is simply dropped.
+      if (reason) reject(reason)
+    }
+    this.parked = undefined
+  }
+}

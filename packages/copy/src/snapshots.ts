@@ -1,0 +1,95 @@
+import { enterStore, leaveStore } from '@tpos/link'
+import { MiB } from '@tpos/protocol'
+import { FileReader, type Query, type SharedFile, type Unit } from '@tpos/store'
+
+const MAX_CACHE_BYTES = 16 * MiB
+
+/** The file could not be read. The host is asked instead, which either can or knows how to explain why not. */
+export const UNREADABLE = Symbol('unreadable')
+
+/**
+ * A copy's own reads of an SQLite store. Taking a snapshot costs more than a read, so one serves several, but no
+ * checkpoint can pass it. It is therefore never kept while the thread waits for anything.
+ */
+export class Snapshots {
+  /** Equal for two reads only if they saw one state. It is below 0, and so never equal to one of the host's. */
+  stamp = 0
+  private reader: FileReader | undefined
+  private file: SharedFile | undefined
+  private cacheBytes = 0
+  private isTaken = false
+  private isEnding = false
+
+  constructor(private readonly board: Int32Array) {}
+
+  get canRead(): boolean {
+    return this.file !== undefined
+  }
+
+  /** The connection is made at the first read, so a processor that never reads does not load SQLite. */
+  use(file: SharedFile, core: number): void {
+    this.file = file
+    this.cacheBytes = Math.min(MAX_CACHE_BYTES, core / 4)
+  }
+
+  /** The caller must see to it that `end` follows soon. */
+  read(query: Query): string | undefined | typeof UNREADABLE {
+    enterStore(this.board)
+    try {
+      return this.snapshot().read(query)
+    } catch {
+      if (!this.reader) this.file = undefined
+      return UNREADABLE
+    } finally {
+      leaveStore(this.board)
+    }
+  }
+
+  /** Whether all that a unit has read is so at one moment. */
+  confirm(unit: Unit): boolean {
+    const wasTaken = this.isTaken
+    const holds =
+      this.canRead &&
+      unit.holds((query) => {
+        const answer = this.read(query)
+        return answer === UNREADABLE ? undefined : answer
+      })
+    if (!wasTaken) this.end()
+    return holds
+  }
+
+  readonly end = (): void => {
+    this.isEnding = false
+    if (!this.isTaken) return
+    this.isTaken = false
+    enterStore(this.board)
+    try {
+      this.reader?.end()
+    } catch {
+      // After some errors SQLite has ended it by itself.
+    } finally {
+      leaveStore(this.board)
+    }
+  }
+
+  /** Ends it before any `await` of a read made now goes on. Reads made together still share it. */
+  endAtOnce(): void {
+    if (this.isEnding) return
+    this.isEnding = true
+    queueMicrotask(this.end)
+  }
+
+  /** Ends it when the thread has nothing left to do but wait: a tick queued from a microtask runs only then. */
+  endAtRest(): void {
+    if (!this.isTaken) queueMicrotask(() => process.nextTick(this.end))
+  }
+
+  private snapshot(): FileReader {
+    this.reader ??= new FileReader(this.file as SharedFile, this.cacheBytes)
+    if (!this.isTaken) {
+      this.isTaken = true
+      this.stamp = -this.reader.begin()
+    }
+    return this.reader
+  }
+}

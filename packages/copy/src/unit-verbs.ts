@@ -1,0 +1,108 @@
+// The verbs that act on the unit. Arguments are checked here, where a mistake has the handler's stack.
+
+import { delay, type Effect } from '@tpos/link'
+import { badConfig, borrow, checkOptions, checks, encode, encodeToSend, show, TposError, toText } from '@tpos/protocol'
+import { ABSENT, readScan, recordId } from '@tpos/store'
+import { NextStep } from './next-step.js'
+import { resultFault } from './result-faults.js'
+import type { Run } from './run.js'
+
+const SUBMIT_OPTIONS = { key: checks.storedName, delay, priority: checks.priority }
+
+export function get(run: Run, table: string, key: unknown): Promise<unknown> {
+  return run.unit.get(recordId(table, key))
+}
+
+export function scan(run: Run, table: string, options: unknown): Promise<unknown> {
+  return run.unit.scan(readScan(table, options))
+}
+
+export function put(run: Run, table: string, key: string, value: unknown): void {
+  const id = recordId(table, key)
+  if (value === undefined) throw new TposError('BAD_VALUE', 'a record cannot be `undefined`. Use `tx.delete`.')
+  run.unit.put(id, stored(run, value, 'value'))
+}
+
+export function remove(run: Run, table: string, key: string): void {
+  run.unit.put(recordId(table, key), ABSENT)
+}
+
+export function add(run: Run, table: string, key: string, step: number): void {
+  const id = recordId(table, key)
+  if (!Number.isSafeInteger(step))
+    throw new TposError('BAD_VALUE', `\`tx.add\` takes a whole number, not ${show(step)}.`)
+  run.unit.add(id, step)
+}
+
+/** Not a plain promise, so that awaiting it calls `then`, and that can be reported. */
+class MemberResult extends Promise<unknown> {
+  onAwait: (() => void) | undefined
+
+  // biome-ignore lint/suspicious/noThenProperty: it is a promise
+  override then<A, B>(
+    onResult?: ((result: unknown) => A | PromiseLike<A>) | null,
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.onAwait?.()
+    this.onAwait = undefined
+    return super.then(onResult, onError)
+  }
+}
+
+export function spawn(run: Run, keyword: string, input: unknown): Promise<unknown> {
+  const value = encodeToSend(input, 'input', run.keyword.maxUnit)
+  const answer = run.askOfHostedUnit({
+    verb: 'spawn',
+    keyword: named(keyword),
+    value,
+    messages: run.output?.messages.splice(0) ?? [],
+  })
+  const ask = run.asks
+  const result = new MemberResult((resolve, reject) => answer.then(resolve, reject))
+  // The chain's failure goes to the caller, whether or not the handler looks at this.
+  result.catch(() => {})
+  result.onAwait = () => run.awaits(ask)
+  return result
+}
+
+export function submit(run: Run, keyword: string, input: unknown, options: unknown = {}): void {
+  const terms = checkOptions(options, SUBMIT_OPTIONS, '`tx.submit`')
+  run.unit.effect({ verb: 'submit', keyword: named(keyword), value: stored(run, input, 'input'), terms })
+}
+
+export function next(run: Run, keyword: string, state: unknown, options: unknown = {}): NextStep {
+  const { after = 0 } = checkOptions(options, { after: delay }, '`tx.next`')
+  try {
+    return goOn(run, { verb: 'next', keyword: named(keyword), value: stored(run, state, 'state'), afterMs: after })
+  } catch (error) {
+    throw resultFault(error)
+  }
+}
+
+export function ask(run: Run, prompt: unknown, keyword: string, state: unknown): NextStep {
+  return goOn(run, {
+    verb: 'ask',
+    keyword: named(keyword),
+    value: stored(run, state, 'state'),
+    prompt: encode(prompt, 'prompt', run.keyword.maxOutput),
+  })
+}
+
+function goOn(run: Run, request: Extract<Effect, { verb: 'next' | 'ask' }>): NextStep {
+  if (run.extras?.isMember) {
+    throw badConfig(
+      `${run.keyword.name} was spawned, so it cannot use \`tx.${request.verb}\`: its chain commits as one.`,
+    )
+  }
+  run.goesOnBy = request.verb
+  return new NextStep(request)
+}
+
+function stored(run: Run, value: unknown, name: string): string {
+  return toText(borrow(value, name, run.keyword.maxUnit))
+}
+
+function named(keyword: unknown): string {
+  if (typeof keyword === 'string') return keyword
+  throw new TposError('UNKNOWN_KEYWORD', `a keyword must be text, not ${show(keyword)}.`)
+}

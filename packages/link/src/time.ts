@@ -1,0 +1,35 @@
+import { performance } from 'node:perf_hooks'
+import { clearInterval, clearTimeout, setImmediate, setInterval, setTimeout } from 'node:timers'
+
+export interface Timer {
+  cancel(): void
+}
+
+/** The clocks and timers of the host and its copies. A simulation gives them virtual ones. */
+export interface Time {
+  /** Milliseconds on a clock that never goes back. */
+  now(): number
+  /** Milliseconds since 1970. */
+  date(): number
+  /** The timer keeps the process alive unless `keepsAlive` is false. */
+  after(ms: number, callback: () => void, keepsAlive?: boolean): Timer
+  every(ms: number, callback: () => void, keepsAlive?: boolean): Timer
+  /** Calls back once the input and output that is ready has been handled. */
+  soon(callback: () => void): void
+}
+
+export const systemTime: Time = {
+  now: () => performance.now(),
+  date: () => Date.now(),
+  after(ms: number, callback: () => void, keepsAlive = true): Timer {
+    const timer = setTimeout(callback, ms)
+    if (!keepsAlive) timer.unref()
+    return { cancel: () => clearTimeout(timer) }
+  },
+  every(ms: number, callback: () => void, keepsAlive = true): Timer {
+    const timer = setInterval(callback, ms)
+    if (!keepsAlive) timer.unref()
+    return { cancel: () => clearInterval(timer) }
+  },
+  soon: (callback) => void setImmediate(callback),
+}
