@@ -1,7 +1,7 @@
 // Installs and builds whatever is out of date, so that every npm script works on a fresh clone.
 import { spawn, spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
-import { existsSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, openSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 
 const PNPM = 'pnpm@10.34.10'
@@ -36,9 +36,17 @@ const driverLoads = () => spawnSync(process.execPath, ['-e', "require('better-sq
 const needsDriver = process.argv.includes('--sqlite') && !process.getBuiltinModule('node:sqlite')
 if ((needsDriver || process.argv.includes('--better-sqlite3')) && !driverLoads()) {
   console.error('Installing better-sqlite3, which may take a minute or two…')
-  // Beside the build below, since compiling it uses one CPU.
-  const options = { shell: true, cwd: realpathSync('node_modules/better-sqlite3'), stdio: ['ignore', 'ignore', 2] }
-  spawn('npm run --silent install', options).on('exit', (status) => status === 0 || process.exit(status ?? 1))
+  // The compiler warns about the driver's own code, so its output is shown only if the install fails. The output goes
+  // to a file, since nothing would drain a pipe during the build below, which runs beside the compiler.
+  const log = 'node_modules/.tpos-better-sqlite3.log'
+  const output = openSync(log, 'w')
+  const options = { shell: true, cwd: realpathSync('node_modules/better-sqlite3'), stdio: ['ignore', output, output] }
+  spawn('npm run --silent install', options).on('exit', (status) => {
+    if (status === 0) return
+    console.error(readFileSync(log, 'utf8'))
+    console.error('Installing better-sqlite3 failed, as shown above. Mend that cause, or use Node 22.13 or later.')
+    process.exitCode = status ?? 1
+  })
 }
 
 const sources = readdirSync('packages').flatMap((name) =>
