@@ -2,7 +2,7 @@ import { isNiced } from '@tpos/kernel'
 import { badConfig, show, TposError } from '@tpos/protocol'
 import type { Machine } from './machine.js'
 import { allTickets } from './observe/inspection.js'
-import { followsKeyword, type Ticket } from './ticket.js'
+import { followsKeyword, type Ticket } from './transaction/transaction.js'
 
 const cancelled = ({ name }: Ticket): TposError => new TposError('CANCELLED', `${name} was cancelled by the master.`)
 

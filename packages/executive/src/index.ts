@@ -1,12 +1,11 @@
 export { checkMailbox, delay, type LogLevel, mailboxOfUser, type Service } from '@tpos/link'
-export { authorize, NOBODY, type Principal } from './authority.js'
-export { type CallOptions, type CheckedCallOptions, closedError, type Numbered, SHARED_OPTIONS } from './call.js'
+export { authorize, NOBODY, type Principal } from './admission/authority.js'
+export { keyOf } from './admission/keys.js'
 export { type CloseOptions, Executive } from './executive.js'
-export type { FailedOptions, JobStatus, ResultOptions, SubmitOptions } from './jobs/desk.js'
+export { type Logger, writeLog } from './host/logger.js'
 export { doubtedId } from './jobs/doubts.js'
-export { errorOf, hasEnded, notFound } from './jobs/ending.js'
-export { keyOf } from './jobs/idempotency.js'
-export { type Logger, writeLog } from './logger.js'
+export type { FailedOptions, JobStatus, ResultOptions, SubmitOptions } from './jobs/job-verbs.js'
+export { DEFAULT_REDELIVER_MS, type Mail, type MailboxOptions, type Reader } from './mail/mailboxes.js'
 export type { TransactionEvent } from './observe/events.js'
 export {
   type CopyView,
@@ -23,5 +22,12 @@ export type { KeywordStats, Stats } from './observe/stats.js'
 export { TRACE_VERSION, type TraceHeader, type TraceLine } from './observe/trace.js'
 export type { Why } from './observe/why.js'
 export { type ExecutiveOptions, type ProcessorEntry, readConfig, type TerminalOptions } from './options.js'
-export { DEFAULT_REDELIVER_MS, type Mail, type MailboxOptions, type Reader } from './post.js'
-export type { Route } from './ticket.js'
+export {
+  type CallOptions,
+  type CheckedCallOptions,
+  closedError,
+  type Numbered,
+  SHARED_OPTIONS,
+} from './transaction/call.js'
+export { errorOf, hasEnded, notFound } from './transaction/job-ending.js'
+export type { Route } from './transaction/transaction.js'

@@ -14,10 +14,10 @@ import {
   show,
 } from '@tpos/protocol'
 import type { Store } from '@tpos/store'
+import { readSiteKeywords, SITE_SETTINGS } from './copies/settings.js'
 import { createStore, storeOption } from './create-store.js'
-import { hostCpus, hostMemory, isInspectorOpen } from './host.js'
-import { isLogger, type Logger, stderrLogger } from './logger.js'
-import { readSiteKeywords, SITE_SETTINGS } from './settings.js'
+import { isLogger, type Logger, stderrLogger } from './host/logger.js'
+import { hostCpus, hostMemory, isInspectorOpen } from './host/machine-limits.js'
 
 /** A processor as the site lists it. Settings given here outrank the module's own. */
 export interface ProcessorEntry extends ProcessorSettings {

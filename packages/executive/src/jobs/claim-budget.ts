@@ -1,5 +1,5 @@
 import { ChurnMap } from '@tpos/protocol'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
 
 /** A node keeps about this much work in hand beside what it has started. */
 const HORIZON_MS = 100

@@ -1,5 +1,5 @@
 import type { Processor, Scheduler } from '@tpos/kernel'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
 
 /** Whether one more transaction of a processor would start at once, or as soon as a copy had loaded. */
 export function hasFreeSeat(

@@ -1,7 +1,7 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import type { Cluster } from '@tpos/store'
-import type { Backlog } from './backlog.js'
-import type { Intake } from './intake.js'
+import type { Backlog } from './claimed-jobs.js'
+import type { Intake } from './claimer.js'
 
 const LOOK_MS = 200
 /** A job that has been claimed for this long without starting is offered to the other nodes. */

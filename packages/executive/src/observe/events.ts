@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
 
 /** The message on the channels `tpos:transaction:start` and `tpos:transaction:end`. */
 export interface TransactionEvent {

@@ -1,7 +1,7 @@
 import type { Copy, Task } from '@tpos/kernel'
 import { checkOptions, checks } from '@tpos/protocol'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
 import { type Why, whyWaits } from './why.js'
 
 export interface InspectOptions {

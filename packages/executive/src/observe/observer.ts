@@ -1,8 +1,8 @@
 import type { Task } from '@tpos/kernel'
 import { findApi } from '@tpos/link'
-import type { Chain } from '../chain.js'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
+import type { Chain } from '../units/chain.js'
 import { channels, eventOf, type TransactionEvent } from './events.js'
 import { Spans } from './spans.js'
 

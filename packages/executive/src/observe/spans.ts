@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks'
 import type { Context, Span, Tracer } from '@opentelemetry/api'
 import { type Api, contextOf, toTraceparent } from '@tpos/link'
 import { maskText, messageOf } from '@tpos/protocol'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
 
 /** Makes OpenTelemetry spans. All are made on the host, so a copy needs no SDK, and one that is killed loses none. */
 export class Spans {

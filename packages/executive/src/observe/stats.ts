@@ -1,6 +1,6 @@
 import type { Counts } from '@tpos/kernel'
 import type { Machine } from '../machine.js'
-import type { Route } from '../ticket.js'
+import type { Route } from '../transaction/transaction.js'
 import { type Times, timesOf } from './meter.js'
 
 export interface KeywordStats {

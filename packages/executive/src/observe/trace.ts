@@ -4,9 +4,9 @@ import { dirname } from 'node:path'
 import { finished } from 'node:stream/promises'
 import type { KeywordSpec, ProcessorSpec, Task } from '@tpos/kernel'
 import { badConfig, formatSize, MiB, messageOf, show } from '@tpos/protocol'
-import { writeLog } from '../logger.js'
+import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
 
 export const TRACE_VERSION = 1
 

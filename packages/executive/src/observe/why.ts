@@ -2,7 +2,7 @@ import type { Task } from '@tpos/kernel'
 import { formatSize, show } from '@tpos/protocol'
 import { showId, splitId } from '@tpos/store'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
 
 /** Why a transaction waits. */
 export interface Why {

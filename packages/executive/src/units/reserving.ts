@@ -1,8 +1,8 @@
 import { ChurnMap } from '@tpos/protocol'
 import { type Blocker, type Footprint, Reservations, type SealedUnit } from '@tpos/store'
-import { closedError } from '../call.js'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../ticket.js'
+import { closedError } from '../transaction/call.js'
+import type { Ticket } from '../transaction/transaction.js'
 import type { Entry, Pipeline } from './pipeline.js'
 
 /** In a cluster, a unit holds its records on the other nodes too after the store has refused it this often. */

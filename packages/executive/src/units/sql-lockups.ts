@@ -1,9 +1,9 @@
 import type { Task } from '@tpos/kernel'
 import { TposError } from '@tpos/protocol'
 import type { SqlSession } from '@tpos/store'
-import type { Chain, Member } from '../chain.js'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
+import type { Chain, Member } from './chain.js'
 
 /** How often one transaction is started again to end such a lockup. */
 const MAX_RESTARTS = 50

@@ -1,6 +1,6 @@
 import { Mode } from '@tpos/link'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../ticket.js'
+import type { Ticket } from '../transaction/transaction.js'
 import type { Reserving } from './reserving.js'
 
 /**

@@ -1,11 +1,11 @@
 import type { Task } from '@tpos/kernel'
 import { type Encoded, sizeOf, TposError, tooLarge } from '@tpos/protocol'
-import { authorize } from './authority.js'
+import { authorize } from '../admission/authority.js'
+import type { Machine } from '../machine.js'
+import { whyNotAgain } from '../transaction/terminator.js'
+import type { Ticket } from '../transaction/transaction.js'
 import { type Chain, Member } from './chain.js'
-import type { Machine } from './machine.js'
-import { whyNotAgain } from './terminator.js'
-import type { Ticket } from './ticket.js'
-import { SqlLockups } from './units/sql-lockups.js'
+import { SqlLockups } from './sql-lockups.js'
 
 const MAX_DEPTH = 16
 const MAX_MEMBERS = 1024

@@ -1,7 +1,7 @@
 import { formatSize, MiB } from '@tpos/protocol'
-import { hostMemory } from './host.js'
+import { hostMemory } from '../host/machine-limits.js'
+import type { Fault } from '../transaction/terminator.js'
 import type { LiveCopy } from './live-copy.js'
-import type { Fault } from './terminator.js'
 
 /** A little under the clock's tick, so that none is skipped. */
 const RSS_PERIOD_MS = 8

@@ -1,9 +1,9 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import { type Duration, decode, type Gate, gate, MAX_TIMER_MS } from '@tpos/protocol'
 import type { Letter } from '@tpos/store'
-import { closedError } from './call.js'
-import type { Machine } from './machine.js'
-import { Outstanding } from './outstanding.js'
+import { Outstanding } from '../host/outstanding.js'
+import type { Machine } from '../machine.js'
+import { closedError } from '../transaction/call.js'
 
 /** A message from a durable mailbox. */
 export interface Mail<Value = unknown> {

@@ -11,14 +11,21 @@ import {
   type Store,
   type Verdict,
 } from '@tpos/store'
-import { authorize, type Principal, withRoles } from '../authority.js'
-import { type CheckedCallOptions, closedError, encodeSent, overloaded, SHARED_OPTIONS, WAIT_OPTIONS } from '../call.js'
+import { authorize, type Principal, withRoles } from '../admission/authority.js'
+import { Outstanding } from '../host/outstanding.js'
 import type { Machine } from '../machine.js'
-import { Outstanding } from '../outstanding.js'
-import type { Route } from '../ticket.js'
+import {
+  type CheckedCallOptions,
+  closedError,
+  encodeSent,
+  overloaded,
+  SHARED_OPTIONS,
+  WAIT_OPTIONS,
+} from '../transaction/call.js'
+import { errorOf, hasEnded, notFound } from '../transaction/job-ending.js'
+import { jobOfRequest, newJob } from '../transaction/stored-job.js'
+import type { Route } from '../transaction/transaction.js'
 import { jobIdOf, unlessVoid } from './doubts.js'
-import { errorOf, hasEnded, notFound } from './ending.js'
-import { jobOfRequest, newJob } from './new-job.js'
 
 export interface SubmitOptions extends FollowUpOptions {
   /** Becomes `tx.user`, and scopes `key`. */

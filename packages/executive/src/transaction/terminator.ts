@@ -1,10 +1,10 @@
 import { DispatcherQueue } from '@tpos/kernel'
 import { type Encoded, TposError } from '@tpos/protocol'
+import { Signals } from '../host/signals.js'
+import type { Machine } from '../machine.js'
+import { chainFailed } from '../units/chain.js'
 import { closedError } from './call.js'
-import { chainFailed } from './chain.js'
-import type { Machine } from './machine.js'
-import { Signals } from './signals.js'
-import type { Ticket } from './ticket.js'
+import type { Ticket } from './transaction.js'
 
 /** Why a copy is gone. */
 export interface Fault {

@@ -1,13 +1,13 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import { messageOf, show } from '@tpos/protocol'
 import { type Job, type Lane, SUSPECT_AFTER_CRASHES } from '@tpos/store'
-import { storeBackoffMs } from '../backoff.js'
-import { writeLog } from '../logger.js'
+import type { Site } from '../copies/live-processor.js'
+import { storeBackoffMs } from '../host/backoff.js'
+import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
-import type { Site } from '../site.js'
-import type { Route } from '../ticket.js'
+import type { Route } from '../transaction/transaction.js'
 import { hasFreeSeat } from './free-seats.js'
-import type { JobTicket } from './job-ticket.js'
+import type { JobTicket } from './job-transaction.js'
 import { Lanes } from './lanes.js'
 
 const MAX_WAKE_MS = 60_000

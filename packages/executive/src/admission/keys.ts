@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers'
 import { ChurnMap, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { Batcher, type Cluster, type JobRecord, keyReused, type NewJob, type Verdict } from '@tpos/store'
 import type { Machine } from '../machine.js'
-import type { Keyed, Route, Ticket } from '../ticket.js'
+import type { Keyed, Route, Ticket } from '../transaction/transaction.js'
 
 /** While another node has a key in hand. */
 const LOOK_AGAIN_MS = 25

@@ -17,14 +17,14 @@ import {
   ThreadLink,
 } from '@tpos/link'
 import { type Encoded, formatSize, MAX_TIMER_MS, messageOf, show, TposError, unpackError } from '@tpos/protocol'
-import { writeLog } from './logger.js'
-import type { Machine } from './machine.js'
+import { writeLog } from '../host/logger.js'
+import type { Machine } from '../machine.js'
+import { channels } from '../observe/events.js'
+import type { Fault } from '../transaction/terminator.js'
+import type { Ticket } from '../transaction/transaction.js'
 import { MemoryGauge, runawayBytes } from './memory-watch.js'
-import { channels } from './observe/events.js'
-import type { Version } from './reload/version.js'
 import { Seating } from './seating.js'
-import type { Fault } from './terminator.js'
-import type { Ticket } from './ticket.js'
+import type { Version } from './version.js'
 import { Watchdog } from './watchdog.js'
 
 const TEARDOWN_MS = 5000

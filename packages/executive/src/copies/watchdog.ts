@@ -1,8 +1,8 @@
 import { Slot } from '@tpos/link'
-import type { Machine } from './machine.js'
+import type { Machine } from '../machine.js'
+import type { Fault } from '../transaction/terminator.js'
+import type { Ticket } from '../transaction/transaction.js'
 import type { Seating } from './seating.js'
-import type { Fault } from './terminator.js'
-import type { Ticket } from './ticket.js'
 
 /** How long unstarted work may sit in a blocked copy. It doubles with each recall, so that no task is passed round for ever. */
 const RECALL_AFTER_MS = 2

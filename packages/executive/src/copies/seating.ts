@@ -12,10 +12,10 @@ import {
   Slot,
 } from '@tpos/link'
 import { type Encoded, KiB, type TposError, unpackError } from '@tpos/protocol'
-import type { Machine } from './machine.js'
+import type { Machine } from '../machine.js'
+import type { Ticket } from '../transaction/transaction.js'
+import { PipelineCursor } from '../units/pipeline.js'
 import { RunTable } from './run-table.js'
-import type { Ticket } from './ticket.js'
-import { PipelineCursor } from './units/pipeline.js'
 
 /** The host's record of the transactions in one loaded copy. */
 export class Seating {

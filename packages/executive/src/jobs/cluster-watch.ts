@@ -1,8 +1,8 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import type { Cluster, News } from '@tpos/store'
-import { JobSharing } from './jobs/job-sharing.js'
-import { writeLog } from './logger.js'
-import type { Machine } from './machine.js'
+import { writeLog } from '../host/logger.js'
+import type { Machine } from '../machine.js'
+import { JobSharing } from './job-sharing.js'
 
 const POLL_MS = 1000
 /** Of the jobs that someone waits for, each poll looks at so many, in rotation. */

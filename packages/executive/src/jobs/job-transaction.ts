@@ -1,10 +1,10 @@
 import type { Extras } from '@tpos/link'
 import type { Encoded } from '@tpos/protocol'
 import type { Job } from '@tpos/store'
-import { NO_ROLES } from '../authority.js'
+import { NO_ROLES } from '../admission/authority.js'
 import type { Machine } from '../machine.js'
-import { type Route, Ticket } from '../ticket.js'
-import { readTerms } from './new-job.js'
+import { readTerms } from '../transaction/stored-job.js'
+import { type Route, Ticket } from '../transaction/transaction.js'
 
 /** One try at one step of a job. Its end goes to the backlog, and what it says to the call that began it. */
 export class JobTicket extends Ticket {

@@ -2,11 +2,11 @@ import { randomBytes } from 'node:crypto'
 import type { SubmitTerms } from '@tpos/link'
 import { borrow, decode, type Encoded, toText } from '@tpos/protocol'
 import { type Commit, type NewJob, ONLY_RUN_RANK, type Step } from '@tpos/store'
-import type { Principal } from '../authority.js'
-import type { Numbered, Sent } from '../call.js'
-import type { Chain } from '../chain.js'
-import type { Route, Ticket } from '../ticket.js'
-import { keyOf } from './idempotency.js'
+import type { Principal } from '../admission/authority.js'
+import { keyOf } from '../admission/keys.js'
+import type { Chain } from '../units/chain.js'
+import type { Numbered, Sent } from './call.js'
+import type { Route, Ticket } from './transaction.js'
 
 /** What a caller asked for, which holds for every try and step. `context` is in its stored form. */
 export interface Terms {

@@ -9,8 +9,8 @@ import {
   type Step,
   Unit,
 } from '@tpos/store'
-import { Ticket } from './ticket.js'
-import type { Keeper } from './units/pipeline.js'
+import { Ticket } from '../transaction/transaction.js'
+import type { Keeper } from './pipeline.js'
 
 /** One attempt at a transaction that uses its unit: the root, the members that it has spawned, and all that they leave to commit. */
 export class Chain {

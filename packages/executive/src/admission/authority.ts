@@ -1,6 +1,6 @@
 import { show, TposError } from '@tpos/protocol'
-import { type Logger, writeLog } from './logger.js'
-import type { Route } from './ticket.js'
+import { type Logger, writeLog } from '../host/logger.js'
+import type { Route } from '../transaction/transaction.js'
 
 /** Whom a transaction runs for. Without `roles` it is the embedding program, which needs none. */
 export interface Principal {

@@ -13,10 +13,10 @@ import {
   sizeOf,
   TposError,
 } from '@tpos/protocol'
-import { withRoles } from './authority.js'
-import type { Dialog } from './dialog.js'
-import { type Logger, writeLog } from './logger.js'
-import type { KeywordLimits } from './settings.js'
+import { withRoles } from '../admission/authority.js'
+import type { KeywordLimits } from '../copies/settings.js'
+import { type Logger, writeLog } from '../host/logger.js'
+import type { Dialog } from '../units/turn.js'
 
 export interface CallOptions {
   /** 0 to 100; higher goes first. Default: the keyword's. */

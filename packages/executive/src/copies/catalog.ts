@@ -1,14 +1,14 @@
 import { messageOf, TposError } from '@tpos/protocol'
-import { backoffMs } from './backoff.js'
-import { Keywords } from './keywords.js'
-import { writeLog } from './logger.js'
-import type { Machine } from './machine.js'
-import type { Listing } from './options.js'
-import { watchFiles } from './reload/file-watch.js'
-import { type Probe, Version } from './reload/version.js'
+import { Keywords } from '../admission/keyword-table.js'
+import { backoffMs } from '../host/backoff.js'
+import { writeLog } from '../host/logger.js'
+import type { Machine } from '../machine.js'
+import type { Listing } from '../options.js'
+import type { Route } from '../transaction/transaction.js'
+import { watchFiles } from './file-watch.js'
+import { Site, unavailable } from './live-processor.js'
 import { fullNameOf, limitsOf } from './settings.js'
-import { Site, unavailable } from './site.js'
-import type { Route } from './ticket.js'
+import { type Probe, Version } from './version.js'
 
 /** An optional processor that has not passed its check. Its keywords are known only if its module was imported. */
 interface Absentee {

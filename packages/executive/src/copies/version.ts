@@ -2,10 +2,10 @@ import { realpath } from 'node:fs/promises'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { Manifest } from '@tpos/link'
 import { messageOf, TposError } from '@tpos/protocol'
-import { LiveCopy, loadFailed } from '../live-copy.js'
 import type { Machine } from '../machine.js'
 import type { Listing } from '../options.js'
-import { resolveModule } from '../resolve-module.js'
+import { LiveCopy, loadFailed } from './live-copy.js'
+import { resolveModule } from './resolve-module.js'
 import { Sources } from './sources.js'
 
 const MAX_IMPORTS = 3

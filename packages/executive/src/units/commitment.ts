@@ -10,17 +10,17 @@ import {
   type StoreRequest,
   type Verdict,
 } from '@tpos/store'
-import { closedError } from './call.js'
+import { Outstanding } from '../host/outstanding.js'
+import type { Machine } from '../machine.js'
+import { closedError } from '../transaction/call.js'
+import { jobCancelled } from '../transaction/job-ending.js'
+import { commitOf } from '../transaction/stored-job.js'
+import type { Ticket } from '../transaction/transaction.js'
 import { type Chain, chainFailed, chainOf, Member } from './chain.js'
-import { closeTurn } from './dialog.js'
-import { jobCancelled } from './jobs/ending.js'
-import { commitOf } from './jobs/new-job.js'
-import type { Machine } from './machine.js'
-import { Outstanding } from './outstanding.js'
-import type { Ticket } from './ticket.js'
-import { Pipeline } from './units/pipeline.js'
-import { Reserving } from './units/reserving.js'
-import { Starts } from './units/starts.js'
+import { Pipeline } from './pipeline.js'
+import { Reserving } from './reserving.js'
+import { Starts } from './starts.js'
+import { closeTurn } from './turn.js'
 
 /** A unit holds a reservation from this loss on, and whole tables from that one. */
 const HOLD_AFTER = 2

@@ -1,14 +1,23 @@
 import { clearInterval, clearTimeout, setInterval, setTimeout } from 'node:timers'
 import { ChurnMap, decode, type Encoded, MAX_TIMER_MS, MiB, show, TposError, toText } from '@tpos/protocol'
 import { Batcher, type JobRecord } from '@tpos/store'
-import { overloaded } from '../call.js'
-import type { Chain } from '../chain.js'
+import { Outstanding } from '../host/outstanding.js'
+import { Signals } from '../host/signals.js'
 import type { Machine } from '../machine.js'
-import { Outstanding } from '../outstanding.js'
-import { Signals } from '../signals.js'
-import type { Ticket } from '../ticket.js'
+import { overloaded } from '../transaction/call.js'
+import {
+  type Ending,
+  errorOf,
+  hasEnded,
+  leftBehind,
+  notFound,
+  stranded,
+  unknownOutcome,
+  withSteps,
+} from '../transaction/job-ending.js'
+import type { Ticket } from '../transaction/transaction.js'
+import type { Chain } from '../units/chain.js'
 import { doubtedId, jobIdOf, unlessVoid } from './doubts.js'
-import { type Ending, errorOf, hasEnded, leftBehind, notFound, stranded, unknownOutcome, withSteps } from './ending.js'
 
 /** The results of calls in doubt are kept up to this length, together. */
 const MAX_DOUBTED_LENGTH = 16 * MiB

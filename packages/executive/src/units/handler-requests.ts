@@ -1,14 +1,14 @@
 import { ADD, GET, Mode, type Request, readUnitRequest, SCAN, TOO_MANY_ROWS, UNIT } from '@tpos/link'
 import { badConfig, type Encoded, sizeOf, type TposError, tooLarge, unpackError, utf8Length } from '@tpos/protocol'
 import { Batcher, isStoreTrouble, type Query, type Rows, type Scan, SealedUnit } from '@tpos/store'
-import { authorize } from './authority.js'
+import { authorize } from '../admission/authority.js'
+import type { Seating } from '../copies/seating.js'
+import { writeLog } from '../host/logger.js'
+import type { JobTicket } from '../jobs/job-transaction.js'
+import type { Machine } from '../machine.js'
+import { newJob, stepOf } from '../transaction/stored-job.js'
+import type { Route, Ticket } from '../transaction/transaction.js'
 import { type Chain, chainOf } from './chain.js'
-import type { JobTicket } from './jobs/job-ticket.js'
-import { newJob, stepOf } from './jobs/new-job.js'
-import { writeLog } from './logger.js'
-import type { Machine } from './machine.js'
-import type { Seating } from './seating.js'
-import type { Route, Ticket } from './ticket.js'
 
 /** From this loss on, a unit's SQL runs with no other beside it. */
 const SQL_ALONE_AFTER = 4

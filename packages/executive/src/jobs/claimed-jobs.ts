@@ -12,14 +12,14 @@ import {
   storeError,
   type Verdict,
 } from '@tpos/store'
-import { retryDelayMs, storeBackoffMs } from '../backoff.js'
-import { closedError } from '../call.js'
-import { writeLog } from '../logger.js'
+import { retryDelayMs, storeBackoffMs } from '../host/backoff.js'
+import { writeLog } from '../host/logger.js'
+import { Outstanding } from '../host/outstanding.js'
 import type { Machine } from '../machine.js'
-import { Outstanding } from '../outstanding.js'
-import type { Ticket } from '../ticket.js'
-import { jobCancelled } from './ending.js'
-import { JobTicket } from './job-ticket.js'
+import { closedError } from '../transaction/call.js'
+import { jobCancelled } from '../transaction/job-ending.js'
+import type { Ticket } from '../transaction/transaction.js'
+import { JobTicket } from './job-transaction.js'
 
 /** These say nothing about the job, so they cost it no try. */
 const NOT_ITS_FAULT = ['CLOSED', 'STORE_FAILED', 'STORE_LOCKED', 'IN_DOUBT', 'LOAD_FAILED', 'UNAVAILABLE']

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf } from '@tpos/protocol'
-import { writeLog } from '../logger.js'
+import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
-import type { Site } from '../site.js'
+import type { Site } from './live-processor.js'
 import { signatureOf } from './sources.js'
 
 const LOOK_EVERY_MS = 200

@@ -1,11 +1,11 @@
 import type { Manifest } from '@tpos/link'
 import { badConfig, checks, messageOf, show, TposError } from '@tpos/protocol'
-import { closedError } from '../call.js'
-import { writeLog } from '../logger.js'
+import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import { channels } from '../observe/events.js'
-import { fullNameOf, type KeywordLimits, limitsOf } from '../settings.js'
-import type { Site } from '../site.js'
+import { closedError } from '../transaction/call.js'
+import type { Site } from './live-processor.js'
+import { fullNameOf, type KeywordLimits, limitsOf } from './settings.js'
 import { type Probe, Version } from './version.js'
 
 /** The scheduler has planned core by these. */
