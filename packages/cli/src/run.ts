@@ -64,7 +64,7 @@ export async function run(modules: string[], flags: RunFlags): Promise<boolean> 
   } finally {
     await outcomes.drained()
     progress.finish()
-    await tp.backlog.outstanding.finished()
+    await tp.claimedJobs.outstanding.finished()
     const left = (await tp.config.store.census().catch(() => [])).reduce((sum, [, count]) => sum + count, 0)
     if (left > 0) console.error(`tpos: ${left} ${left === 1 ? 'job stays' : 'jobs stay'} in the store for a later run.`)
     await tp.close()

@@ -28,7 +28,7 @@ export class Commands {
     private readonly engine: Executive,
     private readonly monitor: Monitor,
   ) {
-    const { controls, desk, reloader } = engine
+    const { controls, jobVerbs, reloader } = engine
     const { logons } = monitor
     const tracer = new Tracer(engine)
     this.master = {
@@ -54,12 +54,13 @@ export class Commands {
       },
       cancel: async (id) => controls.cancel(read(id, transactionId, 'an id')),
       failed: async (options) =>
-        (await desk.failed(options)).map(({ id, keyword, user, attempts, endedAt, error }) => ({
+        (await jobVerbs.failed(options)).map(({ id, keyword, user, attempts, endedAt, error }) => ({
           ...{ id, keyword, user, attempts, endedAt: Number(endedAt) },
           ...summarise(error),
         })),
-      job: (id) => desk.status(id).then(({ keyword, status, dueAt }) => ({ keyword, status, dueAt: dueAt?.getTime() })),
-      retry: (id) => desk.retry(id),
+      job: (id) =>
+        jobVerbs.status(id).then(({ keyword, status, dueAt }) => ({ keyword, status, dueAt: dueAt?.getTime() })),
+      retry: (id) => jobVerbs.retry(id),
       trace: async (filter) => tracer.set(filter),
       traced: async (after = 0) => ({
         filter: tracer.filter,

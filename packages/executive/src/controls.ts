@@ -1,10 +1,11 @@
 import { isNiced } from '@tpos/kernel'
 import { badConfig, show, TposError } from '@tpos/protocol'
 import type { Machine } from './machine.js'
-import { allTickets } from './observe/inspection.js'
-import { followsKeyword, type Ticket } from './transaction/transaction.js'
+import { allTransactions } from './observe/inspection.js'
+import { followsKeyword, type Transaction } from './transaction/transaction.js'
 
-const cancelled = ({ name }: Ticket): TposError => new TposError('CANCELLED', `${name} was cancelled by the master.`)
+const cancelled = ({ name }: Transaction): TposError =>
+  new TposError('CANCELLED', `${name} was cancelled by the master.`)
 
 /** What the master can do to the work of a running executive. */
 export class Controls {
@@ -12,45 +13,45 @@ export class Controls {
 
   /** Its calls wait in memory, and its jobs in the store, where another node may take them. */
   pause(keyword: string): void {
-    const { catalog, scheduler, backlog, clock } = this.machine
+    const { catalog, scheduler, claimedJobs, clock } = this.machine
     const route = catalog.known(keyword)
     if (route.fullName.startsWith('$')) throw badConfig(`${route.fullName} is a service, and cannot be paused.`)
     scheduler.hold(route.scheduled, clock.read())
-    backlog.giveBack()
+    claimedJobs.giveBack()
     this.machine.advanceSoon()
   }
 
   resume(keyword: string): void {
-    const { catalog, scheduler, intake, clock } = this.machine
+    const { catalog, scheduler, claimer, clock } = this.machine
     scheduler.release(catalog.known(keyword).scheduled, clock.read())
-    intake.survey()
+    claimer.survey()
     this.machine.advanceSoon()
   }
 
   /** It holds for the calls that wait, too, unless they have a priority of their own. */
   adjust(keyword: string, settings: { priority?: number | undefined; bypass?: number | undefined }): void {
     const { catalog, scheduler } = this.machine
-    const { scheduled, site } = catalog.known(keyword)
-    const wasNiced = isNiced(site.processor)
+    const { scheduled, owner } = catalog.known(keyword)
+    const wasNiced = isNiced(owner.processor)
     scheduler.adjust(scheduled, settings, followsKeyword)
     // A thread cannot take back a low priority of the operating system.
-    if (isNiced(site.processor) !== wasNiced) site.retireCopies()
+    if (isNiced(owner.processor) !== wasNiced) owner.retireCopies()
     this.machine.advanceSoon()
   }
 
   /** False if it has ended, or its commit has begun. */
   async cancel(id: number | string): Promise<boolean> {
-    const { desk, terminator } = this.machine
-    if (typeof id === 'string') return desk.cancel(id)
-    const root = allTickets(this.machine).find((ticket) => ticket.root.task.id === id)?.root
-    if (root?.job) return desk.cancel(root.job.id)
+    const { jobVerbs, terminator } = this.machine
+    if (typeof id === 'string') return jobVerbs.cancel(id)
+    const root = allTransactions(this.machine).find((transaction) => transaction.root.task.id === id)?.root
+    if (root?.job) return jobVerbs.cancel(root.job.id)
     if (root) terminator.abort(root, cancelled(root))
     return root !== undefined
   }
 
   /** Stops the calls of a user, and not their jobs or service transactions. */
   cancelCallsOf(user: string): void {
-    const roots = new Set(allTickets(this.machine).map(({ root }) => root))
+    const roots = new Set(allTransactions(this.machine).map(({ root }) => root))
     for (const root of roots)
       if (!root.job && !root.name.startsWith('$') && root.task.user === user)
         this.machine.terminator.abort(root, cancelled(root))

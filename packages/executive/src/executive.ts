@@ -3,23 +3,23 @@ import { type Service, takeOver } from '@tpos/link'
 import { checkOptions, checks, type Duration, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { authorize, type Principal } from './admission/authority.js'
 import { InputSpace } from './admission/input-space.js'
-import { Idempotency, keyOf } from './admission/keys.js'
+import { Keys, keyOf } from './admission/keys.js'
 import { Controls } from './controls.js'
 import { Catalog } from './copies/catalog.js'
 import type { LiveCopy } from './copies/live-copy.js'
-import type { Site } from './copies/live-processor.js'
+import type { LiveProcessor } from './copies/live-processor.js'
 import { MemoryWatch } from './copies/memory-watch.js'
 import { Reloader } from './copies/reloader.js'
 import { Clock, type Pace } from './host/clock.js'
 import { writeLog } from './host/logger.js'
-import { Backlog } from './jobs/claimed-jobs.js'
-import { Intake } from './jobs/claimer.js'
-import { Neighbours } from './jobs/cluster-watch.js'
+import { ClaimedJobs } from './jobs/claimed-jobs.js'
+import { Claimer } from './jobs/claimer.js'
+import { ClusterWatch } from './jobs/cluster-watch.js'
 import { Doubts } from './jobs/doubts.js'
-import { Desk } from './jobs/job-verbs.js'
-import { Followers } from './jobs/result-waiters.js'
+import { JobVerbs } from './jobs/job-verbs.js'
+import { ResultWaiters } from './jobs/result-waiters.js'
 import type { Machine } from './machine.js'
-import { Post } from './mail/mailboxes.js'
+import { Mailboxes } from './mail/mailboxes.js'
 import { Observer } from './observe/observer.js'
 import { type Stats, takeStats } from './observe/stats.js'
 import { Trace } from './observe/trace.js'
@@ -33,10 +33,10 @@ import {
   overloaded,
 } from './transaction/call.js'
 import { Terminator } from './transaction/terminator.js'
-import { type Route, Ticket } from './transaction/transaction.js'
+import { type Route, Transaction } from './transaction/transaction.js'
 import { Chains } from './units/chains.js'
 import { Commitment } from './units/commitment.js'
-import { Services } from './units/handler-requests.js'
+import { HandlerRequests } from './units/handler-requests.js'
 
 export interface CloseOptions {
   /** How long admitted work may go on. Default `'30s'`. */
@@ -49,34 +49,34 @@ const RESOLVED = Promise.resolve()
 /** Drives the kernel with real threads and the clock: admit, allocate, dispatch, run, commit, reply. */
 export class Executive implements Machine {
   readonly clock = new Clock(() => this.tick())
-  readonly scheduler: Scheduler<Ticket>
+  readonly scheduler: Scheduler<Transaction>
   readonly terminator: Terminator = new Terminator(this)
   readonly catalog: Catalog = new Catalog(this)
   readonly chains: Chains = new Chains(this)
-  readonly services: Services = new Services(this)
+  readonly handlerRequests: HandlerRequests = new HandlerRequests(this)
   readonly commitment: Commitment
-  readonly intake: Intake = new Intake(this)
-  readonly backlog: Backlog = new Backlog(this)
-  readonly followers: Followers = new Followers(this)
-  readonly idempotency: Idempotency = new Idempotency(this)
-  readonly post: Post = new Post(this)
+  readonly claimer: Claimer = new Claimer(this)
+  readonly claimedJobs: ClaimedJobs = new ClaimedJobs(this)
+  readonly resultWaiters: ResultWaiters = new ResultWaiters(this)
+  readonly keys: Keys = new Keys(this)
+  readonly mailboxes: Mailboxes = new Mailboxes(this)
   readonly observer: Observer = new Observer(this)
   readonly reloader: Reloader = new Reloader(this)
   readonly controls: Controls = new Controls(this)
   readonly trace: Trace | undefined
-  onRan: ((task: Task<Ticket>) => void) | undefined
-  readonly desk: Desk
+  onRan: ((task: Task<Transaction>) => void) | undefined
+  readonly jobVerbs: JobVerbs
   readonly doubts: Doubts
   readonly inputSpace = new InputSpace()
   readonly copies = new Set<LiveCopy>()
-  readonly assigned = new Map<Copy<Ticket>, LiveCopy>()
+  readonly assigned = new Map<Copy<Transaction>, LiveCopy>()
   onTurn: ((terminal: string) => void) | undefined
   closesAt: number | undefined
   isStopping = false
   private readonly memory = new MemoryWatch()
   /** Copies stopped in this pass, for a load that replaces them to wait on. */
-  private readonly swappedOut = new WeakMap<Copy<Ticket>, LiveCopy>()
-  private readonly neighbours: Neighbours | undefined
+  private readonly swappedOut = new WeakMap<Copy<Transaction>, LiveCopy>()
+  private readonly clusterWatch: ClusterWatch | undefined
   private isStarting = true
   private hasComplained = false
   private owesShutdown = false
@@ -90,10 +90,10 @@ export class Executive implements Machine {
       writeLog(config.logger, 'warn', {}, 'the inspector is open, so timeouts are suspended')
     try {
       // The store first, so that no `setup` runs in an executive that cannot have it.
-      await config.store.open(() => executive.intake.notice())
+      await config.store.open(() => executive.claimer.notice())
       await executive.catalog.open()
       await executive.serve('$STARTUP', undefined)
-      await executive.intake.open()
+      await executive.claimer.open()
     } catch (error) {
       await executive.close({ grace: 0 })
       throw error
@@ -107,9 +107,9 @@ export class Executive implements Machine {
     const { core, cpus, policy, maxTasks, maxBytes } = config
     this.scheduler = new Scheduler({ core, cpus, policy, maxTasks, maxBytes }, this.driver())
     this.commitment = new Commitment(this, config.store)
-    this.desk = new Desk(this, config.store)
+    this.jobVerbs = new JobVerbs(this, config.store)
     this.doubts = new Doubts(config.store, (unit) => this.commitment.commits.get(unit))
-    this.neighbours = config.store.cluster && new Neighbours(this, config.store.cluster)
+    this.clusterWatch = config.store.cluster && new ClusterWatch(this, config.store.cluster)
     this.trace = config.trace === undefined ? undefined : new Trace(this, config.trace)
   }
 
@@ -138,24 +138,29 @@ export class Executive implements Machine {
         'OVERLOADED',
         `${route.fullName} is paused, and the executive has no room for more of its calls.`,
       )
-    const ticket = new Ticket(route, encodeSent(route, input, context, key !== undefined), checked, this.config.logger)
-    if (key !== undefined) ticket.keyed = keyOf(route, user, key, toText(ticket.input))
+    const transaction = new Transaction(
+      route,
+      encodeSent(route, input, context, key !== undefined),
+      checked,
+      this.config.logger,
+    )
+    if (key !== undefined) transaction.keyed = keyOf(route, user, key, toText(transaction.input))
     const now = this.clock.read()
     const terms = {
       priority,
       user: user || undefined,
-      bytes: ticket.bytes,
+      bytes: transaction.bytes,
       estimateMs,
       deadline: deadline === undefined ? undefined : now + deadline,
     }
-    const task = this.scheduler.admit(ticket.keyword.scheduled, ticket, now, terms)
-    if (!task) throw overloaded(`${ticket.name} was refused`)
-    ticket.task = task
-    ticket.moved = takeOver(ticket.input, ticket.movable, this.inputSpace.snapshot)
-    this.terminator.watch(ticket)
-    if (ticket.keyed) this.idempotency.enter(ticket)
-    const promise = ticket.promise()
-    this.observer.admitted(ticket, checked.traceparent)
+    const task = this.scheduler.admit(transaction.keyword.scheduled, transaction, now, terms)
+    if (!task) throw overloaded(`${transaction.name} was refused`)
+    transaction.task = task
+    transaction.moved = takeOver(transaction.input, transaction.movable, this.inputSpace.snapshot)
+    this.terminator.watch(transaction)
+    if (transaction.keyed) this.keys.enter(transaction)
+    const promise = transaction.promise()
+    this.observer.admitted(transaction, checked.traceparent)
     this.advanceSoon()
     return promise
   }
@@ -186,8 +191,8 @@ export class Executive implements Machine {
     const { grace = DEFAULT_GRACE_MS } = checkOptions(options, { grace: checks.duration }, 'close')
     this.closesAt = Math.min(this.closesAt ?? Infinity, this.clock.read() + grace)
     this.closed ??= gate()
-    this.followers.dismissLate()
-    this.backlog.giveBack()
+    this.resultWaiters.dismissLate()
+    this.claimedJobs.giveBack()
     this.room?.reject(closedError())
     this.room = undefined
     this.advanceSoon()
@@ -234,15 +239,15 @@ export class Executive implements Machine {
 
   /** Room for the largest input that any keyword takes, so that the next call is sure to be admitted. */
   private hasRoom(): boolean {
-    return this.scheduler.hasRoom(this.catalog.maxInput) && this.desk.hasRoom(this.catalog.maxInput)
+    return this.scheduler.hasRoom(this.catalog.maxInput) && this.jobVerbs.hasRoom(this.catalog.maxInput)
   }
 
-  private driver(): Driver<Ticket> {
-    const siteOf = (copy: Copy<Ticket>): Site =>
-      this.catalog.sites.find((site) => site.processor === copy.processor) as Site
+  private driver(): Driver<Transaction> {
+    const ownerOf = (copy: Copy<Transaction>): LiveProcessor =>
+      this.catalog.processors.find((owner) => owner.processor === copy.processor) as LiveProcessor
     return {
       load: (copy, swapped) =>
-        siteOf(copy).load(
+        ownerOf(copy).load(
           copy,
           swapped.flatMap((victim) => this.swappedOut.get(victim)?.ended ?? []),
         ),
@@ -256,7 +261,7 @@ export class Executive implements Machine {
         if (!live) return
         this.assigned.delete(copy)
         this.swappedOut.set(copy, live)
-        siteOf(copy).close(live)
+        ownerOf(copy).close(live)
       },
       complain: (err) => {
         if (!this.hasComplained)
@@ -268,11 +273,11 @@ export class Executive implements Machine {
         this.trace?.ran(task, now, cpuMs)
         this.onRan?.(task)
       },
-      displace: ({ data: ticket }) =>
+      displace: ({ data: transaction }) =>
         this.terminator.abort(
-          ticket,
+          transaction,
           overloaded(
-            `${ticket.name} gave its place to ${ticket.keyword.scheduled.held ? 'a call that is not paused' : 'a more urgent call'}`,
+            `${transaction.name} gave its place to ${transaction.keyword.scheduled.held ? 'a call that is not paused' : 'a more urgent call'}`,
           ),
         ),
     }
@@ -284,7 +289,7 @@ export class Executive implements Machine {
     this.terminator.enforceDeadlines(now)
     this.memory.tick(now, this.copies)
     this.chains.tick(now)
-    this.intake.pump()
+    this.claimer.pump()
     this.trace?.flush()
     this.advance()
     const copies = [...this.copies]
@@ -296,33 +301,35 @@ export class Executive implements Machine {
   private async stop(closed: Gate): Promise<void> {
     this.isStopping = true
     const running = [...this.copies].flatMap(({ seating }) => seating?.runs.values() ?? [])
-    for (const ticket of running) this.terminator.abort(ticket, closedError(ticket))
+    for (const transaction of running) this.terminator.abort(transaction, closedError(transaction))
     this.rejectWaiters()
     await Promise.all([...this.copies].map((copy) => copy.close()))
     // A copy that was dying just then has since given its tasks back.
     this.rejectWaiters()
     // Commits that have begun are seen through, and only then are those who wait for jobs sent away.
     await this.commitment.stop()
-    await this.desk.idle()
-    await this.backlog.outstanding.finished()
-    this.intake.stop()
-    this.neighbours?.stop()
-    await this.followers.stop()
-    await this.post.stop()
+    await this.jobVerbs.idle()
+    await this.claimedJobs.outstanding.finished()
+    this.claimer.stop()
+    this.clusterWatch?.stop()
+    await this.resultWaiters.stop()
+    await this.mailboxes.stop()
     await Promise.all([this.config.store.close(), this.trace?.close()])
     this.clock.stop()
     closed.resolve()
   }
 
   private rejectPaused(): void {
-    for (const { data: ticket } of this.scheduler.paused()) this.terminator.abort(ticket, closedError(ticket))
+    for (const { data: transaction } of this.scheduler.paused())
+      this.terminator.abort(transaction, closedError(transaction))
   }
 
   private rejectWaiters(): void {
     this.rejectPaused()
-    for (const ticket of this.idempotency.waiters()) this.terminator.abort(ticket, closedError(ticket))
-    for (const { processor } of this.catalog.sites) {
-      for (const { data: ticket } of processor.waiters()) this.terminator.abort(ticket, closedError(ticket))
+    for (const transaction of this.keys.waiters()) this.terminator.abort(transaction, closedError(transaction))
+    for (const { processor } of this.catalog.processors) {
+      for (const { data: transaction } of processor.waiters())
+        this.terminator.abort(transaction, closedError(transaction))
     }
   }
 }

@@ -172,7 +172,7 @@ class Watch {
     this.coreMs += used * (now - this.at)
     this.at = now
     if (!timeline) return
-    const copies = new Set<Copy>(catalog.sites.flatMap(({ processor }) => processor.copies))
+    const copies = new Set<Copy>(catalog.processors.flatMap(({ processor }) => processor.copies))
     for (const copy of this.copies) if (!copies.has(copy)) timeline.stopped(copy, now)
     for (const copy of copies) if (!this.copies.has(copy)) timeline.loaded(copy, now)
     this.copies = copies

@@ -76,10 +76,10 @@ export class Front {
     input: unknown,
     options: { key?: string; delay?: number; priority?: number } & Pick<CheckedCallOptions, 'traceparent' | 'numbered'>,
   ): Promise<{ id: string }> {
-    const { catalog, config, desk } = this.engine
+    const { catalog, config, jobVerbs } = this.engine
     const route = catalog.known(keyword)
     authorize(route, who, 'outside', config.logger)
-    return desk.queue(route, input, {
+    return jobVerbs.queue(route, input, {
       key: options.key,
       delay: options.delay,
       numbered: options.numbered,
@@ -92,11 +92,11 @@ export class Front {
 
   /** Another user's job does not exist for an outsider, nor does one of their own that only a keyword could have started. */
   async job(who: Outsider, id: string): Promise<JobRecord | undefined> {
-    const { followers, desk, catalog, closesAt } = this.engine
+    const { resultWaiters, jobVerbs, catalog, closesAt } = this.engine
     if (closesAt !== undefined) throw closedError()
     // The id of a commit in doubt belongs to nobody. It tells only whether that committed.
-    if (id.includes('.')) return followers.result(id, undefined, undefined).then(() => undefined)
-    const job = id === '' ? undefined : await desk.find(id)
+    if (id.includes('.')) return resultWaiters.result(id, undefined, undefined).then(() => undefined)
+    const job = id === '' ? undefined : await jobVerbs.find(id)
     const isFirstStep = job && job.steps <= (job.status === 'done' ? 1 : 0)
     if (job?.user !== who.user || (isFirstStep && catalog.find(job.keyword)?.internal)) throw notFound(id)
     return job

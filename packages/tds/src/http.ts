@@ -133,13 +133,13 @@ export class Routes {
   }
 
   private async result(who: Outsider, id: string, waitMs = 0): Promise<HttpResponse> {
-    const { desk, followers } = this.front.engine
+    const { jobVerbs, resultWaiters } = this.front.engine
     const job = await this.front.job(who, id)
     if (!job) return respond(200, '{"status":"done","result":null}')
     // How the wait ends does not matter: the job's status tells.
     if (waitMs > 0 && !hasEnded(job))
-      await followers.result(id, undefined, Math.min(waitMs, MAX_WAIT_MS)).catch(() => {})
-    const { status, result, error } = await desk.status(id)
+      await resultWaiters.result(id, undefined, Math.min(waitMs, MAX_WAIT_MS)).catch(() => {})
+    const { status, result, error } = await jobVerbs.status(id)
     if (status === 'done') return respond(200, `{"status":"done","result":${toPlainJson(result)}}`)
     if (status !== 'failed' && status !== 'cancelled')
       return respond(202, JSON.stringify({ status }), { 'retry-after': '1' })

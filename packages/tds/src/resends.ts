@@ -57,12 +57,12 @@ export class Resend {
   private async outcomeOf(job: JobRecord): Promise<Encoded> {
     if (job.status === 'done') return job.outcome
     if (hasEnded(job)) throw errorOf(job)
-    return borrow(await this.engine.followers.result(job.id, this.signal, undefined), 'result', Infinity)
+    return borrow(await this.engine.resultWaiters.result(job.id, this.signal, undefined), 'result', Infinity)
   }
 
   /** `job` is the id that a doubt should name. */
   private find(id: string, job = id): Promise<JobRecord | undefined> {
-    return this.engine.followers.finds
+    return this.engine.resultWaiters.finds
       .get(id)
       .catch((cause) => (cause.code === 'BAD_CONFIG' ? undefined : this.doubt(cause, job)))
   }

@@ -105,7 +105,7 @@ export class Verbs {
       case 'result': {
         const signal = signalOf(exchange)
         return (await front.job(station.who, id))
-          ? encoded(await front.engine.followers.result(id, signal, undefined))
+          ? encoded(await front.engine.resultWaiters.result(id, signal, undefined))
           : ''
       }
       case 'break':
@@ -114,7 +114,7 @@ export class Verbs {
         await logons.tell('$BREAK', station)
         return ''
       case 'receive': {
-        this.mail ??= front.engine.post.open(this.mailbox(), DEFAULT_REDELIVER_MS)
+        this.mail ??= front.engine.mailboxes.open(this.mailbox(), DEFAULT_REDELIVER_MS)
         const letter = await this.mail.next()
         return letter ? `{"id":"${letter.seq}"${letter.value && `,"value":${letter.value}`}}` : ''
       }
@@ -122,7 +122,7 @@ export class Verbs {
         this.closeMail()
         return ''
       case 'ack':
-        await front.engine.post.acknowledge(this.mailbox(), checks.integer(1).read(Number(id)) ?? 0)
+        await front.engine.mailboxes.acknowledge(this.mailbox(), checks.integer(1).read(Number(id)) ?? 0)
         return ''
       case 'bye':
         await conversations.drop(station.terminal)

@@ -50,19 +50,19 @@ export function caller<P, Close extends () => Promise<void>>(
   monitor: Monitor,
   close: Close,
 ): Caller<P> & AsyncDisposable & { close: Close } {
-  const { desk } = engine
+  const { jobVerbs } = engine
   return {
     call: engine.call.bind(engine) as Caller<P>['call'],
     enter: async (line, options) => engine.call(...splitLine(line), options),
-    submit: desk.submit.bind(desk) as Caller<P>['submit'],
-    result: desk.result.bind(desk) as Caller<P>['result'],
-    status: desk.status.bind(desk),
-    cancel: desk.cancel.bind(desk),
-    failed: desk.failed.bind(desk),
-    retry: desk.retry.bind(desk),
+    submit: jobVerbs.submit.bind(jobVerbs) as Caller<P>['submit'],
+    result: jobVerbs.result.bind(jobVerbs) as Caller<P>['result'],
+    status: jobVerbs.status.bind(jobVerbs),
+    cancel: jobVerbs.cancel.bind(jobVerbs),
+    failed: jobVerbs.failed.bind(jobVerbs),
+    retry: jobVerbs.retry.bind(jobVerbs),
     mailbox(name, options = {}) {
       const { signal, redeliver = DEFAULT_REDELIVER_MS } = checkOptions(options, MAILBOX, 'mailbox')
-      return engine.post.iterate(checkMailbox(name), signal, redeliver) as never
+      return engine.mailboxes.iterate(checkMailbox(name), signal, redeliver) as never
     },
     connect: (options) => monitor.connect(options),
     close,

@@ -109,10 +109,10 @@ export async function testProcessor<P extends { name: string }>(
   async function drain(given: { skip?: Duration } = {}): Promise<void> {
     const { skip = 0 } = checkOptions(given, { skip: checks.duration }, 'drain')
     for (let leftMs = skip; !closed; ) {
-      await engine.desk.idle()
-      while (engine.scheduler.tasks > engine.followers.callCount && !closed) await sleep(1)
-      engine.intake.survey()
-      await engine.backlog.outstanding.finished()
+      await engine.jobVerbs.idle()
+      while (engine.scheduler.tasks > engine.resultWaiters.callCount && !closed) await sleep(1)
+      engine.claimer.survey()
+      await engine.claimedJobs.outstanding.finished()
       if (closed) return
       const { dueInMs } = await store.survey()
       if (dueInMs > 0 && (leftMs === 0 || dueInMs === Infinity || dueInMs > leftMs + ROUNDING_MS)) {

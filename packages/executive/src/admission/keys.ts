@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers'
 import { ChurnMap, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { Batcher, type Cluster, type JobRecord, keyReused, type NewJob, type Verdict } from '@tpos/store'
 import type { Machine } from '../machine.js'
-import type { Keyed, Route, Ticket } from '../transaction/transaction.js'
+import type { Keyed, Route, Transaction } from '../transaction/transaction.js'
 
 /** While another node has a key in hand. */
 const LOOK_AGAIN_MS = 25
@@ -47,10 +47,10 @@ interface Hold {
  * has the key in hand, on whatever node. If that one commits nothing, the next takes its turn. A job that is
  * queued under the key meanwhile does not start, and the call's commit takes its place.
  */
-export class Idempotency {
+export class Keys {
   repeats = 0
   private readonly holds = new ChurnMap<string, Hold>()
-  private readonly waiting = new ChurnMap<Ticket, true>()
+  private readonly waiting = new ChurnMap<Transaction, true>()
 
   private readonly takings = new Batcher<string, boolean>(
     (ids) => (this.machine.config.store.cluster as Cluster).takeKeys(ids),
@@ -59,39 +59,39 @@ export class Idempotency {
 
   constructor(private readonly machine: Machine) {}
 
-  enter(ticket: Ticket): void {
-    this.machine.scheduler.suspend(ticket.task, this.machine.clock.now)
-    this.lookUp(ticket)
+  enter(transaction: Transaction): void {
+    this.machine.scheduler.suspend(transaction.task, this.machine.clock.now)
+    this.lookUp(transaction)
   }
 
   /** Its commit found that the key had been taken meanwhile. */
-  lookAgain(ticket: Ticket): void {
-    this.leave(ticket)
-    if (!this.machine.terminator.abortIfInterrupted(ticket)) this.lookUp(ticket)
+  lookAgain(transaction: Transaction): void {
+    this.leave(transaction)
+    if (!this.machine.terminator.abortIfInterrupted(transaction)) this.lookUp(transaction)
   }
 
-  committed(ticket: Ticket, result: Encoded): void {
-    const { id } = ticket.keyed as Keyed
+  committed(transaction: Transaction, result: Encoded): void {
+    const { id } = transaction.keyed as Keyed
     const hold = this.holds.get(id)
-    if (hold?.holder !== ticket) return
+    if (hold?.holder !== transaction) return
     if (hold.freed) hold.result = toText(result)
     // The commit may have taken the place of a job that someone waits for.
-    this.machine.followers.refresh(id)
+    this.machine.resultWaiters.refresh(id)
   }
 
-  leave(ticket: Ticket): void {
-    this.waiting.delete(ticket)
-    this.free((ticket.keyed as Keyed).id, ticket)
+  leave(transaction: Transaction): void {
+    this.waiting.delete(transaction)
+    this.free((transaction.keyed as Keyed).id, transaction)
   }
 
-  waiters(): Ticket[] {
+  waiters(): Transaction[] {
     return [...this.waiting.keys()]
   }
 
-  /** The other call that has a ticket's key in hand. */
-  holderOf(ticket: Ticket): Ticket | undefined {
-    const holder = this.holds.get((ticket.keyed as Keyed).id)?.holder
-    return typeof holder === 'object' && holder !== ticket ? (holder as Ticket) : undefined
+  /** The other call that has a transaction's key in hand. */
+  holderOf(transaction: Transaction): Transaction | undefined {
+    const holder = this.holds.get((transaction.keyed as Keyed).id)?.holder
+    return typeof holder === 'object' && holder !== transaction ? (holder as Transaction) : undefined
   }
 
   /** Throws if the job's key is in hand with other input. */
@@ -122,68 +122,70 @@ export class Idempotency {
     }
   }
 
-  private lookUp(ticket: Ticket): void {
-    if (ticket.settled) return
-    this.waiting.set(ticket, true)
-    this.machine.followers.finds.add({
-      question: (ticket.keyed as Keyed).id,
-      answered: (record) => ticket.settled || this.found(ticket, record),
-      failed: (error) => this.machine.terminator.abort(ticket, error as TposError),
+  private lookUp(transaction: Transaction): void {
+    if (transaction.settled) return
+    this.waiting.set(transaction, true)
+    this.machine.resultWaiters.finds.add({
+      question: (transaction.keyed as Keyed).id,
+      answered: (record) => transaction.settled || this.found(transaction, record),
+      failed: (error) => this.machine.terminator.abort(transaction, error as TposError),
     })
   }
 
-  private found(ticket: Ticket, record: JobRecord | undefined): void {
-    const { terminator, followers } = this.machine
-    const { id, fingerprint } = ticket.keyed as Keyed
+  private found(transaction: Transaction, record: JobRecord | undefined): void {
+    const { terminator, resultWaiters } = this.machine
+    const { id, fingerprint } = transaction.keyed as Keyed
     const hold = this.holds.get(id)
     const first = record ?? hold
     if (first && first.fingerprint !== fingerprint) {
-      terminator.abort(ticket, keyReused(ticket.name, ticket.options.key as string))
+      terminator.abort(transaction, keyReused(transaction.name, transaction.options.key as string))
     } else if (record) {
       this.repeats++
-      this.waiting.delete(ticket)
-      followers.repeat(ticket, record)
-    } else if (ticket.attempt > 1) {
-      const text = `${ticket.name} did not commit, since a repeat of it had, whose result has passed its retention.`
-      terminator.abort(ticket, new TposError('CONFLICT', text))
+      this.waiting.delete(transaction)
+      resultWaiters.repeat(transaction, record)
+    } else if (transaction.attempt > 1) {
+      const text = `${transaction.name} did not commit, since a repeat of it had, whose result has passed its retention.`
+      terminator.abort(transaction, new TposError('CONFLICT', text))
     } else if (hold) {
-      void freed(hold).then(() => (hold.result === undefined ? this.lookUp(ticket) : this.share(ticket, hold.result)))
+      void freed(hold).then(() =>
+        hold.result === undefined ? this.lookUp(transaction) : this.share(transaction, hold.result),
+      )
     } else {
-      this.holds.set(id, { holder: ticket, fingerprint, freed: undefined })
-      if (this.machine.config.store.cluster) this.takeFromOthers(ticket, id)
-      else this.start(ticket)
+      this.holds.set(id, { holder: transaction, fingerprint, freed: undefined })
+      if (this.machine.config.store.cluster) this.takeFromOthers(transaction, id)
+      else this.start(transaction)
     }
   }
 
-  private share(ticket: Ticket, result: string): void {
-    if (ticket.settled) return
+  private share(transaction: Transaction, result: string): void {
+    if (transaction.settled) return
     this.repeats++
-    this.machine.terminator.commit(ticket, result)
+    this.machine.terminator.commit(transaction, result)
     this.machine.advanceSoon()
   }
 
-  private takeFromOthers(ticket: Ticket, id: string): void {
+  private takeFromOthers(transaction: Transaction, id: string): void {
     const hold = this.holds.get(id) as Hold
     hold.isTaking = true
     this.takings.add({
       question: id,
       answered: (isOurs) => {
         hold.isTaking = false
-        if (isOurs && !ticket.settled) return this.start(ticket)
-        this.free(id, ticket)
-        if (!ticket.settled) setTimeout(() => this.lookUp(ticket), LOOK_AGAIN_MS)
+        if (isOurs && !transaction.settled) return this.start(transaction)
+        this.free(id, transaction)
+        if (!transaction.settled) setTimeout(() => this.lookUp(transaction), LOOK_AGAIN_MS)
       },
       failed: (error) => {
         hold.isTaking = false
-        this.free(id, ticket)
-        this.machine.terminator.abort(ticket, error as TposError)
+        this.free(id, transaction)
+        this.machine.terminator.abort(transaction, error as TposError)
       },
     })
   }
 
-  private start(ticket: Ticket): void {
-    this.waiting.delete(ticket)
-    this.machine.scheduler.resume(ticket.task, this.machine.clock.now, false)
+  private start(transaction: Transaction): void {
+    this.waiting.delete(transaction)
+    this.machine.scheduler.resume(transaction.task, this.machine.clock.now, false)
   }
 
   private free(id: string, holder: object): void {

@@ -1,7 +1,7 @@
 import { badConfig, show, TposError } from '@tpos/protocol'
 
 /** Finds a keyword without regard to letter case. */
-export class Keywords<T> {
+export class KeywordTable<T> {
   /** Under both the given and the upper-case spelling, so that most look-ups fold nothing. */
   private readonly entries = new Map<string, T>()
   private readonly owners = new Map<string, string>()

@@ -1,12 +1,12 @@
 import { messageOf, TposError } from '@tpos/protocol'
-import { Keywords } from '../admission/keyword-table.js'
+import { KeywordTable } from '../admission/keyword-table.js'
 import { backoffMs } from '../host/backoff.js'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import type { Listing } from '../options.js'
 import type { Route } from '../transaction/transaction.js'
 import { watchFiles } from './file-watch.js'
-import { Site, unavailable } from './live-processor.js'
+import { LiveProcessor, unavailable } from './live-processor.js'
 import { fullNameOf, limitsOf } from './settings.js'
 import { type Probe, Version } from './version.js'
 
@@ -21,17 +21,17 @@ interface Absentee {
 
 /** The processors of an executive and their keywords. Each is loaded once and checked before it is listed. */
 export class Catalog {
-  readonly sites: Site[] = []
+  readonly processors: LiveProcessor[] = []
   /** The most input that any keyword takes. */
   maxInput = 0
-  private readonly keywords = new Keywords<Route>()
+  private readonly keywords = new KeywordTable<Route>()
   private readonly absentees = new Map<Listing, Absentee>()
 
   constructor(private readonly machine: Machine) {}
 
   async open(): Promise<void> {
     const { listings, core, cpus } = this.machine.config
-    const sites: Site[] = []
+    const processors: LiveProcessor[] = []
     // In the order listed, a few at a time, so that the same mistake always gives the same error.
     for (let i = 0; i < listings.length; i += cpus) {
       const some = listings.slice(i, i + cpus)
@@ -40,7 +40,7 @@ export class Catalog {
         const listing = some[j] as Listing
         await this.tolerate(listing, async () => {
           if (probe.status === 'rejected') throw probe.reason
-          sites.push(this.register(listing, probe.value))
+          processors.push(this.register(listing, probe.value))
         })
       }
     }
@@ -48,37 +48,37 @@ export class Catalog {
     // Those that will not stay in core are checked first, one at a time, while there is room for them.
     let free = core - this.machine.scheduler.core.used
     const staying: Promise<void>[] = []
-    const passing = sites.filter(({ processor }) => {
+    const passing = processors.filter(({ processor }) => {
       if (processor.resident > 0) return false
       if (processor.size > free) return true
       free -= processor.size
       return false
     })
-    for (const site of passing) await this.check(site, false)
-    for (const site of sites) if (!passing.includes(site)) staying.push(this.check(site, true))
+    for (const owner of passing) await this.check(owner, false)
+    for (const owner of processors) if (!passing.includes(owner)) staying.push(this.check(owner, true))
     await Promise.all(staying)
 
     const [absentee] = this.absentees.values()
-    const outage = this.sites.every((site) => site.outage) && (this.sites[0]?.outage ?? absentee?.error)
+    const outage = this.processors.every((owner) => owner.outage) && (this.processors[0]?.outage ?? absentee?.error)
     if (outage)
       throw new TposError('LOAD_FAILED', `no processor is usable. ${outage.message}`, { cause: outage.cause ?? outage })
   }
 
   /** Whether or not it can be served now. A handler's own processor comes first, and needs no prefix. */
-  find(keyword: string, from?: Site): Route | undefined {
+  find(keyword: string, from?: LiveProcessor): Route | undefined {
     const own = from?.listing.prefix ? this.keywords.find(from.listing.prefix + keyword) : undefined
-    return own && own.site === from ? own : this.keywords.find(keyword)
+    return own && own.owner === from ? own : this.keywords.find(keyword)
   }
 
   /** For durable work, which can wait until its processor loads. */
-  known(keyword: string, from?: Site): Route {
+  known(keyword: string, from?: LiveProcessor): Route {
     return this.find(keyword, from) ?? this.route(keyword)
   }
 
   /** Throws if the keyword cannot be served now. */
-  route(keyword: string, from?: Site): Route {
+  route(keyword: string, from?: LiveProcessor): Route {
     const route = this.find(keyword, from)
-    if (route?.site.outage) throw unavailable(keyword, route.site.outage, route.quiet)
+    if (route?.owner.outage) throw unavailable(keyword, route.owner.outage, route.quiet)
     if (route) return route
     const folded = typeof keyword === 'string' ? keyword.toUpperCase() : ''
     const suspects = [...this.absentees.values()].filter(({ listing, keywords }) =>
@@ -90,28 +90,28 @@ export class Catalog {
   }
 
   /** Throws if another processor has one of these keywords. */
-  checkFree(site: Site, names: readonly string[]): void {
-    this.keywords.checkFree(site.name, names, (route) => route.site === site)
+  checkFree(owner: LiveProcessor, names: readonly string[]): void {
+    this.keywords.checkFree(owner.name, names, (route) => route.owner === owner)
   }
 
   /** Lists a site's keywords afresh, after `change` has had its way with them. */
-  relist(site: Site, change?: () => void): void {
-    for (const { fullName } of site.routes) this.keywords.remove(fullName)
+  relist(owner: LiveProcessor, change?: () => void): void {
+    for (const { fullName } of owner.routes) this.keywords.remove(fullName)
     change?.()
-    for (const route of site.routes) {
-      this.keywords.add(site.name, route.fullName, route)
+    for (const route of owner.routes) {
+      this.keywords.add(owner.name, route.fullName, route)
       this.maxInput = Math.max(this.maxInput, route.maxInput)
     }
     this.machine.trace?.describe()
   }
 
-  private register(listing: Listing, { version, live }: Probe): Site {
+  private register(listing: Listing, { version, live }: Probe): LiveProcessor {
     const { manifest } = version
     const names = [...manifest.keywords.keys()].map((name) => fullNameOf(listing.prefix, name))
-    let site: Site
+    let owner: LiveProcessor
     try {
       this.keywords.checkFree(manifest.name, names)
-      site = new Site(
+      owner = new LiveProcessor(
         this.machine,
         listing,
         version,
@@ -122,21 +122,21 @@ export class Catalog {
       this.absent(listing, error as TposError).keywords = names.map((name) => name.toUpperCase())
       throw error
     }
-    live.name = site.name
-    if (live.isolation === site.isolation) site.probe = live
+    live.name = owner.name
+    if (live.isolation === owner.isolation) owner.probe = live
     else live.end(undefined)
-    this.sites.push(site)
+    this.processors.push(owner)
     this.absentees.delete(listing)
-    this.relist(site)
-    if (this.machine.config.watches) void watchFiles(this.machine, site)
-    return site
+    this.relist(owner)
+    if (this.machine.config.watches) void watchFiles(this.machine, owner)
+    return owner
   }
 
-  private async check(site: Site, keep: boolean): Promise<void> {
+  private async check(owner: LiveProcessor, keep: boolean): Promise<void> {
     try {
-      await site.check(keep)
+      await owner.check(keep)
     } catch (error) {
-      if (!site.listing.optional) throw error
+      if (!owner.listing.optional) throw error
       this.warn(error)
     }
   }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf } from '@tpos/protocol'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
-import type { Site } from './live-processor.js'
+import type { LiveProcessor } from './live-processor.js'
 import { signatureOf } from './sources.js'
 
 const LOOK_EVERY_MS = 200
@@ -13,17 +13,17 @@ const RETRY_MS = 2000
  * Reloads a processor when its files have changed, and then stayed the same from one look to the next. It polls,
  * because events are lost on the shared folders of containers, and when an editor replaces a file.
  */
-export async function watchFiles(machine: Machine, site: Site): Promise<void> {
+export async function watchFiles(machine: Machine, owner: LiveProcessor): Promise<void> {
   let refusal: { signature: string; message: string; retryAt: number } | undefined
   for (let last = ''; machine.closesAt === undefined; await sleep(LOOK_EVERY_MS, undefined, { ref: false })) {
-    const { sources } = site.version
+    const { sources } = owner.version
     const signature = await signatureOf(sources?.paths ?? [])
     const isSteady = signature === last
     last = signature
     if (!sources || signature === sources.signature || !isSteady) continue
     const earlier = refusal?.signature === signature ? refusal : undefined
     if (earlier && performance.now() < earlier.retryAt) continue
-    await machine.reloader.reloadSite(site).catch((error) => {
+    await machine.reloader.reloadProcessor(owner).catch((error) => {
       refusal = { signature, message: messageOf(error), retryAt: performance.now() + RETRY_MS }
       if (machine.closesAt === undefined && refusal.message !== earlier?.message)
         writeLog(machine.config.logger, 'error', {}, refusal.message)

@@ -21,7 +21,7 @@ import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import { channels } from '../observe/events.js'
 import type { Fault } from '../transaction/terminator.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import { MemoryGauge, runawayBytes } from './memory-watch.js'
 import { Seating } from './seating.js'
 import type { Version } from './version.js'
@@ -124,7 +124,7 @@ export class LiveCopy implements LinkListener {
   }
 
   /** Opens a copy that is set up for dispatches. */
-  serve(copy: Copy<Ticket>, strayTimeoutMs: number, onLost: (fault: Fault, seating: Seating) => void): void {
+  serve(copy: Copy<Transaction>, strayTimeoutMs: number, onLost: (fault: Fault, seating: Seating) => void): void {
     if (!this.isOpen) throw this.loadError()
     this.seating = new Seating(this.machine, copy, this.link)
     this.watchdog = new Watchdog(this.machine, this.seating, strayTimeoutMs)

@@ -8,7 +8,7 @@ import { Meter, Stopwatch } from '../observe/meter.js'
 import type { Listing } from '../options.js'
 import { closedError } from '../transaction/call.js'
 import type { Fault } from '../transaction/terminator.js'
-import { followsKeyword, type Route, type Ticket } from '../transaction/transaction.js'
+import { followsKeyword, type Route, type Transaction } from '../transaction/transaction.js'
 import { Contention } from '../units/contention.js'
 import { LiveCopy, loadFailed } from './live-copy.js'
 import { runawayBytes } from './memory-watch.js'
@@ -26,9 +26,9 @@ const MIN_STRAY_TIMEOUT_MS = 1000
 const SPARE_MS = 5000
 
 /** One processor as this executive runs it: loads its copies, and backs off when they do not load. */
-export class Site {
+export class LiveProcessor {
   readonly name: string
-  readonly processor: Processor<Ticket>
+  readonly processor: Processor<Transaction>
   routes: Route[] = []
   /** Runs while its waiters lack more than a CPU. */
   readonly starvation = new Stopwatch()
@@ -83,7 +83,7 @@ export class Site {
     })
     // Nothing may load until `check`, not even resident copies.
     machine.scheduler.setLoadable(this.processor, false)
-    this.routes = limits.map((own, index) => this.addSlot(own, this.processor.keywords[index] as Keyword<Ticket>))
+    this.routes = limits.map((own, index) => this.addSlot(own, this.processor.keywords[index] as Keyword<Transaction>))
   }
 
   startCopy(): LiveCopy {
@@ -173,7 +173,7 @@ export class Site {
   }
 
   /** The scheduler has granted core for a copy. `after` resolves when the copies swapped for it have ended. */
-  load(copy: Copy<Ticket>, after: Promise<void>[]): void {
+  load(copy: Copy<Transaction>, after: Promise<void>[]): void {
     const loading = this.bringUp(copy, after)
     this.firstLoads?.push(loading)
     if (!this.firstLoads) loading.catch((err) => writeLog(this.machine.config.logger, 'error', { err }, messageOf(err)))
@@ -187,7 +187,7 @@ export class Site {
     void ended.then(() => this.closing.delete(ended))
   }
 
-  private async bringUp(copy: Copy<Ticket>, after: Promise<void>[]): Promise<void> {
+  private async bringUp(copy: Copy<Transaction>, after: Promise<void>[]): Promise<void> {
     const { machine } = this
     const { scheduler, assigned, clock } = machine
     try {
@@ -240,12 +240,12 @@ export class Site {
     return live?.isOpen ? live : undefined
   }
 
-  private addSlot(limits: KeywordLimits, scheduled: Keyword<Ticket>): Route {
+  private addSlot(limits: KeywordLimits, scheduled: Keyword<Transaction>): Route {
     const route = {
       ...limits,
       fullName: scheduled.name,
       index: this.slots.length,
-      site: this,
+      owner: this,
       scheduled,
       meter: new Meter(),
       contention: new Contention(),
@@ -270,7 +270,7 @@ export class Site {
     if (!this.backingOff) this.backOff()
     if (this.failures < PATIENT_LOADS || processor.copies.length > 0) return error
     this.outage = error
-    for (const { data: ticket } of processor.waiters()) machine.terminator.fail(ticket, error)
+    for (const { data: transaction } of processor.waiters()) machine.terminator.fail(transaction, error)
     return error
   }
 

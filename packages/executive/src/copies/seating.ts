@@ -13,17 +13,17 @@ import {
 } from '@tpos/link'
 import { type Encoded, KiB, type TposError, unpackError } from '@tpos/protocol'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import { PipelineCursor } from '../units/pipeline.js'
 import { RunTable } from './run-table.js'
 
 /** The host's record of the transactions in one loaded copy. */
 export class Seating {
-  readonly runs = new RunTable<Ticket>()
+  readonly runs = new RunTable<Transaction>()
   /** Runs that were told to stop, until the copy has heard. */
-  readonly stopping = new Map<number, Ticket>()
+  readonly stopping = new Map<number, Transaction>()
   /** The dispatch under way, until the copy comes to rest. */
-  batch: Ticket[] | undefined
+  batch: Transaction[] | undefined
   dispatchedAt = 0
   /** No run times out before this. */
   nextExpiry = Infinity
@@ -38,7 +38,7 @@ export class Seating {
 
   constructor(
     private readonly machine: Machine,
-    readonly copy: Copy<Ticket>,
+    readonly copy: Copy<Transaction>,
     readonly link: Link,
   ) {}
 
@@ -46,7 +46,7 @@ export class Seating {
     return this.runs.size > 1
   }
 
-  dispatch(tasks: readonly Task<Ticket>[]): void {
+  dispatch(tasks: readonly Task<Transaction>[]): void {
     const batch: Batch = []
     const movable: ArrayBuffer[] = []
     const { commitment } = this.machine
@@ -54,26 +54,26 @@ export class Seating {
     this.batch = []
     this.dispatchedAt = this.machine.clock.now
     this.noticed = this.pinned = 0
-    for (const { id, data: ticket } of tasks) {
-      if (ticket.seating !== this && !commitment.starts.allow(ticket)) continue
-      this.batch.push(ticket)
-      if (ticket.seating === this) {
-        batch.push(ticket.run, RESUME, id, '', undefined)
+    for (const { id, data: transaction } of tasks) {
+      if (transaction.seating !== this && !commitment.starts.allow(transaction)) continue
+      this.batch.push(transaction)
+      if (transaction.seating === this) {
+        batch.push(transaction.run, RESUME, id, '', undefined)
         continue
       }
-      ticket.seating = this
-      ticket.asks = 0
-      this.machine.observer.dispatched(ticket)
-      this.runs.add(ticket)
-      if (ticket.moved) this.pinned = this.batch.length
-      const input = forDispatch(ticket.input, ticket.moved, movable)
-      modes |= ticket.mode
+      transaction.seating = this
+      transaction.asks = 0
+      this.machine.observer.dispatched(transaction)
+      this.runs.add(transaction)
+      if (transaction.moved) this.pinned = this.batch.length
+      const input = forDispatch(transaction.input, transaction.moved, movable)
+      modes |= transaction.mode
       batch.push(
-        ticket.run,
-        (ticket.keyword.index << MODE_BITS) | ticket.mode,
-        ticket.root.task.id,
+        transaction.run,
+        (transaction.keyword.index << MODE_BITS) | transaction.mode,
+        transaction.root.task.id,
         input,
-        ticket.extras,
+        transaction.extras,
       )
     }
     if (!this.knowsFile) this.showFile()
@@ -93,13 +93,13 @@ export class Seating {
   }
 
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
-    const ticket = this.take(run)
-    if (ticket) this.machine.commitment.returned(ticket, cpuMs, result, messages)
+    const transaction = this.take(run)
+    if (transaction) this.machine.commitment.returned(transaction, cpuMs, result, messages)
   }
 
   request(run: number, request: Request): void {
-    const ticket = this.runs.get(run)
-    if (ticket) this.machine.services.serve(ticket, request)
+    const transaction = this.runs.get(run)
+    if (transaction) this.machine.handlerRequests.serve(transaction, request)
   }
 
   /** Answers that come together go in one message. */
@@ -130,12 +130,12 @@ export class Seating {
 
   report(report: Extract<Report, { type: 'failed' | 'progress' | 'wake' | 'stopped' }>): void {
     if (report.type === 'stopped') this.stopped(report.run)
-    const ticket = report.type === 'failed' ? this.take(report.run) : this.runs.get(report.run)
-    if (!ticket) return
-    if (report.type === 'failed' && report.isInResult) ticket.root.tried().badResultAt = ticket.root.attempt
-    if (report.type === 'failed') this.machine.commitment.threw(ticket, unpackError(report.error), report.cpuMs)
-    else if (report.type !== 'progress') this.machine.scheduler.wake(ticket.task, this.machine.clock.now)
-    else if (this.machine.commitment.mayShow(ticket, report.hasReadAhead)) ticket.progress(report.value)
+    const transaction = report.type === 'failed' ? this.take(report.run) : this.runs.get(report.run)
+    if (!transaction) return
+    if (report.type === 'failed' && report.isInResult) transaction.root.tried().badResultAt = transaction.root.attempt
+    if (report.type === 'failed') this.machine.commitment.threw(transaction, unpackError(report.error), report.cpuMs)
+    else if (report.type !== 'progress') this.machine.scheduler.wake(transaction.task, this.machine.clock.now)
+    else if (this.machine.commitment.mayShow(transaction, report.hasReadAhead)) transaction.progress(report.value)
   }
 
   /** Starts the timeouts of handlers that have begun. Being noticed late, they may end a tick late, never early. */
@@ -145,15 +145,15 @@ export class Seating {
     if (claimed === this.noticed) return
     const now = this.machine.clock.read()
     for (; this.noticed < claimed; this.noticed++) {
-      const ticket = this.batch[this.noticed] as Ticket
-      if (ticket.seating !== this) continue
-      ticket.expiresAt ??= this.machine.config.isDebugging ? Infinity : now + ticket.timeoutMs
-      this.nextExpiry = Math.min(this.nextExpiry, ticket.expiresAt)
+      const transaction = this.batch[this.noticed] as Transaction
+      if (transaction.seating !== this) continue
+      transaction.expiresAt ??= this.machine.config.isDebugging ? Infinity : now + transaction.timeoutMs
+      this.nextExpiry = Math.min(this.nextExpiry, transaction.expiresAt)
     }
   }
 
   /** The first member of the dispatch that the copy has not got to, as of the last `noticeStarts`. */
-  get firstUnclaimed(): Ticket | undefined {
+  get firstUnclaimed(): Transaction | undefined {
     return this.batch?.[this.noticed]
   }
 
@@ -162,21 +162,21 @@ export class Seating {
     if (!this.batch) return
     const recalled = this.batch.splice(this.link.recall(this.pinned))
     // Last first, so that each is the oldest waiter as it returns.
-    for (const ticket of recalled.reverse()) {
-      ticket.recalls++
-      if (ticket.expiresAt === undefined) this.remove(ticket)
-      this.machine.scheduler.recall(ticket.task, this.machine.clock.now)
+    for (const transaction of recalled.reverse()) {
+      transaction.recalls++
+      if (transaction.expiresAt === undefined) this.remove(transaction)
+      this.machine.scheduler.recall(transaction.task, this.machine.clock.now)
     }
   }
 
   /** Takes a transaction out of the copy: it either never starts, or is told to stop. True if told. */
-  evict(ticket: Ticket, reason: TposError): boolean {
+  evict(transaction: Transaction, reason: TposError): boolean {
     this.noticeStarts()
-    if (ticket.expiresAt === undefined) this.recall()
-    if (ticket.seating !== this) return false
-    this.remove(ticket)
-    this.stopping.set(ticket.run, ticket)
-    this.link.send({ type: 'stop', run: ticket.run, code: reason.code, message: reason.message })
+    if (transaction.expiresAt === undefined) this.recall()
+    if (transaction.seating !== this) return false
+    this.remove(transaction)
+    this.stopping.set(transaction.run, transaction)
+    this.link.send({ type: 'stop', run: transaction.run, code: reason.code, message: reason.message })
     this.giveWay()
     return true
   }
@@ -187,31 +187,31 @@ export class Seating {
   }
 
   /** Empties the record of a lost copy. */
-  clear(): Ticket[] {
+  clear(): Transaction[] {
     this.noticeStarts()
     this.batch = undefined
     for (const run of this.stopping.keys()) this.stopped(run)
-    const tickets = this.runs.values()
-    for (const ticket of tickets) this.remove(ticket)
-    return tickets
+    const transactions = this.runs.values()
+    for (const transaction of transactions) this.remove(transaction)
+    return transactions
   }
 
   private stopped(run: number): void {
-    const ticket = this.stopping.get(run)
-    if (ticket?.settled) this.machine.inputSpace.release(ticket.input)
+    const transaction = this.stopping.get(run)
+    if (transaction?.settled) this.machine.inputSpace.release(transaction.input)
     this.stopping.delete(run)
   }
 
-  private take(run: number): Ticket | undefined {
-    const ticket = this.runs.get(run)
-    if (ticket) this.remove(ticket)
+  private take(run: number): Transaction | undefined {
+    const transaction = this.runs.get(run)
+    if (transaction) this.remove(transaction)
     this.hasFinishedAny = true
-    return ticket
+    return transaction
   }
 
-  private remove(ticket: Ticket): void {
-    if (ticket.seating !== this) return
-    this.runs.remove(ticket)
-    ticket.seating = undefined
+  private remove(transaction: Transaction): void {
+    if (transaction.seating !== this) return
+    this.runs.remove(transaction)
+    transaction.seating = undefined
   }
 }

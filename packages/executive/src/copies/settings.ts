@@ -46,12 +46,12 @@ export function readSiteKeywords(keywords: Record<string, unknown>, where: strin
 }
 
 /** Each keyword's settings. The site outranks the module, and within each a keyword outranks its processor. */
-export function limitsOf(manifest: Manifest, site: Settings, maxBytes: number): KeywordLimits[] {
+export function limitsOf(manifest: Manifest, overrides: Settings, maxBytes: number): KeywordLimits[] {
   const known = [...manifest.keywords.keys()].map((name) => name.toUpperCase())
-  const stray = [...site.keywords.keys()].find((name) => !known.includes(name))
+  const stray = [...overrides.keywords.keys()].find((name) => !known.includes(name))
   if (stray) throw badConfig(`processor ${show(manifest.name)} has no keyword ${show(stray)} to override.`)
   return [...manifest.keywords].map(([name, own]) => {
-    const all: KeywordSettings = { ...manifest, ...own, ...site, ...site.keywords.get(name.toUpperCase()) }
+    const all: KeywordSettings = { ...manifest, ...own, ...overrides, ...overrides.keywords.get(name.toUpperCase()) }
     if ((all.maxInput ?? 0) > maxBytes) {
       throw badConfig(
         `\`maxInput\` of keyword ${show(name)} is above the executive's \`maxBytes\`. Raise that, or lower this.`,

@@ -1,7 +1,7 @@
 import { Slot } from '@tpos/link'
 import type { Machine } from '../machine.js'
 import type { Fault } from '../transaction/terminator.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import type { Seating } from './seating.js'
 
 /** How long unstarted work may sit in a blocked copy. It doubles with each recall, so that no task is passed round for ever. */
@@ -75,7 +75,7 @@ export class Watchdog {
   }
 
   /** Tells the scheduler of a CPU that resumed work is using, and takes back what waits behind a slow handler. */
-  private freeBlockedWork(now: number, owner: Ticket | undefined, wasActive: boolean): void {
+  private freeBlockedWork(now: number, owner: Transaction | undefined, wasActive: boolean): void {
     const { seating } = this
     const { scheduler } = this.machine
     if (!seating.batch) {
@@ -95,16 +95,19 @@ export class Watchdog {
     scheduler.occupied(seating.copy, owner?.task)
   }
 
-  private enforceTimeouts(now: number, owner: Ticket | undefined, heldUntil: number): void {
+  private enforceTimeouts(now: number, owner: Transaction | undefined, heldUntil: number): void {
     const { seating } = this
     seating.nextExpiry = Infinity
-    for (const ticket of seating.runs.values()) {
-      const { expiresAt = Infinity, timeoutMs } = ticket
+    for (const transaction of seating.runs.values()) {
+      const { expiresAt = Infinity, timeoutMs } = transaction
       // One that was robbed of its time by a likely runaway waits for the verdict on that, and is then run again.
       const robbed =
-        ticket !== owner && now - this.heldSince >= timeoutMs / 2 && heldUntil <= expiresAt + timeoutMs + OVERSTAY_MS
-      const cpuMs = ticket === owner ? now - this.heldSince : undefined
-      if (now >= expiresAt && !robbed) this.machine.terminator.abort(ticket, ticket.timedOut(timeoutMs), cpuMs)
+        transaction !== owner &&
+        now - this.heldSince >= timeoutMs / 2 &&
+        heldUntil <= expiresAt + timeoutMs + OVERSTAY_MS
+      const cpuMs = transaction === owner ? now - this.heldSince : undefined
+      if (now >= expiresAt && !robbed)
+        this.machine.terminator.abort(transaction, transaction.timedOut(timeoutMs), cpuMs)
       else seating.nextExpiry = Math.min(seating.nextExpiry, expiresAt)
     }
   }

@@ -1,5 +1,5 @@
 import { ChurnMap } from '@tpos/protocol'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 
 /** A node keeps about this much work in hand beside what it has started. */
 const HORIZON_MS = 100
@@ -9,25 +9,25 @@ const HORIZON_MS = 100
  * have been starting, so it grows quickly for work that is short or mostly waits, and otherwise stays at what can start together.
  */
 export class ClaimBudget {
-  private readonly unstarted = new ChurnMap<Ticket, true>()
+  private readonly unstarted = new ChurnMap<Transaction, true>()
   private recentStarts = 0
   private at = 0
 
-  add(ticket: Ticket): void {
-    this.unstarted.set(ticket, true)
+  add(transaction: Transaction): void {
+    this.unstarted.set(transaction, true)
   }
 
   /** A job that leaves without having run says nothing of the pace. */
-  remove(ticket: Ticket, now: number): void {
-    if (this.unstarted.delete(ticket) && ticket.chain) this.count(1, now)
+  remove(transaction: Transaction, now: number): void {
+    if (this.unstarted.delete(transaction) && transaction.chain) this.count(1, now)
   }
 
   /** Nothing until half of the jobs in hand have started, which keeps claims large. */
   room(least: number, now: number): number {
     const before = this.unstarted.size
-    for (const ticket of [...this.unstarted.keys()]) {
-      const { state, bound } = ticket.task
-      if (bound || (state !== 'waiting' && state !== 'ready')) this.unstarted.delete(ticket)
+    for (const transaction of [...this.unstarted.keys()]) {
+      const { state, bound } = transaction.task
+      if (bound || (state !== 'waiting' && state !== 'ready')) this.unstarted.delete(transaction)
     }
     const left = this.unstarted.size
     this.count(before - left, now)

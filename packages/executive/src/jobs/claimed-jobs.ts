@@ -18,8 +18,8 @@ import { Outstanding } from '../host/outstanding.js'
 import type { Machine } from '../machine.js'
 import { closedError } from '../transaction/call.js'
 import { jobCancelled } from '../transaction/job-ending.js'
-import type { Ticket } from '../transaction/transaction.js'
-import { JobTicket } from './job-transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
+import { JobTransaction } from './job-transaction.js'
 
 /** These say nothing about the job, so they cost it no try. */
 const NOT_ITS_FAULT = ['CLOSED', 'STORE_FAILED', 'STORE_LOCKED', 'IN_DOUBT', 'LOAD_FAILED', 'UNAVAILABLE']
@@ -27,135 +27,141 @@ const NOT_ITS_FAULT = ['CLOSED', 'STORE_FAILED', 'STORE_LOCKED', 'IN_DOUBT', 'LO
 const FINAL = ['ABORTED', 'INVALID_INPUT']
 
 /** The jobs in memory: admits them to the scheduler, and records what becomes of those that do not commit. */
-export class Backlog {
+export class ClaimedJobs {
   /** Jobs in hand, and requests about jobs that the store has yet to answer. */
   readonly outstanding = new Outstanding()
-  private readonly tickets = new ChurnMap<string, JobTicket>()
+  private readonly transactions = new ChurnMap<string, JobTransaction>()
   private readonly heldOff = new Set<string>()
 
   constructor(private readonly machine: Machine) {}
 
   holds(id: string): boolean {
-    return this.tickets.has(id)
+    return this.transactions.has(id)
   }
 
   /** Whether a claimed job has yet to start. */
   isQueued(id: string): boolean {
-    const ticket = this.tickets.get(id)
-    if (!ticket) return this.heldOff.has(id)
-    if (ticket.trials) return false
-    return ticket.task.state === 'waiting' || (ticket.task.keyword.held?.has(ticket.task) ?? false)
+    const transaction = this.transactions.get(id)
+    if (!transaction) return this.heldOff.has(id)
+    if (transaction.trials) return false
+    return transaction.task.state === 'waiting' || (transaction.task.keyword.held?.has(transaction.task) ?? false)
   }
 
   /** Stops those of these jobs, or of all in hand, that another node has cancelled or taken over. */
-  async dropLost(cluster: Cluster, ids: Iterable<string> = this.tickets.keys()): Promise<void> {
-    const tickets = Array.from(ids).flatMap((id) => this.tickets.get(id) ?? [])
-    const leases = tickets.length > 0 ? await cluster.leases(tickets.map(({ job }) => job.id)) : []
-    for (const [i, ticket] of tickets.entries()) {
-      if (leases[i] !== ticket.job.lease) this.machine.terminator.abort(ticket, jobCancelled(ticket.name))
+  async dropLost(cluster: Cluster, ids: Iterable<string> = this.transactions.keys()): Promise<void> {
+    const transactions = Array.from(ids).flatMap((id) => this.transactions.get(id) ?? [])
+    const leases = transactions.length > 0 ? await cluster.leases(transactions.map(({ job }) => job.id)) : []
+    for (const [i, transaction] of transactions.entries()) {
+      if (leases[i] !== transaction.job.lease)
+        this.machine.terminator.abort(transaction, jobCancelled(transaction.name))
     }
   }
 
   /** Returns the jobs that have not started: those that are paused and, while closing, all that no call waits for. */
   giveBack(): void {
-    for (const ticket of [...this.tickets.values()]) this.giveBackIfIdle(ticket)
-    this.machine.intake.survey()
+    for (const transaction of [...this.transactions.values()]) this.giveBackIfIdle(transaction)
+    this.machine.claimer.survey()
   }
 
   /** The jobs that have waited this long to start, and that another node could run as well. */
-  stalled(ms: number): JobTicket[] {
-    const { clock, followers } = this.machine
+  stalled(ms: number): JobTransaction[] {
+    const { clock, resultWaiters } = this.machine
     const before = clock.read() - ms
-    return [...this.tickets.values()].filter(
-      (ticket) =>
-        ticket.task.arrivedAt <= before &&
-        isUnstarted(ticket) &&
-        ticket.job.crashes < SUSPECT_AFTER_CRASHES &&
-        !followers.leaderOf(ticket.job.id),
+    return [...this.transactions.values()].filter(
+      (transaction) =>
+        transaction.task.arrivedAt <= before &&
+        isUnstarted(transaction) &&
+        transaction.job.crashes < SUSPECT_AFTER_CRASHES &&
+        !resultWaiters.originOf(transaction.job.id),
     )
   }
 
   /** Gives a job back to the store, unless it has started. */
-  handOver(ticket: JobTicket): boolean {
+  handOver(transaction: JobTransaction): boolean {
     // It may be in a dispatch, behind a handler that blocks the copy.
-    ticket.seating?.recall()
-    if (ticket.seating || !isUnstarted(ticket)) return false
-    this.machine.terminator.abort(ticket, new TposError('CLOSED', `${ticket.name} was left to another node.`))
+    transaction.seating?.recall()
+    if (transaction.seating || !isUnstarted(transaction)) return false
+    this.machine.terminator.abort(transaction, new TposError('CLOSED', `${transaction.name} was left to another node.`))
     return true
   }
 
   /** Once its unit has `sql` under way, the mark goes through that. */
-  async markStart(ticket: JobTicket, sql?: SqlSession): Promise<void> {
-    const { id, lease } = ticket.job
+  async markStart(transaction: JobTransaction, sql?: SqlSession): Promise<void> {
+    const { id, lease } = transaction.job
     const { commitment, terminator } = this.machine
     try {
-      ticket.isMarked = true
+      transaction.isMarked = true
       const isHeld = sql
-        ? await sql.markStart(ticket.job)
+        ? await sql.markStart(transaction.job)
         : (await commitment.commits.get({ change: { id, lease, to: 'started' } })) === 'committed'
-      if (!isHeld) throw jobCancelled(ticket.name)
+      if (!isHeld) throw jobCancelled(transaction.name)
     } catch (error) {
-      ticket.isMarked = false
-      terminator.abort(ticket, error as TposError)
+      transaction.isMarked = false
+      terminator.abort(transaction, error as TposError)
     }
   }
 
   /** `told` hears how the job stood, before anyone who waits for it does. */
   async cancel(id: string, told?: (before: JobRecord | undefined) => void): Promise<JobRecord | undefined> {
-    const { config, terminator, followers } = this.machine
+    const { config, terminator, resultWaiters } = this.machine
     const before = await config.store.cancel(id)
     told?.(before)
     if (!before || before.status === 'done') return before
-    const ticket = this.tickets.get(id)
-    if (ticket) terminator.abort(ticket, jobCancelled(ticket.name))
-    followers.ended({ ...before, status: 'cancelled' })
+    const transaction = this.transactions.get(id)
+    if (transaction) terminator.abort(transaction, jobCancelled(transaction.name))
+    resultWaiters.ended({ ...before, status: 'cancelled' })
     return before
   }
 
-  committed(ticket: JobTicket, result: Encoded): void {
-    const { id, keyword, steps } = ticket.job
-    const next = ticket.chain?.next
-    this.forget(ticket)
-    if (next) this.machine.followers.postponed(id, next.step.keyword, steps + 1, next.delayMs)
-    else this.machine.followers.ended({ id, keyword, steps, status: 'done', outcome: toText(result) })
+  committed(transaction: JobTransaction, result: Encoded): void {
+    const { id, keyword, steps } = transaction.job
+    const next = transaction.chain?.next
+    this.forget(transaction)
+    if (next) this.machine.resultWaiters.postponed(id, next.step.keyword, steps + 1, next.delayMs)
+    else this.machine.resultWaiters.ended({ id, keyword, steps, status: 'done', outcome: toText(result) })
   }
 
-  failed(ticket: JobTicket, error: unknown): void {
-    const { id, lease, tries } = ticket.job
-    const { retries, backoff } = ticket.keyword
+  failed(transaction: JobTransaction, error: unknown): void {
+    const { id, lease, tries } = transaction.job
+    const { retries, backoff } = transaction.keyword
     const code = error instanceof TposError ? error.code : ''
     let change: JobChange
-    if (ticket.trials?.hasThrown || !NOT_ITS_FAULT.includes(code)) {
+    if (transaction.trials?.hasThrown || !NOT_ITS_FAULT.includes(code)) {
       const outcome = storeError(error)
-      const isFinal = FINAL.includes(code) || ticket.trials?.badResultAt === ticket.attempt
-      const isRetried = tries < retries && !isFinal && !ticket.whyOnce && !ticket.isMarked
+      const isFinal = FINAL.includes(code) || transaction.trials?.badResultAt === transaction.attempt
+      const isRetried = tries < retries && !isFinal && !transaction.whyOnce && !transaction.isMarked
       change = isRetried
         ? { id, lease, to: 'retry', outcome, delayMs: retryDelayMs(backoff, tries + 1) }
         : { id, lease, to: 'failed', outcome }
-    } else if (ticket.isMarked || ticket.chain?.once) {
-      const text = `${ticket.name} was stopped, and is not run again, as ${ticket.whyOnce ?? 'a handler with `rerun: false` had started'}. It may have partly run.`
+    } else if (transaction.isMarked || transaction.chain?.once) {
+      const text = `${transaction.name} was stopped, and is not run again, as ${transaction.whyOnce ?? 'a handler with `rerun: false` had started'}. It may have partly run.`
       change = { id, lease, to: 'failed', outcome: storeError(new TposError('INTERRUPTED', text, { cause: error })) }
     } else {
       change = { id, lease, to: 'released' }
-      if (code !== 'CLOSED') this.machine.intake.pause(error)
+      if (code !== 'CLOSED') this.machine.claimer.pause(error)
     }
-    void this.record(ticket.job, change, ticket)
+    void this.record(transaction.job, change, transaction)
   }
 
   admit(job: Job): void {
     const { machine } = this
     const { id, lease, priority, user } = job
-    const keyFreed = machine.idempotency.untilFree(id)
+    const keyFreed = machine.keys.untilFree(id)
     if (keyFreed) {
       void this.outstanding.track(this.holdOff(job, keyFreed))
       return
     }
-    let ticket: JobTicket
+    let transaction: JobTransaction
     try {
       const route = machine.catalog.known(job.keyword)
-      ticket = new JobTicket(machine, route, job)
+      transaction = new JobTransaction(machine, route, job)
       const terms = { priority, user, exempt: true }
-      ticket.task = machine.scheduler.admit(route.scheduled, ticket, machine.clock.read(), terms) as Task<Ticket>
+      transaction.task = machine.scheduler.admit(
+        route.scheduled,
+        transaction,
+        machine.clock.read(),
+        terms,
+      ) as Task<Transaction>
     } catch (error) {
       // A reload may have removed its keyword since it was claimed.
       const change: JobChange = machine.catalog.find(job.keyword)
@@ -165,13 +171,13 @@ export class Backlog {
       return
     }
     // An earlier claim of this node's has been lost.
-    const stale = this.tickets.get(id)
+    const stale = this.transactions.get(id)
     if (stale) machine.terminator.abort(stale, jobCancelled(stale.name))
-    this.tickets.set(id, ticket)
+    this.transactions.set(id, transaction)
     this.outstanding.add()
-    this.machine.intake.admitted(ticket)
-    machine.observer.admitted(ticket, ticket.options.traceparent)
-    this.giveBackIfIdle(ticket)
+    this.machine.claimer.admitted(transaction)
+    machine.observer.admitted(transaction, transaction.options.traceparent)
+    this.giveBackIfIdle(transaction)
     machine.advanceSoon()
   }
 
@@ -184,43 +190,43 @@ export class Backlog {
     await this.record(job, { id, lease, to: 'released' })
   }
 
-  private giveBackIfIdle(ticket: JobTicket): void {
-    const { id } = ticket.job
-    const { followers, terminator, isStopping, closesAt } = this.machine
-    const isUnwanted = ticket.task.keyword.held || (closesAt !== undefined && !followers.hasCallFor(id))
-    if (isStopping || (isUnwanted && this.isQueued(id))) terminator.abort(ticket, closedError(ticket))
+  private giveBackIfIdle(transaction: JobTransaction): void {
+    const { id } = transaction.job
+    const { resultWaiters, terminator, isStopping, closesAt } = this.machine
+    const isUnwanted = transaction.task.keyword.held || (closesAt !== undefined && !resultWaiters.hasCallFor(id))
+    if (isStopping || (isUnwanted && this.isQueued(id))) terminator.abort(transaction, closedError(transaction))
   }
 
-  private forget(ticket: JobTicket): void {
-    if (this.tickets.get(ticket.job.id) === ticket) this.tickets.delete(ticket.job.id)
-    this.machine.intake.left(ticket)
+  private forget(transaction: JobTransaction): void {
+    if (this.transactions.get(transaction.job.id) === transaction) this.transactions.delete(transaction.job.id)
+    this.machine.claimer.left(transaction)
     this.outstanding.remove()
   }
 
   /** Keeps at it while the store is down. If the executive closes first, the job counts as caught in a crash. */
-  private async record(job: Job, change: JobChange, ticket?: JobTicket): Promise<void> {
-    const { commitment, followers } = this.machine
+  private async record(job: Job, change: JobChange, transaction?: JobTransaction): Promise<void> {
+    const { commitment, resultWaiters } = this.machine
     const { id, keyword, steps } = job
     const commit = (): Promise<Verdict | undefined> => commitment.commits.get({ change }).catch(() => undefined)
     let verdict = await commit()
     for (let failures = 1; !verdict && !this.machine.isStopping; failures++) {
       verdict = await sleep(storeBackoffMs(failures)).then(commit)
     }
-    if (ticket) this.forget(ticket)
+    if (transaction) this.forget(transaction)
     if (verdict !== 'committed') {
-      followers.refresh(id)
-      this.machine.intake.survey()
+      resultWaiters.refresh(id)
+      this.machine.claimer.survey()
       return
     }
     if (change.to === 'failed') {
-      if (!followers.leaderOf(id)) this.report(job, change.outcome)
-      followers.ended({ id, keyword, steps, status: 'failed', outcome: change.outcome })
+      if (!resultWaiters.originOf(id)) this.report(job, change.outcome)
+      resultWaiters.ended({ id, keyword, steps, status: 'failed', outcome: change.outcome })
       return
     }
     const delayMs = change.to === 'retry' ? change.delayMs : 0
-    if (job.crashes >= SUSPECT_AFTER_CRASHES) this.machine.intake.survey()
-    this.machine.intake.queued(job, delayMs)
-    followers.postponed(id, keyword, steps, delayMs)
+    if (job.crashes >= SUSPECT_AFTER_CRASHES) this.machine.claimer.survey()
+    this.machine.claimer.queued(job, delayMs)
+    resultWaiters.postponed(id, keyword, steps, delayMs)
   }
 
   report({ id, keyword }: Pick<Job, 'id' | 'keyword'>, outcome: string): void {
@@ -229,8 +235,14 @@ export class Backlog {
   }
 }
 
-function isUnstarted(ticket: JobTicket): boolean {
-  const { state, bound } = ticket.task
-  ticket.seating?.noticeStarts()
-  return ticket.expiresAt === undefined && !ticket.trials && !bound && state !== 'suspended' && state !== 'finished'
+function isUnstarted(transaction: JobTransaction): boolean {
+  const { state, bound } = transaction.task
+  transaction.seating?.noticeStarts()
+  return (
+    transaction.expiresAt === undefined &&
+    !transaction.trials &&
+    !bound &&
+    state !== 'suspended' &&
+    state !== 'finished'
+  )
 }

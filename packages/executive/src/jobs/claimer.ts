@@ -1,13 +1,13 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import { messageOf, show } from '@tpos/protocol'
 import { type Job, type Lane, SUSPECT_AFTER_CRASHES } from '@tpos/store'
-import type { Site } from '../copies/live-processor.js'
+import type { LiveProcessor } from '../copies/live-processor.js'
 import { storeBackoffMs } from '../host/backoff.js'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import type { Route } from '../transaction/transaction.js'
 import { hasFreeSeat } from './free-seats.js'
-import type { JobTicket } from './job-transaction.js'
+import type { JobTransaction } from './job-transaction.js'
 import { Lanes } from './lanes.js'
 
 const MAX_WAKE_MS = 60_000
@@ -17,12 +17,12 @@ const LEAVE_MS = 1500
 const RECOVERED_AFTER_MS = 10_000
 
 /** Claims jobs from the store as they fall due and as there is room for them, and hands them to the backlog. */
-export class Intake {
+export class Claimer {
   /** Set once the processors have loaded. */
   private lanes: Lanes | undefined
   private census: [string, number][] = []
   private needsCensus = false
-  /** Keywords that reloads have removed. */
+  /** KeywordTable that reloads have removed. */
   private readonly removed = new Set<string>()
   /** The store exists, and so may hold jobs. */
   private hasStore = false
@@ -92,8 +92,8 @@ export class Intake {
   startableKeywords(): string[] {
     const { closesAt, clock, catalog } = this.machine
     if (!this.lanes || closesAt !== undefined || clock.read() < this.pausedUntil) return []
-    return catalog.sites
-      .filter((site) => this.hasFreeSeat(site))
+    return catalog.processors
+      .filter((owner) => this.hasFreeSeat(owner))
       .flatMap(({ routes }) => routes.map(({ fullName }) => fullName))
       .filter((keyword) => this.routeOf(keyword))
   }
@@ -103,23 +103,23 @@ export class Intake {
     if (this.lanes) this.lanes.get(lane).leftUntil = this.machine.clock.now + LEAVE_MS
   }
 
-  admitted(ticket: JobTicket): void {
-    this.lanes?.get(ticket.job).budget?.add(ticket)
-    this.weigh(ticket.job, 1)
+  admitted(transaction: JobTransaction): void {
+    this.lanes?.get(transaction.job).budget?.add(transaction)
+    this.weigh(transaction.job, 1)
   }
 
-  left(ticket: JobTicket): void {
-    this.lanes?.get(ticket.job).budget?.remove(ticket, this.machine.clock.now)
-    this.weigh(ticket.job, -1)
+  left(transaction: JobTransaction): void {
+    this.lanes?.get(transaction.job).budget?.remove(transaction, this.machine.clock.now)
+    this.weigh(transaction.job, -1)
   }
 
   pump(): void {
-    const { isStopping, closesAt, followers, backlog, clock } = this.machine
+    const { isStopping, closesAt, resultWaiters, claimedJobs, clock } = this.machine
     if (!this.lanes || this.isClaiming || isStopping || clock.now < this.pausedUntil) return
-    if (closesAt !== undefined && followers.callCount === 0) return
+    if (closesAt !== undefined && resultWaiters.callCount === 0) return
     if (!this.needsSurvey && !this.hasNews && !this.hasSuspects && !this.lanes.mayHaveMore) return
     this.isClaiming = true
-    void backlog.outstanding.track(this.claim(this.lanes))
+    void claimedJobs.outstanding.track(this.claim(this.lanes))
   }
 
   /** Claims nothing for a while, after trouble that another try at once would only meet again. */
@@ -161,13 +161,13 @@ export class Intake {
 
   /** False if there was nothing to ask the store for. */
   private async claimNext(lanes: Lanes): Promise<boolean> {
-    const { config, backlog } = this.machine
+    const { config, claimedJobs } = this.machine
     this.hasNews = false
     const wantsSuspects = this.hasSuspects && this.suspectsHeld === 0
     if (wantsSuspects) {
       const suspects = await config.store.claimSuspects(this.servedKeywords())
       this.hasSuspects = suspects.length > 0
-      for (const job of suspects) backlog.admit(job)
+      for (const job of suspects) claimedJobs.admit(job)
     }
     const claims = lanes.claims(
       (keyword) => this.routeOf(keyword),
@@ -179,18 +179,19 @@ export class Intake {
     for (const job of (await config.store.claim(claims)).flat()) {
       // Only an empty answer is sure to mean an empty lane, since a claim also stops at its bytes.
       lanes.get(job).mayHaveMore = true
-      backlog.admit(job)
+      claimedJobs.admit(job)
     }
     return true
   }
 
   /** While closing, only the jobs that calls wait for are run. */
   private async claimAwaited(): Promise<boolean> {
-    const { config, followers, backlog } = this.machine
+    const { config, resultWaiters, claimedJobs } = this.machine
     if (!this.hasNews) return false
     this.hasNews = false
-    const ids = followers.awaitedJobs().filter((id) => !backlog.holds(id))
-    if (ids.length > 0) for (const job of await config.store.claimById(ids, this.servedKeywords())) backlog.admit(job)
+    const ids = resultWaiters.awaitedJobs().filter((id) => !claimedJobs.holds(id))
+    if (ids.length > 0)
+      for (const job of await config.store.claimById(ids, this.servedKeywords())) claimedJobs.admit(job)
     return true
   }
 
@@ -209,7 +210,7 @@ export class Intake {
   private async takeSurvey(lanes: Lanes): Promise<void> {
     this.needsSurvey = false
     const survey = await this.machine.config.store.survey()
-    for (const job of survey.setAside) this.machine.backlog.report(job, job.outcome)
+    for (const job of survey.setAside) this.machine.claimedJobs.report(job, job.outcome)
     for (const lane of survey.lanes) lanes.get(lane).mayHaveMore = true
     this.hasNews = true
     this.hasSuspects = survey.hasSuspects
@@ -218,24 +219,24 @@ export class Intake {
   }
 
   private servedKeywords(): string[] {
-    return this.machine.catalog.sites
+    return this.machine.catalog.processors
       .flatMap(({ routes }) => routes.map(({ fullName }) => fullName))
       .filter((keyword) => this.routeOf(keyword))
   }
 
   private routeOf(keyword: string): Route | undefined {
     const route = this.machine.catalog.find(keyword)
-    return route?.site.outage || route?.scheduled.held ? undefined : route
+    return route?.owner.outage || route?.scheduled.held ? undefined : route
   }
 
   private canStart(keyword: string): boolean {
     const route = this.routeOf(keyword)
-    return route !== undefined && this.hasFreeSeat(route.site)
+    return route !== undefined && this.hasFreeSeat(route.owner)
   }
 
-  private hasFreeSeat({ processor }: Site): boolean {
+  private hasFreeSeat({ processor }: LiveProcessor): boolean {
     const { catalog, scheduler, config } = this.machine
-    return hasFreeSeat(processor, catalog.sites, scheduler, config.cpus)
+    return hasFreeSeat(processor, catalog.processors, scheduler, config.cpus)
   }
 
   private wakeIn(ms: number): void {

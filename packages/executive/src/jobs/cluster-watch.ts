@@ -9,7 +9,7 @@ const POLL_MS = 1000
 const POLL_JOBS = 10_000
 
 /** Keeps a node up with what the others on its store have done: at once by their news, and failing that by looking. */
-export class Neighbours {
+export class ClusterWatch {
   private timer: NodeJS.Timeout | undefined
   private unpolled: string[] = []
   private isOutOfTouch = false
@@ -20,7 +20,7 @@ export class Neighbours {
     private readonly cluster: Cluster,
   ) {
     cluster.listen((news) => this.hear(news))
-    this.sharing = new JobSharing(cluster, machine.intake, machine.backlog)
+    this.sharing = new JobSharing(cluster, machine.claimer, machine.claimedJobs)
     this.pollLater()
   }
 
@@ -30,15 +30,15 @@ export class Neighbours {
   }
 
   private hear({ lanes = [], survey, ended = [], mail = [], turns = [], trouble, missed }: News): void {
-    const { intake, followers, backlog, post, config, isStopping } = this.machine
+    const { claimer, resultWaiters, claimedJobs, mailboxes, config, isStopping } = this.machine
     if (isStopping) return
-    for (const [keyword, priority, delayMs] of lanes) intake.queued({ keyword, priority }, delayMs)
-    if (survey || missed) intake.survey()
-    for (const id of ended) followers.refresh(id)
-    for (const name of mail) post.arrived(name)
+    for (const [keyword, priority, delayMs] of lanes) claimer.queued({ keyword, priority }, delayMs)
+    if (survey || missed) claimer.survey()
+    for (const id of ended) resultWaiters.refresh(id)
+    for (const name of mail) mailboxes.arrived(name)
     for (const terminal of turns) this.machine.onTurn?.(terminal)
     // If this fails, the store still refuses their commits.
-    backlog.dropLost(this.cluster, missed ? undefined : ended).catch(() => {})
+    claimedJobs.dropLost(this.cluster, missed ? undefined : ended).catch(() => {})
     if (trouble) writeLog(config.logger, 'error', {}, trouble)
     else if (missed && this.isOutOfTouch) writeLog(config.logger, 'warn', {}, 'the store is back.')
     if (trouble || missed) this.isOutOfTouch = Boolean(trouble)
@@ -54,14 +54,14 @@ export class Neighbours {
   }
 
   private async poll(): Promise<void> {
-    const { intake, followers, backlog, post } = this.machine
-    intake.survey()
-    if (this.unpolled.length === 0) this.unpolled = followers.followedJobs()
-    const ids = this.unpolled.splice(0, POLL_JOBS).filter((id) => !backlog.holds(id))
+    const { claimer, resultWaiters, claimedJobs, mailboxes } = this.machine
+    claimer.survey()
+    if (this.unpolled.length === 0) this.unpolled = resultWaiters.watchedJobs()
+    const ids = this.unpolled.splice(0, POLL_JOBS).filter((id) => !claimedJobs.holds(id))
     const leases = ids.length > 0 ? await this.cluster.leases(ids) : []
-    for (const [i, id] of ids.entries()) if (leases[i] === undefined) followers.refresh(id)
-    await backlog.dropLost(this.cluster)
-    const cursors = post.cursors()
-    if (cursors.length > 0) for (const name of await this.cluster.withMail(cursors)) post.arrived(name)
+    for (const [i, id] of ids.entries()) if (leases[i] === undefined) resultWaiters.refresh(id)
+    await claimedJobs.dropLost(this.cluster)
+    const cursors = mailboxes.cursors()
+    if (cursors.length > 0) for (const name of await this.cluster.withMail(cursors)) mailboxes.arrived(name)
   }
 }

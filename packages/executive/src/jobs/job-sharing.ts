@@ -1,7 +1,7 @@
 import { clearTimeout, setTimeout } from 'node:timers'
 import type { Cluster } from '@tpos/store'
-import type { Backlog } from './claimed-jobs.js'
-import type { Intake } from './claimer.js'
+import type { ClaimedJobs } from './claimed-jobs.js'
+import type { Claimer } from './claimer.js'
 
 const LOOK_MS = 200
 /** A job that has been claimed for this long without starting is offered to the other nodes. */
@@ -22,8 +22,8 @@ export class JobSharing {
 
   constructor(
     private readonly cluster: Pick<Cluster, 'exchangeWants'>,
-    private readonly intake: Pick<Intake, 'startableKeywords' | 'leaveToOthers'>,
-    private readonly backlog: Pick<Backlog, 'stalled' | 'handOver'>,
+    private readonly claimer: Pick<Claimer, 'startableKeywords' | 'leaveToOthers'>,
+    private readonly claimedJobs: Pick<ClaimedJobs, 'stalled' | 'handOver'>,
   ) {
     this.lookLater()
   }
@@ -43,14 +43,15 @@ export class JobSharing {
   }
 
   private async look(): Promise<void> {
-    const { intake, backlog } = this
-    const ours = intake.startableKeywords().map((keyword) => keyword.toUpperCase())
+    const { claimer, claimedJobs } = this
+    const ours = claimer.startableKeywords().map((keyword) => keyword.toUpperCase())
     const isDue = ours.join(' ') !== this.shown || (++this.looks % REPEAT_EVERY === 0 && ours.length > 0)
-    if (!isDue && backlog.stalled(STALLED_MS).length === 0) return
+    if (!isDue && claimedJobs.stalled(STALLED_MS).length === 0) return
     const theirs = new Set(await this.cluster.exchangeWants(ours))
     this.shown = ours.join(' ')
     if (theirs.size === 0) return
-    for (const ticket of backlog.stalled(STALLED_MS))
-      if (theirs.has(ticket.name.toUpperCase()) && backlog.handOver(ticket)) intake.leaveToOthers(ticket.job)
+    for (const transaction of claimedJobs.stalled(STALLED_MS))
+      if (theirs.has(transaction.name.toUpperCase()) && claimedJobs.handOver(transaction))
+        claimer.leaveToOthers(transaction.job)
   }
 }

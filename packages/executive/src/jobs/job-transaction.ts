@@ -4,10 +4,10 @@ import type { Job } from '@tpos/store'
 import { NO_ROLES } from '../admission/authority.js'
 import type { Machine } from '../machine.js'
 import { readTerms } from '../transaction/stored-job.js'
-import { type Route, Ticket } from '../transaction/transaction.js'
+import { type Route, Transaction } from '../transaction/transaction.js'
 
 /** One try at one step of a job. Its end goes to the backlog, and what it says to the call that began it. */
-export class JobTicket extends Ticket {
+export class JobTransaction extends Transaction {
   /** Its start mark has been sent to the store. */
   isMarked = false
 
@@ -56,18 +56,18 @@ export class JobTicket extends Ticket {
   }
 
   override progress(value: Encoded): void {
-    this.machine.followers.leaderOf(this.claimed.id)?.progress(value)
+    this.machine.resultWaiters.originOf(this.claimed.id)?.progress(value)
   }
 
   override deliver(messages: readonly Encoded[]): void {
-    this.machine.followers.leaderOf(this.claimed.id)?.deliver(messages)
+    this.machine.resultWaiters.originOf(this.claimed.id)?.deliver(messages)
   }
 
   override commit(result: Encoded): void {
-    this.machine.backlog.committed(this, result)
+    this.machine.claimedJobs.committed(this, result)
   }
 
   override fail(error: unknown): void {
-    this.machine.backlog.failed(this, error)
+    this.machine.claimedJobs.failed(this, error)
   }
 }

@@ -88,7 +88,7 @@ const KEY_WAIT_MS = 30_000
 const KEY_RETRY_MS = 50
 
 /** The embedding program's verbs for jobs. */
-export class Desk {
+export class JobVerbs {
   private readonly submitting = new Outstanding()
   private submittingBytes = 0
   /** Apart from the commits of running work, which a flood of submissions must not hold up. */
@@ -120,7 +120,7 @@ export class Desk {
     input: unknown,
     checked: Checked<typeof SUBMIT> & Principal & Pick<CheckedCallOptions, 'traceparent' | 'numbered'>,
   ): Promise<{ id: string }> {
-    const { idempotency, intake, followers, observer } = this.open()
+    const { keys, claimer, resultWaiters, observer } = this.open()
     const terms = observer.spans ? { ...checked, traceparent: observer.spans.caller(checked.traceparent) } : checked
     const job = newJob(route, encodeSent(route, input, checked.context), terms)
     const { cluster } = this.machine.config.store
@@ -134,7 +134,7 @@ export class Desk {
     if (!this.hasRoom(bytes)) throw overloaded(`${route.fullName} was refused`)
     // An idle node saves the trip to the database that claiming the job would take.
     const lease =
-      cluster && job.key === undefined && job.delayMs === 0 && this.submitting.count === 0 && intake.isIdleFor(job)
+      cluster && job.key === undefined && job.delayMs === 0 && this.submitting.count === 0 && claimer.isIdleFor(job)
         ? 1
         : 0
     const { numbered } = checked
@@ -145,13 +145,13 @@ export class Desk {
     this.submitting.add()
     this.submittingBytes += bytes
     try {
-      const verdict = await (job.key === undefined ? commit() : idempotency.around(job, () => this.patiently(commit)))
+      const verdict = await (job.key === undefined ? commit() : keys.around(job, () => this.patiently(commit)))
       if (typeof verdict !== 'string' && 'code' in verdict) throw new TposError(verdict.code, verdict.message)
-      if (lease) this.machine.backlog.admit({ ...job, lease, tries: 0, crashes: 0 })
-      else intake.queued(job, job.delayMs)
+      if (lease) this.machine.claimedJobs.admit({ ...job, lease, tries: 0, crashes: 0 })
+      else claimer.queued(job, job.delayMs)
       return { id: job.id }
     } catch (error) {
-      throw followers.doubted(error as TposError, job.id)
+      throw resultWaiters.doubted(error as TposError, job.id)
     } finally {
       this.submitting.remove()
       this.submittingBytes -= bytes
@@ -161,7 +161,7 @@ export class Desk {
 
   async result(id: string, options: ResultOptions = {}): Promise<unknown> {
     const { signal, deadline } = checkOptions(options, WAIT_OPTIONS, 'result')
-    return this.open().followers.result(checkId(id), signal, deadline)
+    return this.open().resultWaiters.result(checkId(id), signal, deadline)
   }
 
   async status(id: string): Promise<JobStatus> {
@@ -169,7 +169,7 @@ export class Desk {
   }
 
   async cancel(id: string): Promise<boolean> {
-    const before = await this.change(id, (job) => this.machine.backlog.cancel(job))
+    const before = await this.change(id, (job) => this.machine.claimedJobs.cancel(job))
     return before.status === 'failed' || !hasEnded(before)
   }
 
@@ -180,15 +180,15 @@ export class Desk {
   }
 
   async retry(id: string): Promise<boolean> {
-    const { config, intake } = this.open()
+    const { config, claimer } = this.open()
     const before = await this.change(id, (job) => config.store.retry(job))
-    if (before.status === 'failed') intake.queued(before, 0)
+    if (before.status === 'failed') claimer.queued(before, 0)
     return before.status === 'failed'
   }
 
   /** If the id is that of an `IN_DOUBT`, a job that is not found never will be. */
   find(id: string): Promise<JobRecord | undefined> {
-    return this.withSettled(id, (job) => this.machine.followers.finds.get(job))
+    return this.withSettled(id, (job) => this.machine.resultWaiters.finds.get(job))
   }
 
   idle(): Promise<void> {
@@ -199,7 +199,7 @@ export class Desk {
   private async change(id: string, write: (job: string) => Promise<JobRecord | undefined>): Promise<JobRecord> {
     const doubting = (job: string): Promise<JobRecord | undefined> =>
       write(job).catch((error) =>
-        Promise.reject(error.code === 'IN_DOUBT' ? this.machine.followers.doubted(error, job) : error),
+        Promise.reject(error.code === 'IN_DOUBT' ? this.machine.resultWaiters.doubted(error, job) : error),
       )
     return found(id, await this.withSettled(id, doubting))
   }
@@ -241,7 +241,7 @@ export class Desk {
 
   private describe(job: JobRecord): JobStatus {
     const { id, keyword, priority, user, key, status, outcome } = job
-    const isQueued = status === 'suspect' || (status === 'running' && this.machine.backlog.isQueued(id))
+    const isQueued = status === 'suspect' || (status === 'running' && this.machine.claimedJobs.isQueued(id))
     const date = (ms: number | undefined): Date | undefined => (ms === undefined ? undefined : new Date(ms))
     return {
       id,

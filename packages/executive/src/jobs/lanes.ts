@@ -72,11 +72,11 @@ export class Lanes {
     )
     const bytes = (this.maxBytes - this.heldBytes) / wanting.length
     return wanting.flatMap(({ keyword, priority, held, budget }) => {
-      const { site } = routeOf(keyword) as Route
-      const seats = site.processor.concurrency * site.processor.copyLimit
+      const { owner } = routeOf(keyword) as Route
+      const seats = owner.processor.concurrency * owner.processor.copyLimit
       let window = Math.min(this.maxTasks, Math.max(MIN_WINDOW, 2 * seats))
       for (const other of all)
-        if (other.priority > priority && routeOf(other.keyword)?.site === site) window -= other.held
+        if (other.priority > priority && routeOf(other.keyword)?.owner === owner) window -= other.held
       // Refilling by halves keeps claims large, and still leaves a job for every seat.
       if (held > 0 && (held > window / 2 || bytes <= 0)) return []
       const room = budget?.room(Math.min(this.cpus as number, seats), now) ?? MAX_CLAIM

@@ -15,21 +15,21 @@ import {
   unknownOutcome,
   withSteps,
 } from '../transaction/job-ending.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import type { Chain } from '../units/chain.js'
 import { doubtedId, jobIdOf, unlessVoid } from './doubts.js'
 
 /** The results of calls in doubt are kept up to this length, together. */
 const MAX_DOUBTED_LENGTH = 16 * MiB
 
-interface Follower {
+interface Waiter {
   readonly id: string
   /** The id as an `IN_DOUBT` gave it, until that doubt has been settled. */
   doubt?: string | undefined
   /** Set for a call, which stays admitted while it waits. */
-  readonly ticket?: Ticket
+  readonly transaction?: Transaction
   /** The call that began the sequence. It hears the later steps' messages, and cancelling it cancels them. */
-  readonly isLeader?: boolean
+  readonly isOrigin?: boolean
   /** For a call: the keyword of the step that it waits for. */
   keyword?: string
   steps: number
@@ -39,13 +39,13 @@ interface Follower {
 }
 
 /** Those who wait for a job's outcome: `result`, a call whose sequence goes on, and a repeat of a key. */
-export class Followers {
+export class ResultWaiters {
   readonly finds = new Batcher<string, JobRecord | undefined>(
     (ids) => this.machine.config.store.find(ids),
     () => this.machine.advanceSoon(),
   )
-  private readonly byJob = new ChurnMap<string, Set<Follower>>()
-  private readonly calls = new Map<Ticket, Follower>()
+  private readonly byJob = new ChurnMap<string, Set<Waiter>>()
+  private readonly calls = new Map<Transaction, Waiter>()
   private results = 0
   /** Keeps the process alive for those who await `result`. */
   private anchor: NodeJS.Timeout | undefined
@@ -60,7 +60,7 @@ export class Followers {
     return this.calls.size
   }
 
-  waiters(): Ticket[] {
+  waiters(): Transaction[] {
     return [...this.calls.keys()]
   }
 
@@ -74,16 +74,16 @@ export class Followers {
     return new Set(Array.from(this.calls.values(), ({ keyword }) => keyword))
   }
 
-  followedJobs(): string[] {
+  watchedJobs(): string[] {
     return [...this.byJob.keys()].filter((id) => !id.includes('.'))
   }
 
   hasCallFor(id: string): boolean {
-    return [...(this.byJob.get(id) ?? [])].some(({ ticket }) => ticket)
+    return [...(this.byJob.get(id) ?? [])].some(({ transaction }) => transaction)
   }
 
-  leaderOf(id: string): Ticket | undefined {
-    for (const { isLeader, ticket } of this.byJob.get(id) ?? []) if (isLeader) return ticket
+  originOf(id: string): Transaction | undefined {
+    for (const { isOrigin, transaction } of this.byJob.get(id) ?? []) if (isOrigin) return transaction
     return undefined
   }
 
@@ -94,7 +94,7 @@ export class Followers {
         const error = new TposError(code, `the wait for ${show(id)} ${why}. The job is not affected.`, {
           cause: signal?.reason,
         })
-        this.fail(follower, Object.assign(error, { id }))
+        this.fail(waiter, Object.assign(error, { id }))
       }
       const onAbort = (): void => giveUp('CANCELLED', 'was cancelled by its signal')
       const timer =
@@ -106,7 +106,7 @@ export class Followers {
         if (signal) this.signals.remove(signal, onAbort)
         if (--this.results === 0) clearInterval(this.anchor)
       }
-      const follower = this.add({
+      const waiter = this.add({
         id: jobIdOf(id),
         doubt: jobIdOf(id) === id ? undefined : id,
         steps: 0,
@@ -123,63 +123,63 @@ export class Followers {
       if (this.results++ === 0) this.anchor = setInterval(() => {}, MAX_TIMER_MS)
       if (signal) this.signals.add(signal, onAbort)
       if (signal?.aborted) onAbort()
-      else if (follower.doubt) this.settleDoubt(follower, follower.doubt)
-      else if (!this.machine.backlog.holds(id)) this.lookUp(follower)
+      else if (waiter.doubt) this.settleDoubt(waiter, waiter.doubt)
+      else if (!this.machine.claimedJobs.holds(id)) this.lookUp(waiter)
     })
   }
 
   /** A call has committed its first step. */
-  lead(ticket: Ticket, id: string, { step, delayMs }: NonNullable<Chain['next']>): void {
-    const { interruption } = ticket.tried()
-    const follower = this.addCall(ticket, id, true, 1, delayMs)
-    follower.keyword = step.keyword
-    if (interruption) this.interrupt(ticket, interruption)
-    else this.dismissIfStranded(follower)
+  awaitNextStep(transaction: Transaction, id: string, { step, delayMs }: NonNullable<Chain['next']>): void {
+    const { interruption } = transaction.tried()
+    const waiter = this.addCall(transaction, id, true, 1, delayMs)
+    waiter.keyword = step.keyword
+    if (interruption) this.interrupt(transaction, interruption)
+    else this.dismissIfStranded(waiter)
   }
 
   /** A call has found its key. If the job ends later, `ended` or `refresh` is told. */
-  repeat(ticket: Ticket, record: JobRecord): void {
-    const follower = this.addCall(ticket, record.id, false, record.steps, (record.dueAt ?? 0) - Date.now())
-    follower.keyword = record.keyword
-    if (hasEnded(record)) this.settle(follower, record)
-    else if (this.machine.closesAt !== undefined) this.machine.intake.survey()
+  repeat(transaction: Transaction, record: JobRecord): void {
+    const waiter = this.addCall(transaction, record.id, false, record.steps, (record.dueAt ?? 0) - Date.now())
+    waiter.keyword = record.keyword
+    if (hasEnded(record)) this.settle(waiter, record)
+    else if (this.machine.closesAt !== undefined) this.machine.claimer.survey()
     // Another node's news of its end may have overtaken the answer.
-    if (!hasEnded(record) && this.machine.config.store.cluster) this.lookUp(follower)
+    if (!hasEnded(record) && this.machine.config.store.cluster) this.lookUp(waiter)
   }
 
   /** A job is to go on later. */
   postponed(id: string, keyword: string, steps: number, delayMs: number): void {
-    for (const follower of this.byJob.get(id) ?? []) {
-      follower.keyword = keyword
-      follower.steps = steps
-      follower.dueAt = this.machine.clock.now + delayMs
-      this.dismissIfLate(follower)
-      this.dismissIfStranded(follower)
+    for (const waiter of this.byJob.get(id) ?? []) {
+      waiter.keyword = keyword
+      waiter.steps = steps
+      waiter.dueAt = this.machine.clock.now + delayMs
+      this.dismissIfLate(waiter)
+      this.dismissIfStranded(waiter)
     }
   }
 
   ended(ending: Ending): void {
-    for (const follower of this.byJob.get(ending.id) ?? []) this.settle(follower, ending)
+    for (const waiter of this.byJob.get(ending.id) ?? []) this.settle(waiter, ending)
   }
 
   /** For when a job has changed, and only the store knows how. */
   refresh(id: string): void {
-    for (const follower of this.byJob.get(id) ?? []) this.lookUp(follower)
+    for (const waiter of this.byJob.get(id) ?? []) this.lookUp(waiter)
   }
 
   /** Takes charge of a call's cancellation, if the call waits for a job. A step may be committing, so the store decides. */
-  interrupt(ticket: Ticket, error: TposError): boolean {
-    const follower = this.calls.get(ticket)
-    if (!follower) return false
-    if (!follower.isLeader || error.code === 'CLOSED') {
-      if (!this.machine.isStopping) this.abandon(follower, error)
+  interrupt(transaction: Transaction, error: TposError): boolean {
+    const waiter = this.calls.get(transaction)
+    if (!waiter) return false
+    if (!waiter.isOrigin || error.code === 'CLOSED') {
+      if (!this.machine.isStopping) this.abandon(waiter, error)
       return true
     }
-    const cancelled = this.machine.backlog.cancel(follower.id, (before) => {
-      if (before && hasEnded(before)) this.settle(follower, before)
-      else this.fail(follower, withSteps(error, before?.steps ?? follower.steps))
+    const cancelled = this.machine.claimedJobs.cancel(waiter.id, (before) => {
+      if (before && hasEnded(before)) this.settle(waiter, before)
+      else this.fail(waiter, withSteps(error, before?.steps ?? waiter.steps))
     })
-    void this.cancelling.track(cancelled.catch((cause) => this.abandon(follower, unknownOutcome(cause))))
+    void this.cancelling.track(cancelled.catch((cause) => this.abandon(waiter, unknownOutcome(cause))))
     return true
   }
 
@@ -200,58 +200,59 @@ export class Followers {
 
   /** While closing: sends away the calls whose next step is not due in time. */
   dismissLate(): void {
-    for (const follower of this.calls.values()) this.dismissIfLate(follower)
+    for (const waiter of this.calls.values()) this.dismissIfLate(waiter)
   }
 
   async stop(): Promise<void> {
     await this.cancelling.finished()
     // Answers come in order, so this waits for the look-ups under way.
     if (this.byJob.size > 0) await this.finds.get('').catch(() => {})
-    for (const followers of this.byJob.values()) for (const follower of followers) this.abandon(follower, leftBehind())
+    for (const resultWaiters of this.byJob.values())
+      for (const waiter of resultWaiters) this.abandon(waiter, leftBehind())
   }
 
-  private addCall(ticket: Ticket, id: string, isLeader: boolean, steps: number, delayMs: number): Follower {
+  private addCall(transaction: Transaction, id: string, isOrigin: boolean, steps: number, delayMs: number): Waiter {
     const { terminator, clock } = this.machine
-    const resolve = (result: string): void => terminator.commit(ticket, result)
-    const reject = (error: unknown): void => terminator.end(ticket, error, undefined)
-    const follower = this.add({ id, ticket, isLeader, steps, dueAt: clock.now + delayMs, resolve, reject })
-    this.calls.set(ticket, follower)
-    if (delayMs > 0) this.dismissIfLate(follower)
-    return follower
+    const resolve = (result: string): void => terminator.commit(transaction, result)
+    const reject = (error: unknown): void => terminator.end(transaction, error, undefined)
+    const waiter = this.add({ id, transaction, isOrigin, steps, dueAt: clock.now + delayMs, resolve, reject })
+    this.calls.set(transaction, waiter)
+    if (delayMs > 0) this.dismissIfLate(waiter)
+    return waiter
   }
 
-  private add(follower: Follower): Follower {
-    if (!this.byJob.get(follower.id)?.add(follower)) this.byJob.set(follower.id, new Set([follower]))
-    return follower
+  private add(waiter: Waiter): Waiter {
+    if (!this.byJob.get(waiter.id)?.add(waiter)) this.byJob.set(waiter.id, new Set([waiter]))
+    return waiter
   }
 
   /** False if it had left already. */
-  private remove(follower: Follower): boolean {
-    const followers = this.byJob.get(follower.id)
-    if (!followers?.delete(follower)) return false
-    if (followers.size === 0) this.byJob.delete(follower.id)
-    if (follower.ticket) this.calls.delete(follower.ticket)
+  private remove(waiter: Waiter): boolean {
+    const resultWaiters = this.byJob.get(waiter.id)
+    if (!resultWaiters?.delete(waiter)) return false
+    if (resultWaiters.size === 0) this.byJob.delete(waiter.id)
+    if (waiter.transaction) this.calls.delete(waiter.transaction)
     return true
   }
 
-  private settleDoubt(follower: Follower, doubt: string): void {
-    const isWanted = (): boolean => this.byJob.get(follower.id)?.has(follower) ?? false
+  private settleDoubt(waiter: Waiter, doubt: string): void {
+    const isWanted = (): boolean => this.byJob.get(waiter.id)?.has(waiter) ?? false
     this.machine.doubts.settle(doubt, isWanted).then(
       () => {
-        follower.doubt = undefined
-        if (isWanted()) this.lookUp(follower)
+        waiter.doubt = undefined
+        if (isWanted()) this.lookUp(waiter)
       },
-      (cause) => this.abandon(follower, unknownOutcome(cause)),
+      (cause) => this.abandon(waiter, unknownOutcome(cause)),
     )
   }
 
-  private lookUp(follower: Follower): void {
-    const { id, doubt } = follower
+  private lookUp(waiter: Waiter): void {
+    const { id, doubt } = waiter
     if (doubt) return
-    const failed = (cause: unknown): void => this.abandon(follower, unknownOutcome(cause))
+    const failed = (cause: unknown): void => this.abandon(waiter, unknownOutcome(cause))
     const answered = (found: Ending | undefined): void => {
-      if (!found) this.fail(follower, notFound(id))
-      else if (hasEnded(found)) this.settle(follower, found)
+      if (!found) this.fail(waiter, notFound(id))
+      else if (hasEnded(found)) this.settle(waiter, found)
     }
     const [receipt, number] = id.split('.')
     if (!number) {
@@ -264,27 +265,27 @@ export class Followers {
       .then((did) => answered(did ? done : undefined), failed)
   }
 
-  private settle(follower: Follower, ending: Ending): void {
-    if (ending.status !== 'done') this.fail(follower, errorOf(ending))
-    else if (this.remove(follower)) follower.resolve(ending.outcome)
+  private settle(waiter: Waiter, ending: Ending): void {
+    if (ending.status !== 'done') this.fail(waiter, errorOf(ending))
+    else if (this.remove(waiter)) waiter.resolve(ending.outcome)
   }
 
-  private fail(follower: Follower, error: unknown): void {
-    if (this.remove(follower)) follower.reject(error)
+  private fail(waiter: Waiter, error: unknown): void {
+    if (this.remove(waiter)) waiter.reject(error)
   }
 
   /** The job goes on without it. */
-  private abandon(follower: Follower, error: TposError): void {
-    this.fail(follower, withSteps(Object.assign(error, { id: follower.doubt ?? follower.id }), follower.steps))
+  private abandon(waiter: Waiter, error: TposError): void {
+    this.fail(waiter, withSteps(Object.assign(error, { id: waiter.doubt ?? waiter.id }), waiter.steps))
   }
 
-  private dismissIfLate(follower: Follower): void {
-    if (follower.ticket && follower.dueAt > (this.machine.closesAt ?? Infinity)) this.abandon(follower, leftBehind())
+  private dismissIfLate(waiter: Waiter): void {
+    if (waiter.transaction && waiter.dueAt > (this.machine.closesAt ?? Infinity)) this.abandon(waiter, leftBehind())
   }
 
   /** A reload may remove the keyword of a call's next step while the step before it commits. */
-  private dismissIfStranded(follower: Follower): void {
-    const { isLeader, keyword = '' } = follower
-    if (isLeader && !this.machine.catalog.find(keyword)) this.abandon(follower, stranded(keyword))
+  private dismissIfStranded(waiter: Waiter): void {
+    const { isOrigin, keyword = '' } = waiter
+    if (isOrigin && !this.machine.catalog.find(keyword)) this.abandon(waiter, stranded(keyword))
   }
 }

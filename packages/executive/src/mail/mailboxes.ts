@@ -26,7 +26,7 @@ const PAGE = 128
 const MAX_OUT = 1024
 
 /** One mailbox, while it has readers. */
-class Box {
+class OpenMailbox {
   readonly readers = new Set<Reader>()
   /** Read from the store and not handed out, oldest first. */
   ready: Letter[] = []
@@ -63,9 +63,9 @@ export class Reader {
   isOpen = true
 
   constructor(
-    private readonly post: Post,
+    private readonly mailboxes: Mailboxes,
     private readonly name: string,
-    private readonly box: Box,
+    private readonly box: OpenMailbox,
     private readonly redeliverMs: number,
   ) {}
 
@@ -88,7 +88,7 @@ export class Reader {
 
   close(): void {
     this.isOpen = false
-    this.post.leave(this.name, this.box, this)
+    this.mailboxes.leave(this.name, this.box, this)
   }
 
   private async read(): Promise<void> {
@@ -97,10 +97,10 @@ export class Reader {
     box.mayHaveMore = false
     try {
       const { cursor } = box
-      const letters = await this.post.read(this.name, cursor, this.redeliverMs)
+      const letters = await this.mailboxes.read(this.name, cursor, this.redeliverMs)
       if (box.cursor < cursor) return
       box.cursor = letters.at(-1)?.seq ?? box.cursor
-      box.ready = letters.filter(({ seq }) => !box.out.has(seq) && !this.post.isLeaving(this.name, seq))
+      box.ready = letters.filter(({ seq }) => !box.out.has(seq) && !this.mailboxes.isLeaving(this.name, seq))
       if (letters.length > 0) box.mayHaveMore = true
     } catch (error) {
       box.mayHaveMore = true
@@ -123,8 +123,8 @@ export class Reader {
 }
 
 /** Hands out the messages of durable mailboxes, in order, until each is acknowledged. */
-export class Post {
-  private readonly boxes = new Map<string, Box>()
+export class Mailboxes {
+  private readonly boxes = new Map<string, OpenMailbox>()
   /** Acknowledged, though the store may still show them. */
   private readonly leaving = new Set<string>()
   private readonly acknowledging = new Outstanding()
@@ -134,7 +134,7 @@ export class Post {
 
   open(name: string, redeliverMs: number): Reader {
     if (this.isStopped) throw closedError()
-    const box = this.boxes.get(name) ?? new Box()
+    const box = this.boxes.get(name) ?? new OpenMailbox()
     const reader = new Reader(this, name, box, redeliverMs)
     this.boxes.set(name, box)
     box.readers.add(reader)
@@ -203,7 +203,7 @@ export class Post {
     return [...this.boxes].filter(([, box]) => !box.mayHaveMore).map(([name, { cursor }]) => [name, cursor])
   }
 
-  leave(name: string, box: Box, reader: Reader): void {
+  leave(name: string, box: OpenMailbox, reader: Reader): void {
     if (box.readers.delete(reader) && box.readers.size === 0) {
       this.boxes.delete(name)
       this.machine.config.store.cluster?.leave(name)

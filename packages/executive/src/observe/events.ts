@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 
 /** The message on the channels `tpos:transaction:start` and `tpos:transaction:end`. */
 export interface TransactionEvent {
@@ -22,6 +22,6 @@ export const channels = {
   reload: channel('tpos:reload'),
 }
 
-export function eventOf({ task, name, job }: Ticket): TransactionEvent {
+export function eventOf({ task, name, job }: Transaction): TransactionEvent {
   return { id: task.id, keyword: name, user: task.user, jobId: job?.id, priority: task.priority }
 }

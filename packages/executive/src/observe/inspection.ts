@@ -1,7 +1,7 @@
 import type { Copy, Task } from '@tpos/kernel'
 import { checkOptions, checks } from '@tpos/protocol'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import { type Why, whyWaits } from './why.js'
 
 export interface InspectOptions {
@@ -75,27 +75,28 @@ export function readInspectOptions(options: unknown = {}): InspectOptions & { li
   return { limit: 100, ...checkOptions(options, OPTIONS, 'inspect') }
 }
 
-const copiesOf = ({ catalog }: Machine): Copy<Ticket>[] => catalog.sites.flatMap(({ processor }) => processor.copies)
+const copiesOf = ({ catalog }: Machine): Copy<Transaction>[] =>
+  catalog.processors.flatMap(({ processor }) => processor.copies)
 
-function running(machine: Machine): Task<Ticket>[] {
+function running(machine: Machine): Task<Transaction>[] {
   return copiesOf(machine).flatMap(({ seated }) => seated.filter(({ state }) => state === 'dispatched'))
 }
 
-function suspended({ scheduler, commitment, idempotency, chains, followers }: Machine): Task<Ticket>[] {
-  const tickets = [
+function suspended({ scheduler, commitment, keys, chains, resultWaiters }: Machine): Task<Transaction>[] {
+  const transactions = [
     ...commitment.reserving.waiters(),
-    ...idempotency.waiters(),
+    ...keys.waiters(),
     ...Array.from(chains.members, ({ root }) => root),
-    ...followers.waiters(),
+    ...resultWaiters.waiters(),
   ]
-  return [...new Set([...scheduler.paused(), ...tickets.map(({ task }) => task)])].filter(
+  return [...new Set([...scheduler.paused(), ...transactions.map(({ task }) => task)])].filter(
     ({ state }) => state === 'suspended',
   )
 }
 
 /** Every transaction that can still be stopped, which leaves out those whose commit has begun. */
-export function allTickets(machine: Machine): Ticket[] {
-  const queued = machine.catalog.sites.flatMap(({ processor }) => processor.waiters())
+export function allTransactions(machine: Machine): Transaction[] {
+  const queued = machine.catalog.processors.flatMap(({ processor }) => processor.waiters())
   return [...running(machine), ...queued, ...suspended(machine)].map(({ data }) => data)
 }
 
@@ -103,27 +104,35 @@ export function inspect(machine: Machine, { keyword, user, id, limit }: InspectO
   const { scheduler, catalog, assigned, clock } = machine
   const now = clock.read()
   const route = keyword === undefined ? undefined : catalog.known(keyword)
-  const test = ({ data: { root, keyword: own, task } }: Task<Ticket>): boolean =>
+  const test = ({ data: { root, keyword: own, task } }: Task<Transaction>): boolean =>
     (!route || own === route) &&
     (user === undefined || task.user === user) &&
     (id === undefined || root.task.id === id || root.job?.id === id)
 
-  const view = ({ data: ticket, user, priority, arrivedAt, copy, state, count }: Task<Ticket>): TransactionView => ({
-    id: ticket.root.task.id,
-    jobId: ticket.root.job?.id,
-    keyword: ticket.name,
+  const view = ({
+    data: transaction,
+    user,
+    priority,
+    arrivedAt,
+    copy,
+    state,
+    count,
+  }: Task<Transaction>): TransactionView => ({
+    id: transaction.root.task.id,
+    jobId: transaction.root.job?.id,
+    keyword: transaction.name,
     user,
     priority,
     ageMs: now - arrivedAt,
     copy: copy?.id,
     bypassesLeft: state === 'waiting' ? Math.max(0, count) : undefined,
-    why: whyWaits(machine, ticket),
+    why: whyWaits(machine, transaction),
   })
-  const excerpt = ({ length, first }: { length: number; first: Task<Ticket>[] }): Excerpt<TransactionView> => ({
+  const excerpt = ({ length, first }: { length: number; first: Task<Transaction>[] }): Excerpt<TransactionView> => ({
     length,
     items: first.map(view),
   })
-  const oldest = (all: Task<Ticket>[]): Excerpt<TransactionView> =>
+  const oldest = (all: Task<Transaction>[]): Excerpt<TransactionView> =>
     excerpt({
       length: all.length,
       first: all
@@ -132,7 +141,7 @@ export function inspect(machine: Machine, { keyword, user, id, limit }: InspectO
         .slice(0, limit),
     })
 
-  const copies = catalog.sites.flatMap(({ processor, version }) =>
+  const copies = catalog.processors.flatMap(({ processor, version }) =>
     processor.copies.map(
       (copy): CopyView => ({
         id: copy.id,

@@ -1,7 +1,7 @@
 import type { Task } from '@tpos/kernel'
 import { findApi } from '@tpos/link'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import type { Chain } from '../units/chain.js'
 import { channels, eventOf, type TransactionEvent } from './events.js'
 import { Spans } from './spans.js'
@@ -22,12 +22,12 @@ export class Observer {
     this.spans = api && new Spans(api)
   }
 
-  admitted(ticket: Ticket, traceparent: string | undefined): void {
-    const { meter, site } = ticket.keyword
+  admitted(transaction: Transaction, traceparent: string | undefined): void {
+    const { meter, owner } = transaction.keyword
     meter.active++
-    ticket.starvedMark = site.starvation.read(this.machine.clock.now)
-    if (this.spans) ticket.spans = this.spans.begin(ticket, traceparent)
-    if (channels.start.hasSubscribers && ticket.root === ticket) channels.start.publish(eventOf(ticket))
+    transaction.starvedMark = owner.starvation.read(this.machine.clock.now)
+    if (this.spans) transaction.spans = this.spans.begin(transaction, traceparent)
+    if (channels.start.hasSubscribers && transaction.root === transaction) channels.start.publish(eventOf(transaction))
   }
 
   /**
@@ -36,22 +36,23 @@ export class Observer {
    */
   passed(now: number): void {
     const { catalog, scheduler } = this.machine
-    for (const { starvation, processor } of catalog.sites) starvation.set(scheduler.insight.isStarved(processor), now)
+    for (const { starvation, processor } of catalog.processors)
+      starvation.set(scheduler.insight.isStarved(processor), now)
   }
 
-  dispatched(ticket: Ticket): void {
-    const starvedMs = ticket.keyword.site.starvation.read(this.machine.clock.now) - ticket.starvedMark
-    ticket.coreWaitMs = Math.max(0, Math.min(starvedMs, ticket.task.waitedMs))
-    ticket.spans?.dispatched(ticket)
+  dispatched(transaction: Transaction): void {
+    const starvedMs = transaction.keyword.owner.starvation.read(this.machine.clock.now) - transaction.starvedMark
+    transaction.coreWaitMs = Math.max(0, Math.min(starvedMs, transaction.task.waitedMs))
+    transaction.spans?.dispatched(transaction)
   }
 
-  ran({ data: ticket, waitedMs, startedAt }: Task<Ticket>, now: number, cpuMs: number | undefined): void {
-    const { meter, site } = ticket.keyword
-    meter.coreWait.add(ticket.coreWaitMs)
-    meter.cpuWait.add(Math.max(0, waitedMs - ticket.coreWaitMs))
+  ran({ data: transaction, waitedMs, startedAt }: Task<Transaction>, now: number, cpuMs: number | undefined): void {
+    const { meter, owner } = transaction.keyword
+    meter.coreWait.add(transaction.coreWaitMs)
+    meter.cpuWait.add(Math.max(0, waitedMs - transaction.coreWaitMs))
     meter.run.add(Math.max(now - startedAt, cpuMs ?? 0))
-    ticket.starvedMark = site.starvation.read(now)
-    ticket.spans?.endStep(cpuMs)
+    transaction.starvedMark = owner.starvation.read(now)
+    transaction.spans?.endStep(cpuMs)
   }
 
   committing(chain: Chain): void {
@@ -66,17 +67,17 @@ export class Observer {
   }
 
   /** `code` is set if it failed. */
-  ended(ticket: Ticket, code?: string, error?: unknown): void {
-    const { meter } = ticket.keyword
+  ended(transaction: Transaction, code?: string, error?: unknown): void {
+    const { meter } = transaction.keyword
     meter.active--
-    ticket.spans?.end(code, error)
-    if (ticket.root !== ticket) return
+    transaction.spans?.end(code, error)
+    if (transaction.root !== transaction) return
     if (code === undefined) meter.committed++
     else meter.aborted++
     if (code === 'TOO_LARGE') this.overflows++
     if (!this.onEnd && !channels.end.hasSubscribers) return
-    const durationMs = this.machine.clock.now - ticket.task.arrivedAt
-    const event = { ...eventOf(ticket), durationMs, ...(code && { error }) }
+    const durationMs = this.machine.clock.now - transaction.task.arrivedAt
+    const event = { ...eventOf(transaction), durationMs, ...(code && { error }) }
     this.onEnd?.(event)
     channels.end.publish(event)
   }

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks'
 import type { Context, Span, Tracer } from '@opentelemetry/api'
 import { type Api, contextOf, toTraceparent } from '@tpos/link'
 import { maskText, messageOf } from '@tpos/protocol'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 
 /** Makes OpenTelemetry spans. All are made on the host, so a copy needs no SDK, and one that is killed loses none. */
 export class Spans {
@@ -20,11 +20,11 @@ export class Spans {
   }
 
   /** `parent` is a `traceparent`. A call's is only a fallback for the active span; other work starts in no context of its own. */
-  begin(ticket: Ticket, parent: string | undefined): TicketSpans {
+  begin(transaction: Transaction, parent: string | undefined): TransactionSpans {
     const { api, tracer } = this
-    const { task, name, job, root } = ticket
+    const { task, name, job, root } = transaction
     const active = api.context.active()
-    const isCall = !job && root === ticket
+    const isCall = !job && root === transaction
     const context = isCall && api.trace.getSpanContext(active) ? active : contextOf(api, parent)
     const attributes = {
       'tpos.keyword': name,
@@ -34,12 +34,12 @@ export class Spans {
       ...(job && { 'tpos.job': job.id }),
     }
     const span = tracer.startSpan(name, { attributes, kind: api.SpanKind[job ? 'CONSUMER' : 'INTERNAL'] }, context)
-    return new TicketSpans(api, tracer, span, api.trace.setSpan(context, span))
+    return new TransactionSpans(api, tracer, span, api.trace.setSpan(context, span))
   }
 }
 
 /** One transaction's span, and below it one for each `wait`, `run` and `commit`. */
-export class TicketSpans {
+export class TransactionSpans {
   /** Names the latest `run`, which is the parent of all that the handler starts. */
   traceparent: string | undefined
   private step: Span | undefined
@@ -51,7 +51,7 @@ export class TicketSpans {
     private readonly context: Context,
   ) {}
 
-  dispatched({ task, attempt, coreWaitMs }: Ticket): void {
+  dispatched({ task, attempt, coreWaitMs }: Transaction): void {
     if (this.step) return
     const startTime = Date.now() - (performance.now() - task.waitingSince)
     this.tracer.startSpan('wait', { startTime, attributes: { 'tpos.core_wait_ms': coreWaitMs } }, this.context).end()

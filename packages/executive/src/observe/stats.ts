@@ -67,7 +67,7 @@ export interface Stats extends Counts {
 
 export function takeStats(machine: Machine): Stats {
   const { scheduler, terminator, commitment, chains, observer } = machine
-  const { sites } = machine.catalog
+  const { processors } = machine.catalog
   return {
     ...scheduler.counts,
     received: scheduler.counts.received - chains.spawns,
@@ -77,7 +77,7 @@ export function takeStats(machine: Machine): Stats {
     active: scheduler.tasks - chains.members.size,
     refused: observer.refused,
     overflows: observer.overflows,
-    cpuMs: sites.flatMap(({ processor }) => processor.keywords).reduce((sum, { cpuMs }) => sum + cpuMs, 0),
+    cpuMs: processors.flatMap(({ processor }) => processor.keywords).reduce((sum, { cpuMs }) => sum + cpuMs, 0),
     dialogs: observer.dialogs,
     logons: observer.logons,
     terminals: observer.terminals,
@@ -86,12 +86,12 @@ export function takeStats(machine: Machine): Stats {
     reservations: commitment.holds + commitment.starts.holds,
     lockups: chains.lockups,
     spawns: chains.spawns,
-    repeats: machine.idempotency.repeats,
-    stranded: machine.intake.stranded,
-    copies: sites.reduce((sum, { processor }) => sum + processor.copies.length, 0),
+    repeats: machine.keys.repeats,
+    stranded: machine.claimer.stranded,
+    copies: processors.reduce((sum, { processor }) => sum + processor.copies.length, 0),
     core: scheduler.core,
     keywords: Object.fromEntries(
-      sites.flatMap(({ routes }) => routes.map((route) => [route.fullName, statsOf(route)])),
+      processors.flatMap(({ routes }) => routes.map((route) => [route.fullName, statsOf(route)])),
     ),
   }
 }

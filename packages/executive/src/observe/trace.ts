@@ -6,7 +6,7 @@ import type { KeywordSpec, ProcessorSpec, Task } from '@tpos/kernel'
 import { badConfig, formatSize, MiB, messageOf, show } from '@tpos/protocol'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 
 export const TRACE_VERSION = 1
 
@@ -67,7 +67,7 @@ export class Trace {
   /** Says what the executive has. It comes again when a processor is added. */
   describe(): void {
     const { config, catalog } = this.machine
-    const processors = catalog.sites.map(
+    const processors = catalog.processors.map(
       ({ processor: { name, size, concurrency, reusable, resident, maxCopies, maxBatch, keywords } }) => ({
         ...{ name, size, concurrency, reusable, resident, maxCopies, maxBatch },
         keywords: keywords.map(({ name, priority, bypass }) => ({ name, priority, bypass })),
@@ -88,7 +88,7 @@ export class Trace {
   }
 
   ran(
-    { keyword, priority, user, deadline, startedAt, waitedMs, data }: Task<Ticket>,
+    { keyword, priority, user, deadline, startedAt, waitedMs, data }: Task<Transaction>,
     now: number,
     cpuMs: number | undefined,
   ): void {

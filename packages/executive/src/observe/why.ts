@@ -2,7 +2,7 @@ import type { Task } from '@tpos/kernel'
 import { formatSize, show } from '@tpos/protocol'
 import { showId, splitId } from '@tpos/store'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 
 /** Why a transaction waits. */
 export interface Why {
@@ -31,16 +31,16 @@ export interface Why {
   record?: { table: string; key: string; isPrefix: boolean }
 }
 
-const nameOf = ({ root, name }: Ticket): string => `${name} #${root.task.id}`
+const nameOf = ({ root, name }: Transaction): string => `${name} #${root.task.id}`
 
 /** Nothing for one that a copy has in hand. */
-export function whyWaits(machine: Machine, ticket: Ticket): Why | undefined {
-  const { task } = ticket
+export function whyWaits(machine: Machine, transaction: Transaction): Why | undefined {
+  const { task } = transaction
   if (task.state === 'dispatched') return undefined
-  return task.state === 'suspended' ? whySuspended(machine, ticket) : whyQueued(machine, task)
+  return task.state === 'suspended' ? whySuspended(machine, transaction) : whyQueued(machine, task)
 }
 
-function whyQueued({ scheduler, commitment, clock }: Machine, task: Task<Ticket>): Why {
+function whyQueued({ scheduler, commitment, clock }: Machine, task: Task<Transaction>): Why {
   const { obstacle: reason, behind } = scheduler.insight.explain(task)
   const { name, size, maxCopies, copyLimit } = task.processor
   const processor = show(name)
@@ -71,9 +71,10 @@ function whyQueued({ scheduler, commitment, clock }: Machine, task: Task<Ticket>
   return { reason, text: texts[reason] ?? 'It waits for a CPU, or for a copy that is using one.' }
 }
 
-function whySuspended({ commitment, idempotency }: Machine, ticket: Ticket): Why {
-  if (ticket.task.keyword.held?.has(ticket.task)) return { reason: 'paused', text: `${ticket.name} is paused.` }
-  const blocked = commitment.reserving.blockerOf(ticket)
+function whySuspended({ commitment, keys }: Machine, transaction: Transaction): Why {
+  if (transaction.task.keyword.held?.has(transaction.task))
+    return { reason: 'paused', text: `${transaction.name} is paused.` }
+  const blocked = commitment.reserving.blockerOf(transaction)
   if (blocked) {
     const { place, owner, isHeld } = blocked
     const [table, key] = splitId(place.name)
@@ -85,9 +86,9 @@ function whySuspended({ commitment, idempotency }: Machine, ticket: Ticket): Why
       record: { table, key, isPrefix: place.isPrefix },
     }
   }
-  if (ticket.chain?.members?.size)
+  if (transaction.chain?.members?.size)
     return { reason: 'members', text: 'It has returned, and waits for the members that it spawned.' }
-  const holder = ticket.keyed && !ticket.chain ? idempotency.holderOf(ticket) : undefined
+  const holder = transaction.keyed && !transaction.chain ? keys.holderOf(transaction) : undefined
   if (holder) return { reason: 'key', text: `${nameOf(holder)} has its key in hand.`, behind: holder.task.id }
   return { reason: 'store', text: 'It waits for the store, or for a later step that is stored there.' }
 }

@@ -6,7 +6,7 @@ import type { Principal } from '../admission/authority.js'
 import { keyOf } from '../admission/keys.js'
 import type { Chain } from '../units/chain.js'
 import type { Numbered, Sent } from './call.js'
-import type { Route, Ticket } from './transaction.js'
+import type { Route, Transaction } from './transaction.js'
 
 /** What a caller asked for, which holds for every try and step. `context` is in its stored form. */
 export interface Terms {
@@ -81,7 +81,11 @@ export function newJob(
 }
 
 /** What a call leaves in the store at its first commit: its next step, or else its result. */
-function jobOfCall({ keyed, options, context, keyword, spans }: Ticket, next: Chain['next'], result: string): NewJob {
+function jobOfCall(
+  { keyed, options, context, keyword, spans }: Transaction,
+  next: Chain['next'],
+  result: string,
+): NewJob {
   const { user, key, priority, timeout, numbered, dialog } = options
   const common = {
     id: keyed?.id ?? numbered?.id ?? newId(),

@@ -4,7 +4,7 @@ import { Signals } from '../host/signals.js'
 import type { Machine } from '../machine.js'
 import { chainFailed } from '../units/chain.js'
 import { closedError } from './call.js'
-import type { Ticket } from './transaction.js'
+import type { Transaction } from './transaction.js'
 
 /** Why a copy is gone. */
 export interface Fault {
@@ -31,15 +31,16 @@ export class Terminator {
   aborted = 0
   reruns = 0
   readonly abortedBy: Record<string, number> = Object.create(null)
-  private readonly deadlines = new DispatcherQueue<Ticket>()
-  private readonly signals = new Signals<Ticket>((ticket) => this.abort(ticket, ticket.cancelled()))
+  private readonly deadlines = new DispatcherQueue<Transaction>()
+  private readonly signals = new Signals<Transaction>((transaction) => this.abort(transaction, transaction.cancelled()))
 
   constructor(private readonly machine: Machine) {}
 
   /** Takes charge of an admitted call's signal and deadline. */
-  watch(ticket: Ticket): void {
-    if (ticket.options.signal) this.signals.add(ticket.options.signal, ticket)
-    if (ticket.options.deadline !== undefined) this.deadlines.add(ticket, -(ticket.task.deadline as number))
+  watch(transaction: Transaction): void {
+    if (transaction.options.signal) this.signals.add(transaction.options.signal, transaction)
+    if (transaction.options.deadline !== undefined)
+      this.deadlines.add(transaction, -(transaction.task.deadline as number))
   }
 
   enforceDeadlines(now: number): void {
@@ -50,41 +51,41 @@ export class Terminator {
   }
 
   /** All that it did is durable, and it has nothing more to do. */
-  commit(ticket: Ticket, result: Encoded, cpuMs?: number): void {
-    if (ticket.keyed) this.machine.idempotency.committed(ticket, result)
-    this.release(ticket, cpuMs)
+  commit(transaction: Transaction, result: Encoded, cpuMs?: number): void {
+    if (transaction.keyed) this.machine.keys.committed(transaction, result)
+    this.release(transaction, cpuMs)
     this.committed++
-    ticket.commit(result)
-    this.machine.observer.ended(ticket)
+    transaction.commit(result)
+    this.machine.observer.ended(transaction)
   }
 
-  /** Fails a ticket and its chain, with an error that may hold a processor's own text. */
-  fail(ticket: Ticket, error: unknown, cpuMs?: number): void {
-    const { root } = ticket
-    const shown = ticket.censor(error)
-    this.end(ticket, root === ticket ? shown : root.censor(shown), chainFailed(ticket), cpuMs)
+  /** Fails a transaction and its chain, with an error that may hold a processor's own text. */
+  fail(transaction: Transaction, error: unknown, cpuMs?: number): void {
+    const { root } = transaction
+    const shown = transaction.censor(error)
+    this.end(transaction, root === transaction ? shown : root.censor(shown), chainFailed(transaction), cpuMs)
   }
 
   /** Ends it from outside, unless a commit has begun. A handler that has started is told through `tx.signal`. */
-  abort(ticket: Ticket, error: TposError, cpuMs?: number): void {
-    const { root } = ticket
-    if (ticket.settled) return
+  abort(transaction: Transaction, error: TposError, cpuMs?: number): void {
+    const { root } = transaction
+    if (transaction.settled) return
     if (root.chain?.phase === 'committing') root.tried().interruption ??= error
-    else if (!this.machine.followers.interrupt(root, error)) this.end(ticket, error, error, cpuMs)
+    else if (!this.machine.resultWaiters.interrupt(root, error)) this.end(transaction, error, error, cpuMs)
   }
 
   /** For one that would go on after a commit: applies a cancellation that came meanwhile, or a close. Says whether there was one. */
-  abortIfInterrupted(root: Ticket): boolean {
+  abortIfInterrupted(root: Transaction): boolean {
     const interruption = root.trials?.interruption ?? (this.machine.isStopping ? closedError(root) : undefined)
     if (interruption) this.abort(root, interruption)
     return interruption !== undefined
   }
 
   /** Fails it with no questions asked. */
-  end(ticket: Ticket, error: unknown, reason: TposError | undefined, cpuMs?: number): void {
-    const { root } = ticket
-    if (ticket.settled) return
-    const inputInUse = reason && this.machine.chains.halt(ticket, reason, cpuMs)
+  end(transaction: Transaction, error: unknown, reason: TposError | undefined, cpuMs?: number): void {
+    const { root } = transaction
+    if (transaction.settled) return
+    const inputInUse = reason && this.machine.chains.halt(transaction, reason, cpuMs)
     this.release(root, undefined, inputInUse)
     // A handler's own codes are not counted apart: there is no limit to how many it may invent.
     const code = error instanceof TposError ? error.code : 'THROWN'
@@ -99,22 +100,22 @@ export class Terminator {
    * Judges the transactions that a lost copy had been sent. Those it does not fail are left for the
    * scheduler to queue again. Says whether any was found guilty.
    */
-  judge(tickets: readonly Ticket[], fault: Fault): boolean {
+  judge(transactions: readonly Transaction[], fault: Fault): boolean {
     const { culprit, how, cause } = fault
-    const started = tickets.filter((ticket) => ticket.expiresAt !== undefined)
+    const started = transactions.filter((transaction) => transaction.expiresAt !== undefined)
     // With no name to go on, one transaction alone in its copy is guilty. If the name is
     // "nobody's code", it must have been so twice: it may have met a stray timer the first time.
     const alone = started.every(({ root }) => root === started[0]?.root) ? started.at(-1) : undefined
     const guilty =
-      started.find((ticket) => ticket.run === culprit) ??
+      started.find((transaction) => transaction.run === culprit) ??
       (!fault.certain && (culprit === undefined || (culprit === 0 && alone?.root.task.alone)) ? alone : undefined)
     if (guilty) {
       const text = `${guilty.name} brought its copy down: ${how}. ${ADVICE[fault.code]}`
       this.fail(guilty, new TposError(fault.code, text, cause === undefined ? undefined : { cause }))
     }
-    for (const ticket of tickets) {
-      const { root } = ticket
-      if (ticket.settled || (ticket.expiresAt === undefined && !ticket.moved)) continue
+    for (const transaction of transactions) {
+      const { root } = transaction
+      if (transaction.settled || (transaction.expiresAt === undefined && !transaction.moved)) continue
       const why = whyNotAgain(root)
       // What another user's transaction threw is for the log, not for this caller.
       if (why) {
@@ -129,7 +130,7 @@ export class Terminator {
   }
 
   /** Starts a transaction afresh that was stopped through no fault of its own. */
-  restart(root: Ticket): void {
+  restart(root: Transaction): void {
     this.reruns++
     root.tried().restarts++
     this.machine.chains.halt(root, new TposError('INTERRUPTED', `${root.name} is being started again.`))
@@ -137,19 +138,19 @@ export class Terminator {
     this.machine.scheduler.resume(root.task, this.machine.clock.now, root.reservation !== undefined)
   }
 
-  private release(ticket: Ticket, cpuMs: number | undefined, inputInUse = false): void {
+  private release(transaction: Transaction, cpuMs: number | undefined, inputInUse = false): void {
     const { machine } = this
-    ticket.settled = true
-    if (!inputInUse) machine.inputSpace.release(ticket.input)
-    if (ticket.options.signal) this.signals.remove(ticket.options.signal, ticket)
-    if (ticket.task.deadline !== undefined) this.deadlines.remove(ticket)
-    machine.scheduler.finish(ticket.task, machine.clock.now, cpuMs)
-    if (ticket.chain || ticket.reservation) machine.commitment.release(ticket)
-    if (ticket.keyed) machine.idempotency.leave(ticket)
+    transaction.settled = true
+    if (!inputInUse) machine.inputSpace.release(transaction.input)
+    if (transaction.options.signal) this.signals.remove(transaction.options.signal, transaction)
+    if (transaction.task.deadline !== undefined) this.deadlines.remove(transaction)
+    machine.scheduler.finish(transaction.task, machine.clock.now, cpuMs)
+    if (transaction.chain || transaction.reservation) machine.commitment.release(transaction)
+    if (transaction.keyed) machine.keys.leave(transaction)
   }
 }
 
 /** Why a transaction that has started may not be restarted, if it may not. */
-export function whyNotAgain(root: Ticket): string | undefined {
+export function whyNotAgain(root: Transaction): string | undefined {
   return root.whyOnce ?? (root.tried().restarts + 1 >= MAX_ATTEMPTS ? `this was attempt ${root.attempt}` : undefined)
 }

@@ -2,11 +2,11 @@ import type { Keyword, Task } from '@tpos/kernel'
 import type { Extras } from '@tpos/link'
 import type { TposError } from '@tpos/protocol'
 import type { Job, Reservation } from '@tpos/store'
-import type { Site } from '../copies/live-processor.js'
+import type { LiveProcessor } from '../copies/live-processor.js'
 import type { Seating } from '../copies/seating.js'
 import type { KeywordLimits } from '../copies/settings.js'
 import type { Meter } from '../observe/meter.js'
-import type { TicketSpans } from '../observe/spans.js'
+import type { TransactionSpans } from '../observe/spans.js'
 import type { Chain } from '../units/chain.js'
 import type { Contention } from '../units/contention.js'
 import { Call, isKeptAsText } from './call.js'
@@ -17,8 +17,8 @@ export interface Route extends KeywordLimits {
   readonly fullName: string
   /** Its position among its processor's keywords. */
   readonly index: number
-  readonly site: Site
-  readonly scheduled: Keyword<Ticket>
+  readonly owner: LiveProcessor
+  readonly scheduled: Keyword<Transaction>
   readonly meter: Meter
   readonly contention: Contention
 }
@@ -29,7 +29,7 @@ export interface Keyed {
   readonly fingerprint: string
 }
 
-/** What few tickets need: the record of earlier attempts, and what waits for a commit to end. */
+/** What few transactions need: the record of earlier attempts, and what waits for a commit to end. */
 export class Trials {
   conflicts = 0
   /** Losses while it took turns, which are not in `conflicts`. */
@@ -56,9 +56,9 @@ export class Trials {
 }
 
 /** A call on its way through the executive. */
-export class Ticket extends Call<Route> {
+export class Transaction extends Call<Route> {
   /** Set at admission. */
-  task!: Task<Ticket>
+  task!: Task<Transaction>
   /** The copy that it has been sent to, and its run number there. */
   seating: Seating | undefined = undefined
   run = 0
@@ -77,17 +77,17 @@ export class Ticket extends Call<Route> {
   /** Requests of this run that get an answer. */
   asks = 0
   keyed: Keyed | undefined = undefined
-  reservation: Reservation<Ticket> | undefined = undefined
+  reservation: Reservation<Transaction> | undefined = undefined
   trials: Trials | undefined = undefined
   /** Its processor's stopwatch when it began to wait, and how far that had moved by its dispatch. */
   starvedMark = 0
   coreWaitMs = 0
-  spans: TicketSpans | undefined = undefined
+  spans: TransactionSpans | undefined = undefined
   /** As at admission. A reload may change the keyword's setting while an old copy runs the old handler. */
   private readonly mayRerun = this.keyword.rerun
 
-  /** The ticket that the caller knows: this one, unless it was spawned. */
-  get root(): Ticket {
+  /** The transaction that the caller knows: this one, unless it was spawned. */
+  get root(): Transaction {
     return this
   }
 
@@ -139,6 +139,6 @@ export class Ticket extends Call<Route> {
 }
 
 /** Whether its priority changes with its keyword's. A job keeps the one that it was stored with. */
-export function followsKeyword({ job, options }: Ticket): boolean {
+export function followsKeyword({ job, options }: Transaction): boolean {
   return !job && options.priority === undefined
 }

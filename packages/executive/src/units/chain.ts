@@ -9,7 +9,7 @@ import {
   type Step,
   Unit,
 } from '@tpos/store'
-import { Ticket } from '../transaction/transaction.js'
+import { Transaction } from '../transaction/transaction.js'
 import type { Keeper } from './pipeline.js'
 
 /** One attempt at a transaction that uses its unit: the root, the members that it has spawned, and all that they leave to commit. */
@@ -38,7 +38,7 @@ export class Chain {
   letters: NewLetter[] | undefined
   sql: SqlSession | undefined
   /** Whose statements have no answer yet, in order. */
-  askers: Ticket[] | undefined
+  askers: Transaction[] | undefined
   /** Start marks that were sent before the first statement. */
   marks: Promise<unknown> | undefined
   /** Those that have not ended, and how many there have been. */
@@ -49,7 +49,7 @@ export class Chain {
   /** When its last handler ended, if it has anything to store. */
   concludedAt: number | undefined
 
-  constructor(readonly root: Ticket) {
+  constructor(readonly root: Transaction) {
     this.unit = new Unit(root.keyword.maxUnit)
   }
 
@@ -98,26 +98,26 @@ export class Chain {
   }
 }
 
-export function chainOf(ticket: Ticket): Chain {
-  ticket.chain ??= new Chain(ticket)
-  return ticket.chain
+export function chainOf(transaction: Transaction): Chain {
+  transaction.chain ??= new Chain(transaction)
+  return transaction.chain
 }
 
 /** What stops the other members when one fails. */
-export function chainFailed({ name }: Ticket): TposError {
+export function chainFailed({ name }: Transaction): TposError {
   return new TposError('ABORTED', `${name} failed, and with it the whole unit.`)
 }
 
 /** A transaction that another has spawned. Its result goes to its parent, and all else to the root. */
-export class Member extends Ticket {
+export class Member extends Transaction {
   declare chain: Chain
   /** Set at admission, with the number of the parent's request. */
-  parent!: Ticket
+  parent!: Transaction
   ask = 0
   depth = 1
   isAwaited = false
 
-  override get root(): Ticket {
+  override get root(): Transaction {
     return this.chain.root
   }
 

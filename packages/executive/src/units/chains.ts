@@ -3,7 +3,7 @@ import { type Encoded, sizeOf, TposError, tooLarge } from '@tpos/protocol'
 import { authorize } from '../admission/authority.js'
 import type { Machine } from '../machine.js'
 import { whyNotAgain } from '../transaction/terminator.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import { type Chain, Member } from './chain.js'
 import { SqlLockups } from './sql-lockups.js'
 
@@ -17,12 +17,12 @@ export class Chains {
   lockups = 0
   readonly members = new Set<Member>()
   /** Parents that sleep or have yielded, and so may move without their members. */
-  readonly parked = new WeakSet<Ticket>()
+  readonly parked = new WeakSet<Transaction>()
   readonly sqlLockups: SqlLockups
   /** Who sits in each ancestor's seat. */
-  private readonly borrowers = new WeakMap<Ticket, Member>()
+  private readonly borrowers = new WeakMap<Transaction, Member>()
   private lookAt = 0
-  private suspected: Task<Ticket>[] = []
+  private suspected: Task<Transaction>[] = []
 
   constructor(private readonly machine: Machine) {
     this.sqlLockups = new SqlLockups(
@@ -33,9 +33,9 @@ export class Chains {
   }
 
   /** Throws to fail the chain. */
-  spawn(chain: Chain, parent: Ticket, ask: number, keyword: string, input: Encoded): void {
+  spawn(chain: Chain, parent: Transaction, ask: number, keyword: string, input: Encoded): void {
     const { catalog, scheduler, clock, config } = this.machine
-    const route = catalog.route(keyword, parent.keyword.site)
+    const route = catalog.route(keyword, parent.keyword.owner)
     authorize(route, chain.root.options, 'keyword', config.logger)
     if (!route.rerun && chain.root.options.numbered?.mayHaveRun) {
       const text = `${route.fullName} may have started before the line was lost, and has \`rerun: false\`. The unit did not commit.`
@@ -60,7 +60,7 @@ export class Chains {
     })
     const { priority, user } = parent.task
     const terms = { priority: Math.max(priority, route.scheduled.priority), user, parent: parent.task }
-    member.task = scheduler.admit(route.scheduled, member, clock.now, terms) as Task<Ticket>
+    member.task = scheduler.admit(route.scheduled, member, clock.now, terms) as Task<Transaction>
     if (chain.root.task.alone) scheduler.isolate(member.task)
     chain.root.keyword.contention.spawns = true
     if (!route.rerun) chain.once = route.fullName
@@ -72,7 +72,7 @@ export class Chains {
     this.lendTo(member)
   }
 
-  awaited(chain: Chain, parent: Ticket, ask: number): void {
+  awaited(chain: Chain, parent: Transaction, ask: number): void {
     for (const member of chain.members ?? [])
       if (member.parent === parent && member.ask === ask) member.isAwaited = true
   }
@@ -82,21 +82,22 @@ export class Chains {
     const { parent, chain } = member
     this.dismiss(member, cpuMs)
     parent.seating?.answer(parent.run, member.ask, result)
-    for (const other of chain.members ?? []) if (other.keyword.site === member.keyword.site && this.lendTo(other)) break
+    for (const other of chain.members ?? [])
+      if (other.keyword.owner === member.keyword.owner && this.lendTo(other)) break
   }
 
   /**
-   * Stops every handler of a ticket's chain, and leaves the root suspended. `cpuMs` is that ticket's.
+   * Stops every handler of a transaction's chain, and leaves the root suspended. `cpuMs` is that transaction's.
    * Says whether the root's handler had to be told, and so may still be reading its input.
    */
-  halt(ticket: Ticket, reason: TposError, cpuMs?: number): boolean {
-    const { root } = ticket
+  halt(transaction: Transaction, reason: TposError, cpuMs?: number): boolean {
+    const { root } = transaction
     for (const member of root.chain?.members ?? []) {
       member.seating?.evict(member, reason)
-      this.dismiss(member, member === ticket ? cpuMs : undefined, reason)
+      this.dismiss(member, member === transaction ? cpuMs : undefined, reason)
     }
     const wasTold = root.seating?.evict(root, reason) ?? false
-    this.machine.scheduler.suspend(root.task, this.machine.clock.now, root === ticket ? cpuMs : undefined)
+    this.machine.scheduler.suspend(root.task, this.machine.clock.now, root === transaction ? cpuMs : undefined)
     this.parked.delete(root)
     return wasTold
   }
@@ -109,20 +110,20 @@ export class Chains {
     const seen = new Set(this.suspected)
     for (
       this.suspected = this.embrace();
-      seen.has(this.suspected[0] as Task<Ticket>);
+      seen.has(this.suspected[0] as Task<Transaction>);
       this.suspected = this.embrace()
     ) {
-      this.breakUp(this.suspected[0] as Task<Ticket>)
+      this.breakUp(this.suspected[0] as Task<Transaction>)
     }
     if (this.suspected.length === 0) this.sqlLockups.look(this.members)
   }
 
-  private embrace(): Task<Ticket>[] {
+  private embrace(): Task<Transaction>[] {
     return this.machine.scheduler.embrace(this.awaitedMembers())
   }
 
-  private awaitedMembers(): Map<Task<Ticket>, Task<Ticket>[]> {
-    const awaited = new Map<Task<Ticket>, Task<Ticket>[]>()
+  private awaitedMembers(): Map<Task<Transaction>, Task<Transaction>[]> {
+    const awaited = new Map<Task<Transaction>, Task<Transaction>[]>()
     for (const { parent, task, isAwaited } of this.members) {
       if (!isAwaited || this.parked.has(parent)) continue
       if (!awaited.get(parent.task)?.push(task)) awaited.set(parent.task, [task])
@@ -130,8 +131,8 @@ export class Chains {
     return awaited
   }
 
-  private breakUp({ data: ticket, processor }: Task<Ticket>): void {
-    const { root } = ticket
+  private breakUp({ data: transaction, processor }: Task<Transaction>): void {
+    const { root } = transaction
     this.lockups++
     // With one copy fewer there might have been no lockup, and that is not the caller's fault.
     if (processor.copies.length > 1 && !whyNotAgain(root)) {
@@ -149,7 +150,7 @@ export class Chains {
   /** Seats a waiting member with an ancestor in the same processor. Each lends to one at a time. */
   private lendTo(member: Member): boolean {
     if (member.task.state !== 'waiting') return false
-    for (let lender: Ticket = member; lender instanceof Member; ) {
+    for (let lender: Transaction = member; lender instanceof Member; ) {
       lender = lender.parent
       const { copy } = lender.task
       if (copy?.processor !== member.task.processor || this.borrowers.get(lender)?.task.copy === copy) continue

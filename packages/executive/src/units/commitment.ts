@@ -15,7 +15,7 @@ import type { Machine } from '../machine.js'
 import { closedError } from '../transaction/call.js'
 import { jobCancelled } from '../transaction/job-ending.js'
 import { commitOf } from '../transaction/stored-job.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import { type Chain, chainFailed, chainOf, Member } from './chain.js'
 import { Pipeline } from './pipeline.js'
 import { Reserving } from './reserving.js'
@@ -76,42 +76,42 @@ export class Commitment {
     return this.committing.count > MAX_COMMITTING || this.committingBytes > MAX_BYTES
   }
 
-  returned(ticket: Ticket, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
+  returned(transaction: Transaction, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
     const { machine } = this
-    if (!ticket.chain && !ticket.keyed && !ticket.job && !ticket.options.dialog) {
-      if (messages) deliver(ticket, messages)
-      machine.terminator.commit(ticket, result, cpuMs)
+    if (!transaction.chain && !transaction.keyed && !transaction.job && !transaction.options.dialog) {
+      if (messages) deliver(transaction, messages)
+      machine.terminator.commit(transaction, result, cpuMs)
       return
     }
-    const chain = chainOf(ticket)
+    const chain = chainOf(transaction)
     try {
       if (messages) chain.send(messages)
     } catch (error) {
-      this.threw(ticket, error, cpuMs)
+      this.threw(transaction, error, cpuMs)
       return
     }
-    if (ticket instanceof Member) machine.chains.returned(ticket, cpuMs, result)
+    if (transaction instanceof Member) machine.chains.returned(transaction, cpuMs, result)
     else {
       chain.result = result
-      machine.scheduler.suspend(ticket.task, machine.clock.now, cpuMs)
+      machine.scheduler.suspend(transaction.task, machine.clock.now, cpuMs)
     }
     if (chain.result !== undefined && !chain.members?.size) this.conclude(chain)
   }
 
   /** An error that came of stale reads is a conflict, and nobody hears of it. */
-  threw(ticket: Ticket, error: unknown, cpuMs?: number): void {
-    const { chain, root } = ticket
+  threw(transaction: Transaction, error: unknown, cpuMs?: number): void {
+    const { chain, root } = transaction
     const { terminator, chains } = this.machine
-    const fail = (failed: Ticket, shown: unknown): void => {
+    const fail = (failed: Transaction, shown: unknown): void => {
       if (root.job) root.tried().hasThrown = true
       terminator.fail(failed, shown, cpuMs)
     }
     if (!chain || !(chain.sql || chain.records.hasRead)) {
-      fail(ticket, error)
+      fail(transaction, error)
       return
     }
-    chains.halt(ticket, chainFailed(ticket), cpuMs)
-    this.check(chain, () => fail(root, ticket === root ? error : ticket.censor(error)))
+    chains.halt(transaction, chainFailed(transaction), cpuMs)
+    this.check(chain, () => fail(root, transaction === root ? error : transaction.censor(error)))
   }
 
   /** The database has rolled back a unit's SQL while its handlers were still running. */
@@ -125,8 +125,8 @@ export class Commitment {
    * Whether a run may show what it has seen, to a caller, a database or a member that runs once. If it has read
    * ahead it may not, and starts again on durable values. Its keyword reads only those from now on.
    */
-  mayShow(ticket: Ticket, hasReadAhead = false): boolean {
-    const { root } = ticket
+  mayShow(transaction: Transaction, hasReadAhead = false): boolean {
+    const { root } = transaction
     const { contention, scheduled } = root.keyword
     contention.needsDurable = true
     contention.takesTurns = scheduled.isSerial = false
@@ -145,7 +145,7 @@ export class Commitment {
   }
 
   /** Frees what a root holds here. */
-  release(root: Ticket): void {
+  release(root: Transaction): void {
     root.chain?.sql?.close()
     this.reserving.release(root)
   }
@@ -231,7 +231,7 @@ export class Commitment {
 
   private commit(chain: Chain, isDoomed: boolean): void {
     const { root, records, bytes } = chain
-    const { terminator, followers } = this.machine
+    const { terminator, resultWaiters } = this.machine
     const { pipeline, reserving } = this
     if (this.machine.isStopping) {
       terminator.abort(root, closedError(root))
@@ -270,7 +270,7 @@ export class Commitment {
       },
       failed: (error, index) => {
         ended(false)
-        terminator.end(root, followers.doubted(error as TposError, begins?.id ?? index, chain.result), undefined)
+        terminator.end(root, resultWaiters.doubted(error as TposError, begins?.id ?? index, chain.result), undefined)
       },
     }
     if (!chain.sql) this.commits.add(request)
@@ -292,7 +292,7 @@ export class Commitment {
 
   private judge(chain: Chain, verdict: Verdict, begun: string | undefined, loser: LostTo): void {
     const { root } = chain
-    const { terminator, idempotency } = this.machine
+    const { terminator, keys } = this.machine
     if (verdict === 'committed') {
       this.machine.observer.committed(chain)
       this.succeed(chain, begun)
@@ -308,7 +308,7 @@ export class Commitment {
       this.release(root)
       root.rewind()
       root.keyed ??= { id: begun as string, fingerprint: '' }
-      idempotency.lookAgain(root)
+      keys.lookAgain(root)
     }
   }
 
@@ -335,10 +335,10 @@ export class Commitment {
   }
 
   private succeed({ root, result, messages, submits, next, letters, dialog }: Chain, begun: string | undefined): void {
-    const { terminator, intake, followers, idempotency } = this.machine
-    for (const job of submits ?? []) intake.queued(job, job.delayMs)
-    if (next) intake.queued(next.step, next.delayMs)
-    for (const { mailbox } of letters ?? []) this.machine.post.arrived(mailbox)
+    const { terminator, claimer, resultWaiters, keys } = this.machine
+    for (const job of submits ?? []) claimer.queued(job, job.delayMs)
+    if (next) claimer.queued(next.step, next.delayMs)
+    for (const { mailbox } of letters ?? []) this.machine.mailboxes.arrived(mailbox)
     if (dialog) this.machine.onTurn?.(dialog.terminal)
     if (messages) deliver(root, messages)
     if (!next || root.job) {
@@ -347,8 +347,8 @@ export class Commitment {
     }
     this.release(root)
     root.chain = undefined
-    followers.lead(root, begun as string, next)
-    if (root.keyed) idempotency.leave(root)
+    resultWaiters.awaitNextStep(root, begun as string, next)
+    if (root.keyed) keys.leave(root)
   }
 
   /** The store has found it stale, so what is known of its records here may be wrong too. */
@@ -408,7 +408,7 @@ function unchecked(error: unknown): TposError {
 }
 
 /** A listener may cancel its own call, which by then has committed. */
-function deliver(root: Ticket, messages: readonly Encoded[]): void {
+function deliver(root: Transaction, messages: readonly Encoded[]): void {
   const chain = chainOf(root)
   chain.phase = 'committing'
   root.deliver(messages)

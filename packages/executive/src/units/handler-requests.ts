@@ -4,10 +4,10 @@ import { Batcher, isStoreTrouble, type Query, type Rows, type Scan, SealedUnit }
 import { authorize } from '../admission/authority.js'
 import type { Seating } from '../copies/seating.js'
 import { writeLog } from '../host/logger.js'
-import type { JobTicket } from '../jobs/job-transaction.js'
+import type { JobTransaction } from '../jobs/job-transaction.js'
 import type { Machine } from '../machine.js'
 import { newJob, stepOf } from '../transaction/stored-job.js'
-import type { Route, Ticket } from '../transaction/transaction.js'
+import type { Route, Transaction } from '../transaction/transaction.js'
 import { type Chain, chainOf } from './chain.js'
 
 /** From this loss on, a unit's SQL runs with no other beside it. */
@@ -19,7 +19,7 @@ type Reading = readonly [answer: string | Rows, stamp: number]
  * Serves what handlers ask of the host: it takes the units that copies have kept, reads for those that have
  * no file to read, and keeps the unit of a chain, which its members share wherever they run.
  */
-export class Services {
+export class HandlerRequests {
   private readonly reads = new Batcher<Query, Reading>(
     async (queries) => {
       const { answers, stamp } = await this.machine.config.store.read(queries)
@@ -30,28 +30,28 @@ export class Services {
 
   constructor(private readonly machine: Machine) {}
 
-  serve(ticket: Ticket, request: Request): void {
+  serve(transaction: Transaction, request: Request): void {
     try {
-      if (typeof request === 'string') this.record(ticket, chainOf(ticket), request)
-      else this.other(ticket, chainOf(ticket), request)
+      if (typeof request === 'string') this.record(transaction, chainOf(transaction), request)
+      else this.other(transaction, chainOf(transaction), request)
     } catch (error) {
-      this.machine.commitment.threw(ticket, error)
+      this.machine.commitment.threw(transaction, error)
     }
   }
 
-  private record(ticket: Ticket, chain: Chain, request: string): void {
+  private record(transaction: Transaction, chain: Chain, request: string): void {
     const verb = request[0]
-    if (verb === UNIT) this.adopt(ticket, chain, request)
-    else if (verb === GET) this.get(ticket, chain, request.slice(1))
-    else if (verb === SCAN) this.scan(ticket, chain, JSON.parse(request.slice(1)))
+    if (verb === UNIT) this.adopt(transaction, chain, request)
+    else if (verb === GET) this.get(transaction, chain, request.slice(1))
+    else if (verb === SCAN) this.scan(transaction, chain, JSON.parse(request.slice(1)))
     else this.write(chain, request)
   }
 
-  private adopt(ticket: Ticket, chain: Chain, request: string): void {
+  private adopt(transaction: Transaction, chain: Chain, request: string): void {
     const { sealed, sources, isQuick, isKept, goesOn } = readUnitRequest(request)
-    const { cursor } = ticket.seating as Seating
+    const { cursor } = transaction.seating as Seating
     if (sources) chain.sources = this.machine.commitment.pipeline.serialsOf(sources, cursor)
-    if (isKept) chain.keeper = { cursor, kept: cursor.kept, run: ticket.run }
+    if (isKept) chain.keeper = { cursor, kept: cursor.kept, run: transaction.run }
     chain.isQuick = isQuick
     if (goesOn) chain.unit.reopen(new SealedUnit(sealed))
     else chain.adopt(new SealedUnit(sealed))
@@ -65,13 +65,13 @@ export class Services {
     else chain.unit.put(id, value)
   }
 
-  private get(ticket: Ticket, chain: Chain, id: string): void {
+  private get(transaction: Transaction, chain: Chain, id: string): void {
     const { unit, root, isHosted } = chain
     const { commitment } = this.machine
-    const ask = ++ticket.asks
+    const ask = ++transaction.asks
     const own = isHosted ? unit.get(id) : undefined
     if (typeof own === 'string') {
-      answer(ticket, ask, own)
+      answer(transaction, ask, own)
       return
     }
     const take = (value: string | Rows, stamp?: number): string =>
@@ -82,43 +82,43 @@ export class Services {
       chain.sources.push(pending.source.serial)
     }
     const known = pending?.value ?? (root.reservation && commitment.reserving.known(id))
-    if (known !== undefined) answer(ticket, ask, take(known))
-    else this.read(ticket, ask, id, take)
+    if (known !== undefined) answer(transaction, ask, take(known))
+    else this.read(transaction, ask, id, take)
   }
 
   /** A copy that keeps its unit sends the query as the store takes it. */
-  private scan(ticket: Ticket, { unit, isHosted }: Chain, query: Scan): void {
+  private scan(transaction: Transaction, { unit, isHosted }: Chain, query: Scan): void {
     const scan = isHosted ? unit.scan(query) : undefined
-    this.read(ticket, ++ticket.asks, scan?.query ?? query, (rows, stamp) =>
+    this.read(transaction, ++transaction.asks, scan?.query ?? query, (rows, stamp) =>
       scan ? unit.scanned(scan, rows as Rows, stamp) : ((rows as Rows).text ?? TOO_MANY_ROWS),
     )
   }
 
-  private other(ticket: Ticket, chain: Chain, request: Exclude<Request, string>): void {
-    const { chains, backlog, config } = this.machine
+  private other(transaction: Transaction, chain: Chain, request: Exclude<Request, string>): void {
+    const { chains, claimedJobs, config } = this.machine
     const { root, unit } = chain
     switch (request.verb) {
       case 'unit':
-        this.adopt(ticket, chain, request.unit)
-        for (const effect of request.effects) this.other(ticket, chain, effect)
+        this.adopt(transaction, chain, request.unit)
+        for (const effect of request.effects) this.other(transaction, chain, effect)
         break
       case 'spawn':
         chain.isHosted = true
-        chains.spawn(chain, ticket, ++ticket.asks, request.keyword, request.value)
+        chains.spawn(chain, transaction, ++transaction.asks, request.keyword, request.value)
         chain.send(request.messages)
         break
       case 'sql':
         chain.isHosted = true
-        this.sql(ticket, chain, request.text, request.value)
+        this.sql(transaction, chain, request.text, request.value)
         break
       case 'await':
-        chains.awaited(chain, ticket, request.ask)
+        chains.awaited(chain, transaction, request.ask)
         break
       case 'parked':
-        chains.parked[request.isParked ? 'add' : 'delete'](ticket)
+        chains.parked[request.isParked ? 'add' : 'delete'](transaction)
         break
       case 'submit': {
-        const route = this.transfer(ticket, request.keyword)
+        const route = this.transfer(transaction, request.keyword)
         const bytes = utf8Length(request.value)
         if (bytes > route.maxInput) throw tooLarge('input', route.maxInput)
         const job = newJob(
@@ -128,13 +128,13 @@ export class Services {
             ...request.terms,
             user: root.options.user,
             roles: root.options.roles,
-            traceparent: ticket.spans?.traceparent,
+            traceparent: transaction.spans?.traceparent,
           },
         )
-        this.machine.idempotency.checkInput(job)
+        this.machine.keys.checkInput(job)
         unit.spend(bytes + job.terms.length)
         if (job.id === root.job?.id) {
-          const advice = `${ticket.name} submitted itself with its own key, so nothing is queued. To repeat a job, return \`tx.next\`.`
+          const advice = `${transaction.name} submitted itself with its own key, so nothing is queued. To repeat a job, return \`tx.next\`.`
           writeLog(config.logger, 'warn', { id: job.id }, advice)
         }
         chain.submits ??= []
@@ -142,7 +142,7 @@ export class Services {
         break
       }
       case 'next': {
-        const route = this.transfer(ticket, request.keyword)
+        const route = this.transfer(transaction, request.keyword)
         unit.spend(utf8Length(request.value))
         chain.next = { step: stepOf(route, root.options, request.value), delayMs: request.afterMs }
         break
@@ -150,9 +150,9 @@ export class Services {
       case 'ask': {
         if (!root.options.dialog)
           throw badConfig(
-            `${ticket.name} asks a question, so it needs a terminal. Start it with \`begin\` or \`enter\` on one.`,
+            `${transaction.name} asks a question, so it needs a terminal. Start it with \`begin\` or \`enter\` on one.`,
           )
-        const { fullName } = this.transfer(ticket, request.keyword)
+        const { fullName } = this.transfer(transaction, request.keyword)
         unit.spend(utf8Length(request.value) + sizeOf(request.prompt))
         chain.ask = { prompt: request.prompt, keyword: fullName, state: request.value }
         break
@@ -166,31 +166,31 @@ export class Services {
         break
       }
       default: {
-        const ask = ++ticket.asks
-        const marked = backlog.markStart(root as JobTicket, chain.sql)
+        const ask = ++transaction.asks
+        const marked = claimedJobs.markStart(root as JobTransaction, chain.sql)
         if (!chain.sql) chain.marks = chain.marks ? Promise.all([chain.marks, marked]) : marked
-        void marked.then(() => chain.isCurrent && answer(ticket, ask, ''))
+        void marked.then(() => chain.isCurrent && answer(transaction, ask, ''))
       }
     }
   }
 
-  private sql(ticket: Ticket, chain: Chain, text: string, values: Encoded): void {
+  private sql(transaction: Transaction, chain: Chain, text: string, values: Encoded): void {
     const { config, commitment, terminator, chains } = this.machine
     const { root, unit } = chain
     const { cluster } = config.store
     if (!cluster) throw badConfig('`tx.sql` needs PostgreSQL. Give the executive a `store` that is a postgres:// URL.')
-    if (!commitment.mayShow(ticket)) return
-    const ask = ++ticket.asks
+    if (!commitment.mayShow(transaction)) return
+    const ask = ++transaction.asks
     unit.spend(text.length + sizeOf(values))
     if (!chain.sql) {
       chain.sql = cluster.begin((root.trials?.conflicts ?? 0) >= SQL_ALONE_AFTER, chain.marks)
       chains.sqlLockups.opened(chain.sql, chain)
     }
     chain.askers ??= []
-    chain.askers.push(ticket)
+    chain.askers.push(transaction)
     // After the last handler has returned, it is the commit that meets any failure.
     const isWanted = (): boolean => chain.isCurrent && chain.phase === 'running'
-    const inHand = (): Ticket => (ticket.settled ? root : ticket)
+    const inHand = (): Transaction => (transaction.settled ? root : transaction)
     chain.sql
       .query({ text, values, maxBytes: root.keyword.maxUnit - unit.bytes }, root.whyOnce !== undefined)
       .finally(() => chain.askers?.shift())
@@ -198,7 +198,7 @@ export class Services {
         if (!isWanted()) return
         if (given === 'conflict') commitment.collided(chain)
         else if ('thrown' in given) throw unpackError(given.thrown)
-        else answer(ticket, ask, given.rows)
+        else answer(transaction, ask, given.rows)
       })
       .catch((error) => {
         if (!isWanted()) return
@@ -209,35 +209,35 @@ export class Services {
   }
 
   /** Where a handler passes work on to. An allowed keyword must not launch a forbidden one. */
-  private transfer(from: Ticket, keyword: string): Route {
-    const route = this.machine.catalog.known(keyword, from.keyword.site)
+  private transfer(from: Transaction, keyword: string): Route {
+    const route = this.machine.catalog.known(keyword, from.keyword.owner)
     authorize(route, from.root.options, 'keyword', this.machine.config.logger)
     return route
   }
 
   private read(
-    ticket: Ticket,
+    transaction: Transaction,
     ask: number,
     question: Query,
     take: (answer: string | Rows, stamp: number) => string,
   ): void {
-    const chain = ticket.chain as Chain
+    const chain = transaction.chain as Chain
     // Once its handler has ended, an answer can have had no effect on the unit.
-    const isWanted = (): boolean => chain.isCurrent && ticket.seating !== undefined
+    const isWanted = (): boolean => chain.isCurrent && transaction.seating !== undefined
     this.reads.add({
       question,
       answered: ([value, stamp]) => {
         try {
-          if (isWanted()) ticket.seating?.answer(ticket.run, ask, take(value, stamp), stamp)
+          if (isWanted()) transaction.seating?.answer(transaction.run, ask, take(value, stamp), stamp)
         } catch (error) {
-          this.machine.commitment.threw(ticket, error)
+          this.machine.commitment.threw(transaction, error)
         }
       },
-      failed: (error) => isWanted() && this.machine.terminator.abort(ticket, error as TposError),
+      failed: (error) => isWanted() && this.machine.terminator.abort(transaction, error as TposError),
     })
   }
 }
 
-function answer(ticket: Ticket, ask: number, value: Encoded): void {
-  ticket.seating?.answer(ticket.run, ask, value)
+function answer(transaction: Transaction, ask: number, value: Encoded): void {
+  transaction.seating?.answer(transaction.run, ask, value)
 }

@@ -2,7 +2,7 @@ import { ChurnMap } from '@tpos/protocol'
 import { type Blocker, type Footprint, Reservations, type SealedUnit } from '@tpos/store'
 import type { Machine } from '../machine.js'
 import { closedError } from '../transaction/call.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import type { Entry, Pipeline } from './pipeline.js'
 
 /** In a cluster, a unit holds its records on the other nodes too after the store has refused it this often. */
@@ -19,12 +19,12 @@ const DISTRUST_MS = 1000
 export class Reserving {
   /** What the waiting units keep in memory. */
   waitingBytes = 0
-  private readonly reservations = new Reservations<Ticket>()
+  private readonly reservations = new Reservations<Transaction>()
   readonly known = this.reservations.known
   /** Roots that wait for a check, a reservation or a sync, with their bytes. */
-  private readonly waiting = new ChurnMap<Ticket, number>()
+  private readonly waiting = new ChurnMap<Transaction, number>()
   /** The rank that each root was first given. It gets the same again after a wait here. */
-  private readonly ranks = new WeakMap<Ticket, number>()
+  private readonly ranks = new WeakMap<Transaction, number>()
   private isGranting = false
   private lastRank = 0
   private distrustUntil = 0
@@ -36,7 +36,7 @@ export class Reserving {
     >,
     private readonly pipeline: Pipeline,
     /** Hears of a finished unit that has got its records. */
-    private readonly onGranted: (root: Ticket) => void,
+    private readonly onGranted: (root: Transaction) => void,
   ) {}
 
   get isIdle(): boolean {
@@ -49,16 +49,16 @@ export class Reserving {
     return !reservations.isEmpty && (reservations.touches(unit.writes) || reservations.touches(unit.reads))
   }
 
-  waiters(): Ticket[] {
+  waiters(): Transaction[] {
     return [...this.waiting.keys()]
   }
 
-  blockerOf({ reservation }: Ticket): Blocker<Ticket> | undefined {
+  blockerOf({ reservation }: Transaction): Blocker<Transaction> | undefined {
     return reservation && this.reservations.blockerOf(reservation)
   }
 
   /** False if it has to wait. Call `grant` afterwards. */
-  reserve(root: Ticket, footprint: Footprint): boolean {
+  reserve(root: Transaction, footprint: Footprint): boolean {
     const earlier = root.reservation
     if (earlier) footprint.include(earlier.footprint)
     root.reservation = this.reservations.request(root, footprint, root.task.priority, earlier)
@@ -71,20 +71,20 @@ export class Reserving {
   }
 
   /** Reserves records for a run that is about to start. False if it must wait instead, and then `resume` is due. */
-  reserveAtStart(root: Ticket, footprint: Footprint): boolean {
+  reserveAtStart(root: Transaction, footprint: Footprint): boolean {
     root.tried().isHolder = true
     return this.reserve(root, footprint) && !this.obstacleTo(root)
   }
 
   /** Gives up a root's reservation, but not its hold in the cluster. Call `grant` afterwards. */
-  passOn(root: Ticket): void {
+  passOn(root: Transaction): void {
     const { reservation } = root
     this.stopWaiting(root)
     root.reservation = undefined
     if (reservation) this.reservations.release(reservation)
   }
 
-  release(root: Ticket): void {
+  release(root: Transaction): void {
     const hasReservation = root.reservation !== undefined
     this.releaseHold(root)
     this.passOn(root)
@@ -116,7 +116,7 @@ export class Reserving {
    * Gives a root its place among the units of all nodes: only the holds of earlier ones keep its commit waiting.
    * Ranks go by the clock, so that the unit that has been losing or waiting longest goes first.
    */
-  rank(root: Ticket): number {
+  rank(root: Transaction): number {
     this.lastRank = Math.max(this.lastRank + 1, Date.now() * 1024)
     const rank = this.ranks.get(root) ?? this.lastRank
     this.ranks.set(root, rank)
@@ -129,7 +129,7 @@ export class Reserving {
   }
 
   /** Queues a suspended root for its next run, once that can read what it has reserved. */
-  resume(root: Ticket): void {
+  resume(root: Transaction): void {
     const { reservation, trials } = root
     const obstacle = this.obstacleTo(root)
     if (obstacle) {
@@ -142,25 +142,25 @@ export class Reserving {
   }
 
   /** Whether a run with a reservation may read writes that are not durable yet. */
-  mayReadAhead(root: Ticket): boolean {
+  mayReadAhead(root: Transaction): boolean {
     const { conflicts, usesSql } = root.tried()
     const isWary = conflicts >= WARY_AFTER || this.machine.clock.now < this.distrustUntil
     return !isWary && !usesSql && !root.whyOnce && !root.keyword.contention.needsDurable
   }
 
-  wait(root: Ticket): void {
+  wait(root: Transaction): void {
     const bytes = root.chain?.bytes ?? 0
     this.waitingBytes += bytes - (this.waiting.get(root) ?? 0)
     this.waiting.set(root, bytes)
   }
 
-  stopWaiting(root: Ticket): void {
+  stopWaiting(root: Transaction): void {
     if (this.waiting.size === 0) return
     this.waitingBytes -= this.waiting.get(root) ?? 0
     this.waiting.delete(root)
   }
 
-  private obstacleTo(root: Ticket): Entry | undefined {
+  private obstacleTo(root: Transaction): Entry | undefined {
     if (!root.reservation) return undefined
     const mayReadAhead = this.mayReadAhead(root)
     // A unit on the host reads ahead record by record, and not in a scan.
@@ -172,7 +172,7 @@ export class Reserving {
     )
   }
 
-  private holdInCluster(root: Ticket, footprint: Footprint): void {
+  private holdInCluster(root: Transaction, footprint: Footprint): void {
     const { config, clock } = this.machine
     const { cluster } = config.store
     if (!cluster) {
@@ -192,13 +192,13 @@ export class Reserving {
     cluster.hold(rank, footprint).then(go, go)
   }
 
-  private releaseHold({ trials }: Ticket): void {
+  private releaseHold({ trials }: Transaction): void {
     if (trials?.rank === undefined) return
     this.machine.config.store.cluster?.release(trials.rank)
     trials.rank = undefined
   }
 
-  private start(root: Ticket): void {
+  private start(root: Transaction): void {
     const { scheduler, clock, terminator, isStopping } = this.machine
     // One that was turned away at its dispatch is resumed once its seat has been taken back.
     if (root.task.state !== 'suspended') return

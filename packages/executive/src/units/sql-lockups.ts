@@ -2,13 +2,13 @@ import type { Task } from '@tpos/kernel'
 import { TposError } from '@tpos/protocol'
 import type { SqlSession } from '@tpos/store'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import type { Chain, Member } from './chain.js'
 
 /** How often one transaction is started again to end such a lockup. */
 const MAX_RESTARTS = 50
 
-type Awaited = Map<Task<Ticket>, Task<Ticket>[]>
+type Awaited = Map<Task<Transaction>, Task<Transaction>[]>
 type Waits = ReadonlyMap<SqlSession, SqlSession[]>
 
 /**
@@ -17,8 +17,8 @@ type Waits = ReadonlyMap<SqlSession, SqlSession[]>
  */
 export class SqlLockups {
   private readonly chains = new WeakMap<SqlSession, Chain>()
-  private readonly restarts = new WeakMap<Ticket, number>()
-  private suspected = new Set<Task<Ticket>>()
+  private readonly restarts = new WeakMap<Transaction, number>()
+  private suspected = new Set<Task<Transaction>>()
   private isAsking = false
 
   constructor(
@@ -56,7 +56,7 @@ export class SqlLockups {
   /** An embrace must be seen twice, since word that a handler has moved may be on its way. */
   private examine(waits: Waits): void {
     const awaited = this.awaited()
-    const blockers = new Map<Ticket, Chain[]>()
+    const blockers = new Map<Transaction, Chain[]>()
     for (const session of waits.keys()) {
       const chain = this.runningChainOf(session)
       const holders = chain && this.holdersFor(session, waits)
@@ -73,7 +73,7 @@ export class SqlLockups {
     this.suspected = new Set(stuck)
     if (seated.length === 0) return
     this.suspected.clear()
-    const holders = new Set(seated.flatMap((ticket) => blockers.get(ticket) ?? []))
+    const holders = new Set(seated.flatMap((transaction) => blockers.get(transaction) ?? []))
     this.breakUp(
       seated.map(({ root }) => root),
       [...holders].filter((chain) => handlersOf(chain).some(({ task }) => !task.copy)).map(({ root }) => root),
@@ -81,8 +81,8 @@ export class SqlLockups {
   }
 
   /** Freeing one seat undoes least. But a transaction that outranks the members takes its seat back, so each is tried only once. */
-  private breakUp(seated: Ticket[], holders: Ticket[]): void {
-    const mayRestart = (root: Ticket): boolean => !root.whyOnce && (this.restarts.get(root) ?? 0) < MAX_RESTARTS
+  private breakUp(seated: Transaction[], holders: Transaction[]): void {
+    const mayRestart = (root: Transaction): boolean => !root.whyOnce && (this.restarts.get(root) ?? 0) < MAX_RESTARTS
     const fresh = seated.filter((root) => mayRestart(root) && !this.restarts.has(root))
     const choices = [fresh.slice(0, 1), holders.filter(mayRestart), seated.filter(mayRestart).slice(0, 1)]
     const victims = choices.find((roots) => roots.length > 0)
@@ -91,12 +91,12 @@ export class SqlLockups {
       for (const root of victims) this.restart(root)
       return
     }
-    const root = seated[0] as Ticket
+    const root = seated[0] as Transaction
     const text = `${root.name} was aborted to end a lockup: it held a seat and waited in \`tx.sql\` for a unit whose member needed that seat. Spawn before the first statement, or raise \`pool\` or the processor's \`concurrency\`.`
     this.machine.terminator.abort(root, new TposError('LOCKUP', text))
   }
 
-  private restart(root: Ticket): void {
+  private restart(root: Transaction): void {
     this.restarts.set(root, (this.restarts.get(root) ?? 0) + 1)
     this.machine.terminator.restart(root)
     // It keeps the attempts that it has for lost copies.
@@ -123,6 +123,6 @@ export class SqlLockups {
   }
 }
 
-function handlersOf({ root, members = new Set(), result }: Chain): Ticket[] {
+function handlersOf({ root, members = new Set(), result }: Chain): Transaction[] {
   return result === undefined ? [root, ...members] : [...members]
 }

@@ -1,6 +1,6 @@
 import { Mode } from '@tpos/link'
 import type { Machine } from '../machine.js'
-import type { Ticket } from '../transaction/transaction.js'
+import type { Transaction } from '../transaction/transaction.js'
 import type { Reserving } from './reserving.js'
 
 /**
@@ -10,26 +10,27 @@ import type { Reserving } from './reserving.js'
 export class Starts {
   /** First runs that have reserved their records. */
   holds = 0
-  private readonly diverted: Ticket[] = []
+  private readonly diverted: Transaction[] = []
 
   constructor(
     private readonly machine: Pick<Machine, 'clock' | 'scheduler' | 'advanceSoon'>,
     private readonly reserving: Reserving,
   ) {}
 
-  /** Sets the ticket's mode. False if it must not go to its copy, and then `divert` is due after the scheduler's pass. */
-  allow(ticket: Ticket): boolean {
-    const { contention } = ticket.keyword
-    if (ticket.root !== ticket) return true
-    const footprint = contention.hasForecast && !ticket.reservation ? contention.footprintOf(ticket) : undefined
+  /** Sets the transaction's mode. False if it must not go to its copy, and then `divert` is due after the scheduler's pass. */
+  allow(transaction: Transaction): boolean {
+    const { contention } = transaction.keyword
+    if (transaction.root !== transaction) return true
+    const footprint =
+      contention.hasForecast && !transaction.reservation ? contention.footprintOf(transaction) : undefined
     if (footprint) this.holds++
-    if (footprint && !this.reserving.reserveAtStart(ticket, footprint)) {
-      if (this.diverted.push(ticket) === 1) this.machine.advanceSoon()
+    if (footprint && !this.reserving.reserveAtStart(transaction, footprint)) {
+      if (this.diverted.push(transaction) === 1) this.machine.advanceSoon()
       return false
     }
-    ticket.mode = ticket.keyed || ticket.job || ticket.options.dialog ? Mode.isRecorded : 0
-    if (ticket.reservation) ticket.mode |= this.reserving.mayReadAhead(ticket) ? Mode.readsAhead : 0
-    else if (contention.takesTurns && !ticket.whyOnce) ticket.mode |= Mode.readsAhead | Mode.takesTurns
+    transaction.mode = transaction.keyed || transaction.job || transaction.options.dialog ? Mode.isRecorded : 0
+    if (transaction.reservation) transaction.mode |= this.reserving.mayReadAhead(transaction) ? Mode.readsAhead : 0
+    else if (contention.takesTurns && !transaction.whyOnce) transaction.mode |= Mode.readsAhead | Mode.takesTurns
     return true
   }
 
@@ -37,11 +38,11 @@ export class Starts {
   divert(): void {
     if (this.diverted.length === 0) return
     const { scheduler, clock } = this.machine
-    for (const ticket of this.diverted.splice(0)) {
-      if (ticket.settled) continue
-      scheduler.recall(ticket.task, clock.now)
-      scheduler.suspend(ticket.task, clock.now)
-      if (ticket.reservation?.isGranted) this.reserving.resume(ticket)
+    for (const transaction of this.diverted.splice(0)) {
+      if (transaction.settled) continue
+      scheduler.recall(transaction.task, clock.now)
+      scheduler.suspend(transaction.task, clock.now)
+      if (transaction.reservation?.isGranted) this.reserving.resume(transaction)
     }
     this.machine.advanceSoon()
   }
