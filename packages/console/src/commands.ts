@@ -95,12 +95,12 @@ export class Commands {
 
   /** A command that changes something is logged as a warning, so that the default logger shows it. */
   async give(command: Command, args: unknown[], who: { by: string; address?: string | undefined }): Promise<unknown> {
-    const { config, isStopping } = this.engine
+    const { config, closing } = this.engine
     const onlyReads = COMMANDS[command]
     const log = (outcome: string): void =>
       writeLog(config.logger, onlyReads ? 'debug' : 'warn', { ...who, command, args }, outcome)
     try {
-      if (isStopping && !onlyReads) throw closedError()
+      if (closing.isStopping && !onlyReads) throw closedError()
       log(`${show(who.by)} gives the master command ${command}`)
       if (!onlyReads) given.publish({ ...who, command, args })
       return await (this.master[command] as (...args: unknown[]) => Promise<unknown>)(...args)

@@ -18,14 +18,14 @@ export class Controls {
     if (route.fullName.startsWith('$')) throw badConfig(`${route.fullName} is a service, and cannot be paused.`)
     scheduler.hold(route.scheduled, clock.read())
     claimedJobs.giveBack()
-    this.machine.advanceSoon()
+    this.machine.loop.advanceSoon()
   }
 
   resume(keyword: string): void {
     const { catalog, scheduler, claimer, clock } = this.machine
     scheduler.release(catalog.known(keyword).scheduled, clock.read())
     claimer.survey()
-    this.machine.advanceSoon()
+    this.machine.loop.advanceSoon()
   }
 
   /** It holds for the calls that wait, too, unless they have a priority of their own. */
@@ -36,7 +36,7 @@ export class Controls {
     scheduler.adjust(scheduled, settings, followsKeyword)
     // A thread cannot take back a low priority of the operating system.
     if (isNiced(owner.processor) !== wasNiced) owner.retireCopies()
-    this.machine.advanceSoon()
+    this.machine.loop.advanceSoon()
   }
 
   /** False if it has ended, or its commit has begun. */

@@ -11,7 +11,9 @@ import type { LiveProcessor } from './copies/live-processor.js'
 import { MemoryWatch } from './copies/memory-watch.js'
 import { Reloader } from './copies/reloader.js'
 import { Clock, type Pace } from './host/clock.js'
+import { Ids } from './host/ids.js'
 import { writeLog } from './host/logger.js'
+import { Loop } from './host/loop.js'
 import { ClaimedJobs } from './jobs/claimed-jobs.js'
 import { Claimer } from './jobs/claimer.js'
 import { ClusterWatch } from './jobs/cluster-watch.js'
@@ -48,7 +50,13 @@ const RESOLVED = Promise.resolve()
 
 /** Drives the kernel with real threads and the clock: admit, allocate, dispatch, run, commit, reply. */
 export class Executive implements Machine {
-  readonly clock = new Clock(() => this.tick())
+  readonly store = this.config.store
+  readonly logger = this.config.logger
+  readonly chance = this.config.chance
+  readonly ids = new Ids(this.config.time, this.chance)
+  readonly clock = new Clock(this.config.time, () => this.tick())
+  readonly closing: { closesAt: number | undefined; isStopping: boolean } = { closesAt: undefined, isStopping: false }
+  readonly loop = new Loop(this.clock, this.closing, () => this.pass())
   readonly scheduler: Scheduler<Transaction>
   readonly terminator: Terminator = new Terminator(this)
   readonly catalog: Catalog = new Catalog(this)
@@ -71,16 +79,13 @@ export class Executive implements Machine {
   readonly copies = new Set<LiveCopy>()
   readonly assigned = new Map<Copy<Transaction>, LiveCopy>()
   onTurn: ((terminal: string) => void) | undefined
-  closesAt: number | undefined
-  isStopping = false
-  private readonly memory = new MemoryWatch()
+  private readonly memory = new MemoryWatch(this.config.residentBytes)
   /** Copies stopped in this pass, for a load that replaces them to wait on. */
   private readonly swappedOut = new WeakMap<Copy<Transaction>, LiveCopy>()
   private readonly clusterWatch: ClusterWatch | undefined
   private isStarting = true
   private hasComplained = false
   private owesShutdown = false
-  private advancing = false
   private room: Gate | undefined
   private closed: Gate | undefined
 
@@ -108,7 +113,7 @@ export class Executive implements Machine {
     this.scheduler = new Scheduler({ core, cpus, policy, maxTasks, maxBytes }, this.driver())
     this.commitment = new Commitment(this, config.store)
     this.jobVerbs = new JobVerbs(this, config.store)
-    this.doubts = new Doubts(config.store, (unit) => this.commitment.commits.get(unit))
+    this.doubts = new Doubts(this.clock, config.store, (unit) => this.commitment.commits.get(unit))
     this.clusterWatch = config.store.cluster && new ClusterWatch(this, config.store.cluster)
     this.trace = config.trace === undefined ? undefined : new Trace(this, config.trace)
   }
@@ -161,7 +166,7 @@ export class Executive implements Machine {
     if (transaction.keyed) this.keys.enter(transaction)
     const promise = transaction.promise()
     this.observer.admitted(transaction, checked.traceparent)
-    this.advanceSoon()
+    this.loop.advanceSoon()
     return promise
   }
 
@@ -172,7 +177,7 @@ export class Executive implements Machine {
 
   /** Runs a service transaction, if the site has it. */
   async serve(name: Service, input: unknown, principal: Principal = {}): Promise<unknown> {
-    if (this.isStopping) throw closedError()
+    if (this.closing.isStopping) throw closedError()
     return this.catalog.find(name) && this.admit(this.catalog.route(name), input, principal)
   }
 
@@ -189,18 +194,17 @@ export class Executive implements Machine {
 
   async close(options: CloseOptions = {}): Promise<void> {
     const { grace = DEFAULT_GRACE_MS } = checkOptions(options, { grace: checks.duration }, 'close')
-    this.closesAt = Math.min(this.closesAt ?? Infinity, this.clock.read() + grace)
+    this.closing.closesAt = Math.min(this.closing.closesAt ?? Infinity, this.clock.read() + grace)
     this.closed ??= gate()
     this.resultWaiters.dismissLate()
     this.claimedJobs.giveBack()
     this.room?.reject(closedError())
     this.room = undefined
-    this.advanceSoon()
+    this.loop.advanceSoon()
     await this.closed.promise
   }
 
-  advance(): void {
-    if (this.isStopping) return
+  private pass(): void {
     const { scheduler } = this
     if (this.closed) this.rejectPaused()
     if (this.closed && scheduler.tasks === 0 && this.owesShutdown) {
@@ -209,7 +213,7 @@ export class Executive implements Machine {
         writeLog(this.config.logger, 'error', { err }, '$SHUTDOWN failed'),
       )
     }
-    if (this.closed && (scheduler.tasks === 0 || this.clock.now >= (this.closesAt as number))) {
+    if (this.closed && (scheduler.tasks === 0 || this.clock.now >= (this.closing.closesAt as number))) {
       void this.stop(this.closed)
       return
     }
@@ -221,20 +225,6 @@ export class Executive implements Machine {
       this.room.resolve()
       this.room = undefined
     }
-  }
-
-  // Calls made together are thus queued together: they go in order of priority, and share a dispatch.
-  advanceSoon(): void {
-    if (this.advancing || this.isStopping) return
-    this.advancing = true
-    this.clock.hurry('working')
-    void RESOLVED.then(this.advanceNow)
-  }
-
-  private readonly advanceNow = (): void => {
-    this.advancing = false
-    this.clock.read()
-    this.advance()
   }
 
   /** Room for the largest input that any keyword takes, so that the next call is sure to be admitted. */
@@ -291,7 +281,7 @@ export class Executive implements Machine {
     this.chains.tick(now)
     this.claimer.pump()
     this.trace?.flush()
-    this.advance()
+    this.loop.advance()
     const copies = [...this.copies]
     if (copies.some(({ seating }) => seating?.isCrowded)) return 'crowded'
     if (this.scheduler.tasks > 0 || this.isStarting || this.closed) return 'working'
@@ -299,7 +289,7 @@ export class Executive implements Machine {
   }
 
   private async stop(closed: Gate): Promise<void> {
-    this.isStopping = true
+    this.closing.isStopping = true
     const running = [...this.copies].flatMap(({ seating }) => seating?.runs.values() ?? [])
     for (const transaction of running) this.terminator.abort(transaction, closedError(transaction))
     this.rejectWaiters()

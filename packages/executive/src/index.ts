@@ -2,6 +2,7 @@ export { checkMailbox, delay, type LogLevel, mailboxOfUser, type Service } from 
 export { authorize, NOBODY, type Principal } from './admission/authority.js'
 export { keyOf } from './admission/keys.js'
 export { type CloseOptions, Executive } from './executive.js'
+export type { Chance } from './host/chance.js'
 export { type Logger, writeLog } from './host/logger.js'
 export { doubtedId } from './jobs/doubts.js'
 export type { FailedOptions, JobStatus, ResultOptions, SubmitOptions } from './jobs/job-verbs.js'

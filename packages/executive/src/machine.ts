@@ -1,10 +1,16 @@
 import type { Copy, Scheduler } from '@tpos/kernel'
+import type { Store } from '@tpos/store'
 import type { InputSpace } from './admission/input-space.js'
 import type { Keys } from './admission/keys.js'
 import type { Catalog } from './copies/catalog.js'
 import type { LiveCopy } from './copies/live-copy.js'
 import type { Reloader } from './copies/reloader.js'
+import type { Chance } from './host/chance.js'
 import type { Clock } from './host/clock.js'
+import type { Closing } from './host/closing.js'
+import type { Ids } from './host/ids.js'
+import type { Logger } from './host/logger.js'
+import type { Loop } from './host/loop.js'
 import type { ClaimedJobs } from './jobs/claimed-jobs.js'
 import type { Claimer } from './jobs/claimer.js'
 import type { Doubts } from './jobs/doubts.js'
@@ -47,12 +53,10 @@ export interface Machine {
   readonly copies: Set<LiveCopy>
   /** Those of them that stand for a copy in the scheduler. */
   readonly assigned: Map<Copy<Transaction>, LiveCopy>
-  /** When `close` stops waiting for work, once it has been called. */
-  readonly closesAt: number | undefined
-  /** Set once `close` has stopped waiting for work. Nothing is loaded or dispatched after that. */
-  readonly isStopping: boolean
-  /** Runs the scheduler now. Not for use from within the scheduler, or while a link is delivering. */
-  advance(): void
-  /** Runs it once the present synchronous work is done. */
-  advanceSoon(): void
+  readonly closing: Closing
+  readonly loop: Loop
+  readonly store: Store
+  readonly logger: Logger
+  readonly ids: Ids
+  readonly chance: Chance
 }

@@ -1,6 +1,6 @@
 import { type Authenticate, originList } from '@tpos/cam'
 import type { Policy, PolicyName } from '@tpos/kernel'
-import { isKeyword, type KeywordSettings, type LinkMaker, type Settings } from '@tpos/link'
+import { isKeyword, type KeywordSettings, type LinkMaker, type Settings, systemTime, type Time } from '@tpos/link'
 import type { ProcessorSettings } from '@tpos/processor'
 import {
   badConfig,
@@ -16,6 +16,7 @@ import {
 import type { Store } from '@tpos/store'
 import { readSiteKeywords, SITE_SETTINGS } from './copies/settings.js'
 import { createStore, storeOption } from './create-store.js'
+import { type Chance, systemChance } from './host/chance.js'
 import { isLogger, type Logger, stderrLogger } from './host/logger.js'
 import { hostCpus, hostMemory, isInspectorOpen } from './host/machine-limits.js'
 
@@ -113,6 +114,10 @@ export interface Config {
   readonly origins: readonly string[]
   readonly terminals: Record<keyof TerminalOptions, number>
   readonly logger: Logger
+  readonly time: Time
+  readonly chance: Chance
+  /** The process's resident memory. */
+  readonly residentBytes: () => number
 }
 
 const isModule = (value: unknown): boolean => value instanceof URL || (typeof value === 'string' && value !== '')
@@ -193,6 +198,9 @@ export function readConfig(options: ExecutiveOptions): Config {
       ...checkOptions(given.terminals ?? {}, TERMINALS, '`terminals`'),
     },
     logger,
+    time: systemTime,
+    chance: systemChance,
+    residentBytes: process.memoryUsage.rss,
   }
 }
 

@@ -92,8 +92,8 @@ export class Front {
 
   /** Another user's job does not exist for an outsider, nor does one of their own that only a keyword could have started. */
   async job(who: Outsider, id: string): Promise<JobRecord | undefined> {
-    const { resultWaiters, jobVerbs, catalog, closesAt } = this.engine
-    if (closesAt !== undefined) throw closedError()
+    const { resultWaiters, jobVerbs, catalog, closing } = this.engine
+    if (closing.closesAt !== undefined) throw closedError()
     // The id of a commit in doubt belongs to nobody. It tells only whether that committed.
     if (id.includes('.')) return resultWaiters.result(id, undefined, undefined).then(() => undefined)
     const job = id === '' ? undefined : await jobVerbs.find(id)

@@ -81,7 +81,7 @@ export class Routes {
     const refusal = wrongMethod(request, allow)
     if (refusal) return refusal
     if (verb === 'health')
-      return this.front.engine.closesAt === undefined && !this.node.areListenersClosed
+      return this.front.engine.closing.closesAt === undefined && !this.node.areListenersClosed
         ? respond(200, '{"status":"ok"}')
         : respond(503, '{"status":"closing"}')
     if (this.node.areListenersClosed)

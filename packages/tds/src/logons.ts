@@ -68,7 +68,7 @@ export class Logons {
   /** Runs a service transaction whose outcome changes nothing. */
   async tell(name: Service, station: Station, details?: object): Promise<unknown> {
     const { engine } = this.front
-    if (engine.closesAt !== undefined) return undefined
+    if (engine.closing.closesAt !== undefined) return undefined
     return engine.serve(name, { ...station.description, ...details }, station.who).catch((err) => {
       writeLog(engine.config.logger, 'error', { err }, `${name} failed: ${messageOf(err)}`)
     })
@@ -118,7 +118,7 @@ export class Logons {
     const who = outsiderOf(offer.identity)
     const { client, terminal, force, place: earlier, sent = 0 } = checkOptions(offer.option, LOGON, 'a logon')
     if (client === undefined) throw new CamError('REJECTED', 'a logon needs a `client`.')
-    if (engine.closesAt !== undefined) throw new CamError('MAILBOX_DISABLED', 'the server is closing.')
+    if (engine.closing.closesAt !== undefined) throw new CamError('MAILBOX_DISABLED', 'the server is closing.')
     const name = JSON.stringify([who.user, client])
     if (this.isBarred && !this.stations.has(name))
       throw new CamError('MAILBOX_DISABLED', 'new logons are barred for now.')

@@ -68,7 +68,7 @@ export class Monitor {
 
   async connect<P>(options: LocalLogonOptions = {}): Promise<Terminal<P>> {
     const { user, roles = [], ...logon } = checkOptions(options, LOCAL_LOGON, 'connect')
-    if (this.engine.closesAt !== undefined) throw closedError()
+    if (this.engine.closing.closesAt !== undefined) throw closedError()
     return openTerminal({
       ...logon,
       reconnect: 0,
@@ -77,7 +77,7 @@ export class Monitor {
   }
 
   async listen(options?: ListenOptions): Promise<Listener> {
-    if (this.engine.closesAt !== undefined) throw closedError()
+    if (this.engine.closing.closesAt !== undefined) throw closedError()
     return this.node.listenWith(options, this.routes.handle, this.engine.config.origins)
   }
 

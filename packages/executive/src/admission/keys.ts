@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto'
-import { setTimeout } from 'node:timers'
 import { ChurnMap, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { Batcher, type Cluster, type JobRecord, keyReused, type NewJob, type Verdict } from '@tpos/store'
 import type { Machine } from '../machine.js'
@@ -53,8 +52,8 @@ export class Keys {
   private readonly waiting = new ChurnMap<Transaction, true>()
 
   private readonly takings = new Batcher<string, boolean>(
-    (ids) => (this.machine.config.store.cluster as Cluster).takeKeys(ids),
-    () => this.machine.advanceSoon(),
+    (ids) => (this.machine.store.cluster as Cluster).takeKeys(ids),
+    () => this.machine.loop.advanceSoon(),
   )
 
   constructor(private readonly machine: Machine) {}
@@ -152,7 +151,7 @@ export class Keys {
       )
     } else {
       this.holds.set(id, { holder: transaction, fingerprint, freed: undefined })
-      if (this.machine.config.store.cluster) this.takeFromOthers(transaction, id)
+      if (this.machine.store.cluster) this.takeFromOthers(transaction, id)
       else this.start(transaction)
     }
   }
@@ -161,7 +160,7 @@ export class Keys {
     if (transaction.settled) return
     this.repeats++
     this.machine.terminator.commit(transaction, result)
-    this.machine.advanceSoon()
+    this.machine.loop.advanceSoon()
   }
 
   private takeFromOthers(transaction: Transaction, id: string): void {
@@ -173,7 +172,7 @@ export class Keys {
         hold.isTaking = false
         if (isOurs && !transaction.settled) return this.start(transaction)
         this.free(id, transaction)
-        if (!transaction.settled) setTimeout(() => this.lookUp(transaction), LOOK_AGAIN_MS)
+        if (!transaction.settled) this.machine.clock.time.after(LOOK_AGAIN_MS, () => this.lookUp(transaction))
       },
       failed: (error) => {
         hold.isTaking = false
@@ -192,7 +191,7 @@ export class Keys {
     const hold = this.holds.get(id)
     if (hold?.holder !== holder || hold.isTaking) return
     this.holds.delete(id)
-    if (typeof holder !== 'function') this.machine.config.store.cluster?.freeKey(id)
+    if (typeof holder !== 'function') this.machine.store.cluster?.freeKey(id)
     hold.freed?.resolve()
   }
 }

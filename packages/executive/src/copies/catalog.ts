@@ -170,7 +170,7 @@ export class Catalog {
   }
 
   private warn(err: unknown): void {
-    if (this.machine.isStopping) return
-    writeLog(this.machine.config.logger, 'warn', { err }, `an optional processor is unavailable: ${messageOf(err)}`)
+    if (this.machine.closing.isStopping) return
+    writeLog(this.machine.logger, 'warn', { err }, `an optional processor is unavailable: ${messageOf(err)}`)
   }
 }

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf } from '@tpos/protocol'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
@@ -15,18 +14,18 @@ const RETRY_MS = 2000
  */
 export async function watchFiles(machine: Machine, owner: LiveProcessor): Promise<void> {
   let refusal: { signature: string; message: string; retryAt: number } | undefined
-  for (let last = ''; machine.closesAt === undefined; await sleep(LOOK_EVERY_MS, undefined, { ref: false })) {
+  for (let last = ''; machine.closing.closesAt === undefined; await machine.clock.sleep(LOOK_EVERY_MS, false)) {
     const { sources } = owner.version
     const signature = await signatureOf(sources?.paths ?? [])
     const isSteady = signature === last
     last = signature
     if (!sources || signature === sources.signature || !isSteady) continue
     const earlier = refusal?.signature === signature ? refusal : undefined
-    if (earlier && performance.now() < earlier.retryAt) continue
+    if (earlier && machine.clock.read() < earlier.retryAt) continue
     await machine.reloader.reloadProcessor(owner).catch((error) => {
-      refusal = { signature, message: messageOf(error), retryAt: performance.now() + RETRY_MS }
-      if (machine.closesAt === undefined && refusal.message !== earlier?.message)
-        writeLog(machine.config.logger, 'error', {}, refusal.message)
+      refusal = { signature, message: messageOf(error), retryAt: machine.clock.read() + RETRY_MS }
+      if (machine.closing.closesAt === undefined && refusal.message !== earlier?.message)
+        writeLog(machine.logger, 'error', {}, refusal.message)
     })
   }
 }

@@ -1,4 +1,3 @@
-import { clearTimeout, setTimeout } from 'node:timers'
 import type { Copy } from '@tpos/kernel'
 import {
   heapLimitMiB,
@@ -15,6 +14,7 @@ import {
   SETTLE_MS,
   type Setup,
   ThreadLink,
+  type Timer,
 } from '@tpos/link'
 import { type Encoded, formatSize, MAX_TIMER_MS, messageOf, show, TposError, unpackError } from '@tpos/protocol'
 import { writeLog } from '../host/logger.js'
@@ -51,7 +51,7 @@ export class LiveCopy implements LinkListener {
   private onLost: ((fault: Fault, seating: Seating) => void) | undefined
   /** The step of loading that is under way. */
   private step: { resolve(report: Report): void; reject(error: unknown): void } | undefined
-  private limit: NodeJS.Timeout | undefined
+  private limit: Timer | undefined
   private state: 'open' | 'closing' | 'ending' = 'open'
   private fault: Fault | undefined
   /** Its transactions have been dealt with. Its thread may live on for an addon, but only its log lines count. */
@@ -78,7 +78,7 @@ export class LiveCopy implements LinkListener {
         ? new ProcessLink(this, machine.config.isDebugging, this.heapLimitMiB)
         : new ThreadLink(this, this.heapLimitMiB))
     machine.copies.add(this)
-    machine.advanceSoon()
+    machine.loop.advanceSoon()
   }
 
   get isOpen(): boolean {
@@ -104,16 +104,16 @@ export class LiveCopy implements LinkListener {
     if (this.isProfiling) throw new TposError('OVERLOADED', 'this copy is being profiled already.')
     this.isProfiling = true
     // Nothing else need be keeping the process alive.
-    let timer: NodeJS.Timeout | undefined
+    let timer: Timer | undefined
     const late = new Promise<undefined>((resolve) => {
-      timer = setTimeout(resolve, ms + PROFILE_LATE_MS, undefined)
+      timer = this.machine.clock.time.after(ms + PROFILE_LATE_MS, () => resolve(undefined))
     })
     try {
       const profile = await Promise.race([this.link.profile?.(ms, ms + PROFILE_LATE_MS), late])
       if (profile) return profile
       throw new TposError('INTERRUPTED', 'the copy ended, or stayed blocked, before its profile was taken.')
     } finally {
-      clearTimeout(timer)
+      timer?.cancel()
       this.isProfiling = false
     }
   }
@@ -162,7 +162,7 @@ export class LiveCopy implements LinkListener {
   }
 
   delivered(): void {
-    this.machine.advance()
+    this.machine.loop.advance()
   }
 
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
@@ -244,7 +244,7 @@ export class LiveCopy implements LinkListener {
     if (this.state === 'ending') return
     this.state = 'ending'
     this.fault = fault
-    clearTimeout(this.limit)
+    this.limit?.cancel()
     const { machine, seating, step } = this
     const run = fault?.culprit ?? 0
     const culprit = seating?.runs.get(run) ?? seating?.stopping.get(run)
@@ -254,7 +254,7 @@ export class LiveCopy implements LinkListener {
     const { reprieve } = this.link
     void reprieve?.over.then((hasFinished) => hasFinished || this.log('warn', {}, ADDON_CUT_OFF))
     // Nothing else need be keeping the process alive, and someone may be waiting for the end.
-    const startPatience = (): NodeJS.Timeout => setTimeout(this.markEnded, EXIT_MS)
+    const startPatience = (): Timer => machine.clock.time.after(EXIT_MS, this.markEnded)
     const patience = reprieve?.over.then(startPatience) ?? startPatience()
     void killed.then(async () => {
       this.isWrittenOff = true
@@ -262,9 +262,9 @@ export class LiveCopy implements LinkListener {
       if (fault && !step) this.log('warn', fields, `a copy was lost: ${fault.how}`)
       if (fault && seating) this.onLost?.(fault, seating)
       if (seating) channels.unload.publish({ processor: this.name, copy: seating.copy.id, fault: fault?.how })
-      machine.advance()
+      machine.loop.advance()
       await this.link.gone
-      clearTimeout(await patience)
+      ;(await patience).cancel()
       this.markEnded()
     })
     void this.ended.then(() => machine.copies.delete(this))
@@ -284,14 +284,14 @@ export class LiveCopy implements LinkListener {
       })
     } finally {
       this.step = undefined
-      if (this.isOpen) clearTimeout(this.limit)
+      if (this.isOpen) this.limit?.cancel()
     }
   }
 
   private setLimit(ms: number, how: string): void {
-    clearTimeout(this.limit)
+    this.limit?.cancel()
     if (ms <= MAX_TIMER_MS && !(this.machine.config.isDebugging && this.isOpen))
-      this.limit = setTimeout(() => this.end({ code: 'CRASHED', how }), ms)
+      this.limit = this.machine.clock.time.after(ms, () => this.end({ code: 'CRASHED', how }))
   }
 
   private loadError(): TposError {
@@ -299,7 +299,7 @@ export class LiveCopy implements LinkListener {
   }
 
   private log(level: LogLevel, fields: object, message: string): void {
-    writeLog(this.machine.config.logger, level, { processor: this.name, ...fields }, message)
+    writeLog(this.machine.logger, level, { processor: this.name, ...fields }, message)
   }
 }
 

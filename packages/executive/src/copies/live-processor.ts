@@ -1,5 +1,5 @@
-import { clearTimeout, setTimeout } from 'node:timers'
 import { type Copy, DEFAULT_BYPASS, DEFAULT_PRIORITY, isNiced, type Keyword, type Processor } from '@tpos/kernel'
+import type { Timer } from '@tpos/link'
 import { MiB, messageOf, show, TposError } from '@tpos/protocol'
 import { backoffMs } from '../host/backoff.js'
 import { writeLog } from '../host/logger.js'
@@ -42,7 +42,7 @@ export class LiveProcessor {
   /** Every route that it has had, by the index that copies know it by. */
   private readonly slots: Route[] = []
   /** The copy that a reload has set up, until it is put to use. */
-  private spare: { readonly live: LiveCopy; readonly timer: NodeJS.Timeout } | undefined
+  private spare: { readonly live: LiveCopy; readonly timer: Timer } | undefined
   private readonly closing = new Set<Promise<void>>()
   private failures = 0
   private backingOff = false
@@ -67,7 +67,7 @@ export class LiveProcessor {
     const maxBatch = isolation === 'process' ? 1 : undefined
     if (core < MiB) {
       const advice = `a core of ${core} bytes is less than any copy needs. A number is bytes; for more, write '${core}MiB'`
-      writeLog(machine.config.logger, 'warn', { processor: name }, advice)
+      writeLog(machine.logger, 'warn', { processor: name }, advice)
     }
     this.name = name
     this.isolation = isolation
@@ -87,7 +87,7 @@ export class LiveProcessor {
   }
 
   startCopy(): LiveCopy {
-    if (this.machine.isStopping) throw closedError()
+    if (this.machine.closing.isStopping) throw closedError()
     return new LiveCopy(this.machine, this.name, this.isolation, this.processor.size, this.listing.local)
   }
 
@@ -140,14 +140,14 @@ export class LiveProcessor {
   startWith(live: LiveCopy): void {
     const { scheduler, clock } = this.machine
     void this.takeSpare()?.close()
-    this.spare = { live, timer: setTimeout(() => this.takeSpare()?.close(), SPARE_MS).unref() }
+    this.spare = { live, timer: clock.time.after(SPARE_MS, () => this.takeSpare()?.close(), false) }
     this.outage = undefined
     this.failures = 0
     this.retireCopies()
     scheduler.setLoadable(this.processor, true)
     scheduler.run(clock.now)
     if (this.processor.copies.every(({ retiring }) => retiring)) scheduler.preload(this.processor, clock.now)
-    this.machine.advanceSoon()
+    this.machine.loop.advanceSoon()
   }
 
   /** They finish what they have, and new ones take the rest. */
@@ -176,7 +176,7 @@ export class LiveProcessor {
   load(copy: Copy<Transaction>, after: Promise<void>[]): void {
     const loading = this.bringUp(copy, after)
     this.firstLoads?.push(loading)
-    if (!this.firstLoads) loading.catch((err) => writeLog(this.machine.config.logger, 'error', { err }, messageOf(err)))
+    if (!this.firstLoads) loading.catch((err) => writeLog(this.machine.logger, 'error', { err }, messageOf(err)))
   }
 
   /** The next copy waits for this one's teardown, in case they would fight over a file or a port. */
@@ -193,7 +193,7 @@ export class LiveProcessor {
     try {
       // Even with nothing to wait for, this steps out of the scheduler's pass.
       await Promise.all([...after, ...this.closing])
-      if (machine.isStopping) throw closedError()
+      if (machine.closing.isStopping) throw closedError()
       const isFresh = !this.probe && !this.spare
       const live = await this.prepare()
       const loadedAt = clock.read()
@@ -204,9 +204,9 @@ export class LiveProcessor {
       scheduler.loaded(copy, loadedAt)
     } catch (error) {
       scheduler.unloaded(copy)
-      if (!machine.isStopping) throw this.failed(error)
+      if (!machine.closing.isStopping) throw this.failed(error)
     } finally {
-      machine.advance()
+      machine.loop.advance()
     }
   }
 
@@ -235,7 +235,7 @@ export class LiveProcessor {
 
   private takeSpare(): LiveCopy | undefined {
     const { live, timer } = this.spare ?? {}
-    clearTimeout(timer)
+    timer?.cancel()
     this.spare = undefined
     return live?.isOpen ? live : undefined
   }
@@ -279,15 +279,13 @@ export class LiveProcessor {
     const { machine, processor } = this
     this.backingOff = true
     machine.scheduler.setLoadable(processor, false)
-    setTimeout(
-      () => {
-        this.backingOff = false
-        this.outage = undefined
-        machine.scheduler.setLoadable(processor, true)
-        machine.advance()
-      },
-      backoffMs(++this.failures),
-    ).unref()
+    const tryAgain = (): void => {
+      this.backingOff = false
+      this.outage = undefined
+      machine.scheduler.setLoadable(processor, true)
+      machine.loop.advance()
+    }
+    machine.clock.time.after(backoffMs(++this.failures), tryAgain, false)
   }
 }
 

@@ -51,10 +51,12 @@ export class MemoryWatch {
   private nextReadingAt = 0
   private nextRoundAt = 0
 
+  constructor(private readonly residentBytes: () => number) {}
+
   tick(now: number, copies: ReadonlySet<LiveCopy>): void {
     if (now < this.nextReadingAt) return
     this.nextReadingAt = now + RSS_PERIOD_MS
-    const rss = process.memoryUsage.rss()
+    const rss = this.residentBytes()
     let headroom = Infinity
     for (const copy of copies) headroom = Math.min(headroom, copy.gauge.headroom)
     this.lowestRss = Math.min(this.lowestRss, rss)

@@ -57,7 +57,7 @@ export class Reloader {
 
   private async replace(owner: LiveProcessor): Promise<void> {
     const { machine } = this
-    if (machine.closesAt !== undefined) throw closedError()
+    if (machine.closing.closesAt !== undefined) throw closedError()
     const oldRoutes = owner.routes
     let probe: Probe | undefined
     try {
@@ -71,13 +71,13 @@ export class Reloader {
       }
       const { live } = probe
       await owner.setUp(live, version, limits, owner.wouldBeNiced(limits))
-      if (machine.closesAt !== undefined) throw closedError()
+      if (machine.closing.closesAt !== undefined) throw closedError()
       this.checkFits(owner, version.manifest, limits)
       machine.catalog.relist(owner, () => owner.adopt(version, limits))
       owner.startWith(live)
     } catch (cause) {
       void probe?.live.close()
-      if (machine.closesAt !== undefined) throw closedError()
+      if (machine.closing.closesAt !== undefined) throw closedError()
       const text = `the new version of ${show(owner.name)} is refused, and the old one goes on: ${messageOf(cause)}${placeOf(Object(cause).cause)}`
       const error = new TposError(cause instanceof TposError ? cause.code : 'LOAD_FAILED', text, {
         cause: Object(cause).cause ?? cause,
@@ -86,7 +86,7 @@ export class Reloader {
       throw error
     }
     const fields = { processor: owner.name, version: owner.version.number }
-    writeLog(machine.config.logger, 'info', fields, `${show(owner.name)} has been reloaded`)
+    writeLog(machine.logger, 'info', fields, `${show(owner.name)} has been reloaded`)
     channels.reload.publish(fields)
     machine.claimer.reloaded(oldRoutes.filter((route) => !owner.routes.includes(route)).map(({ fullName }) => fullName))
   }

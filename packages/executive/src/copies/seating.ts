@@ -87,7 +87,7 @@ export class Seating {
   }
 
   private showFile(): void {
-    const { file } = this.machine.config.store
+    const { file } = this.machine.store
     this.knowsFile = file !== undefined
     if (file) this.link.send({ type: 'file', file, core: this.copy.processor.size })
   }

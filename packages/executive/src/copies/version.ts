@@ -36,7 +36,7 @@ export class Version {
     try {
       for (let imports = 1; ; imports++) {
         const url = local ? '' : await resolveModule(module)
-        if (machine.isStopping) throw new Error('the executive has closed')
+        if (machine.closing.isStopping) throw new Error('the executive has closed')
         const startedAt = Date.now()
         const core = overrides.core ?? machine.config.core / 4
         live = new LiveCopy(machine, String(module), overrides.isolation ?? 'thread', core, local)

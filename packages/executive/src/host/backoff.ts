@@ -3,11 +3,9 @@ const MAX_DELAY_MS = 30_000
 const MAX_STORE_DELAY_MS = 1000
 const MAX_RETRY_DELAY_MS = 3_600_000
 
-/** The wait before a job's next try: never less than `firstMs`, and up to half as long again. */
-export function retryDelayMs(firstMs: number, tries: number): number {
-  return (
-    Math.min(Math.max(firstMs, MAX_RETRY_DELAY_MS), firstMs * 2 ** Math.min(tries - 1, 40)) * (1 + Math.random() / 2)
-  )
+/** The wait before a job's next try: never less than `firstMs`, and up to half as long again by `fraction`. */
+export function retryDelayMs(firstMs: number, tries: number, fraction: number): number {
+  return Math.min(Math.max(firstMs, MAX_RETRY_DELAY_MS), firstMs * 2 ** Math.min(tries - 1, 40)) * (1 + fraction / 2)
 }
 
 /** The wait before another try at loading, after this many failures in a row. */

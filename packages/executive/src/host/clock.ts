@@ -1,5 +1,4 @@
-import { performance } from 'node:perf_hooks'
-import { clearInterval, setImmediate, setInterval } from 'node:timers'
+import type { Time, Timer } from '@tpos/link'
 
 /**
  * - `crowded`: transactions share a copy, so a slow one may be holding back others' results or starts.
@@ -11,21 +10,30 @@ const TICK_MS = { crowded: 4, working: 10, watching: 10, idle: 250 }
 
 export type Pace = keyof typeof TICK_MS
 
-/** The executive's one timer. All timeouts and watches hang on its tick, so a call needs no timer of its own. */
+/** The executive's time. All timeouts and watches hang on its one tick, so a call needs no timer of its own. */
 export class Clock {
   /** The latest reading, for work that follows closely on one. */
-  now = performance.now()
+  now: number
   private isStopped = false
   private tickedAt = 0
   private pace: Pace | undefined
-  private timer: NodeJS.Timeout | undefined
+  private ticker: Timer | undefined
 
   /** `tick` gives the pace to go on at. */
-  constructor(private readonly tick: () => Pace) {}
+  constructor(
+    readonly time: Time,
+    private readonly tick: () => Pace,
+  ) {
+    this.now = time.now()
+  }
 
   read(): number {
-    this.now = performance.now()
+    this.now = this.time.now()
     return this.now
+  }
+
+  sleep(ms: number, keepsAlive = true): Promise<void> {
+    return new Promise((resolve) => this.time.after(ms, resolve, keepsAlive))
   }
 
   /** Speeds up to `pace`. Only a tick slows the clock down. */
@@ -34,7 +42,7 @@ export class Clock {
   }
 
   stop(): void {
-    clearInterval(this.timer)
+    this.ticker?.cancel()
     this.isStopped = true
   }
 
@@ -42,16 +50,15 @@ export class Clock {
   private readonly onTimer = (): void => {
     const tick = (): void => this.setPace(this.tick())
     const previous = this.tickedAt
-    this.tickedAt = performance.now()
-    if (this.tickedAt - previous > 2 * TICK_MS.working) setImmediate(tick)
+    this.tickedAt = this.time.now()
+    if (this.tickedAt - previous > 2 * TICK_MS.working) this.time.soon(tick)
     else tick()
   }
 
   private setPace(pace: Pace): void {
     if (pace === this.pace || this.isStopped) return
-    clearInterval(this.timer)
+    this.ticker?.cancel()
     this.pace = pace
-    this.timer = setInterval(this.onTimer, TICK_MS[pace])
-    if (pace === 'watching' || pace === 'idle') this.timer.unref()
+    this.ticker = this.time.every(TICK_MS[pace], this.onTimer, pace === 'crowded' || pace === 'working')
   }
 }

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { Task } from '@tpos/kernel'
 import { ChurnMap, type Encoded, messageOf, TposError, toText } from '@tpos/protocol'
 import {
@@ -131,7 +130,7 @@ export class ClaimedJobs {
       const isFinal = FINAL.includes(code) || transaction.trials?.badResultAt === transaction.attempt
       const isRetried = tries < retries && !isFinal && !transaction.whyOnce && !transaction.isMarked
       change = isRetried
-        ? { id, lease, to: 'retry', outcome, delayMs: retryDelayMs(backoff, tries + 1) }
+        ? { id, lease, to: 'retry', outcome, delayMs: retryDelayMs(backoff, tries + 1, this.machine.chance.fraction()) }
         : { id, lease, to: 'failed', outcome }
     } else if (transaction.isMarked || transaction.chain?.once) {
       const text = `${transaction.name} was stopped, and is not run again, as ${transaction.whyOnce ?? 'a handler with `rerun: false` had started'}. It may have partly run.`
@@ -178,7 +177,7 @@ export class ClaimedJobs {
     this.machine.claimer.admitted(transaction)
     machine.observer.admitted(transaction, transaction.options.traceparent)
     this.giveBackIfIdle(transaction)
-    machine.advanceSoon()
+    machine.loop.advanceSoon()
   }
 
   /** A call has the job's key. If that commits, the job is no more, and the store refuses to have it back. */
@@ -192,7 +191,8 @@ export class ClaimedJobs {
 
   private giveBackIfIdle(transaction: JobTransaction): void {
     const { id } = transaction.job
-    const { resultWaiters, terminator, isStopping, closesAt } = this.machine
+    const { resultWaiters, terminator } = this.machine
+    const { isStopping, closesAt } = this.machine.closing
     const isUnwanted = transaction.task.keyword.held || (closesAt !== undefined && !resultWaiters.hasCallFor(id))
     if (isStopping || (isUnwanted && this.isQueued(id))) terminator.abort(transaction, closedError(transaction))
   }
@@ -209,8 +209,8 @@ export class ClaimedJobs {
     const { id, keyword, steps } = job
     const commit = (): Promise<Verdict | undefined> => commitment.commits.get({ change }).catch(() => undefined)
     let verdict = await commit()
-    for (let failures = 1; !verdict && !this.machine.isStopping; failures++) {
-      verdict = await sleep(storeBackoffMs(failures)).then(commit)
+    for (let failures = 1; !verdict && !this.machine.closing.isStopping; failures++) {
+      verdict = await this.machine.clock.sleep(storeBackoffMs(failures)).then(commit)
     }
     if (transaction) this.forget(transaction)
     if (verdict !== 'committed') {
@@ -231,7 +231,7 @@ export class ClaimedJobs {
 
   report({ id, keyword }: Pick<Job, 'id' | 'keyword'>, outcome: string): void {
     const err = restoreError(outcome)
-    writeLog(this.machine.config.logger, 'warn', { keyword, id, err }, `a job has failed: ${messageOf(err)}`)
+    writeLog(this.machine.logger, 'warn', { keyword, id, err }, `a job has failed: ${messageOf(err)}`)
   }
 }
 

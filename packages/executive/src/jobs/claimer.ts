@@ -1,4 +1,4 @@
-import { clearTimeout, setTimeout } from 'node:timers'
+import type { Timer } from '@tpos/link'
 import { messageOf, show } from '@tpos/protocol'
 import { type Job, type Lane, SUSPECT_AFTER_CRASHES } from '@tpos/store'
 import type { LiveProcessor } from '../copies/live-processor.js'
@@ -34,7 +34,7 @@ export class Claimer {
   private isClaiming = false
   private failures = 0
   private pausedUntil = 0
-  private timer: NodeJS.Timeout | undefined
+  private timer: Timer | undefined
   private dueAt = Infinity
 
   constructor(private readonly machine: Machine) {}
@@ -90,7 +90,8 @@ export class Claimer {
 
   /** The keywords of which a job would be claimed and started here at once. */
   startableKeywords(): string[] {
-    const { closesAt, clock, catalog } = this.machine
+    const { clock, catalog } = this.machine
+    const { closesAt } = this.machine.closing
     if (!this.lanes || closesAt !== undefined || clock.read() < this.pausedUntil) return []
     return catalog.processors
       .filter((owner) => this.hasFreeSeat(owner))
@@ -114,7 +115,8 @@ export class Claimer {
   }
 
   pump(): void {
-    const { isStopping, closesAt, resultWaiters, claimedJobs, clock } = this.machine
+    const { resultWaiters, claimedJobs, clock } = this.machine
+    const { isStopping, closesAt } = this.machine.closing
     if (!this.lanes || this.isClaiming || isStopping || clock.now < this.pausedUntil) return
     if (closesAt !== undefined && resultWaiters.callCount === 0) return
     if (!this.needsSurvey && !this.hasNews && !this.hasSuspects && !this.lanes.mayHaveMore) return
@@ -133,7 +135,7 @@ export class Claimer {
   }
 
   stop(): void {
-    clearTimeout(this.timer)
+    this.timer?.cancel()
   }
 
   /** A job has come into memory (1), or has left it (-1). */
@@ -149,7 +151,7 @@ export class Claimer {
       await undefined
       if (this.needsCensus) await this.takeCensus()
       if (this.needsSurvey) await this.takeSurvey(lanes)
-      const hasAsked = await (this.machine.closesAt === undefined ? this.claimNext(lanes) : this.claimAwaited())
+      const hasAsked = await (this.machine.closing.closesAt === undefined ? this.claimNext(lanes) : this.claimAwaited())
       this.isClaiming = false
       if (hasAsked || this.needsSurvey) this.pump()
     } catch (error) {
@@ -197,19 +199,19 @@ export class Claimer {
 
   private async takeCensus(): Promise<void> {
     this.needsCensus = false
-    this.census = await this.machine.config.store.census()
-    const advice = this.machine.config.store.cluster
+    this.census = await this.machine.store.census()
+    const advice = this.machine.store.cluster
       ? ' on this node. They are left to a node that has it.'
       : '. Nothing is lost: list its processor again.'
     for (const [keyword, count] of Object.entries(this.stranded)) {
       const text = `${count} stored ${count === 1 ? 'job waits' : 'jobs wait'} for the keyword ${show(keyword)}, which no processor has${advice}`
-      writeLog(this.machine.config.logger, 'warn', { keyword, count }, text)
+      writeLog(this.machine.logger, 'warn', { keyword, count }, text)
     }
   }
 
   private async takeSurvey(lanes: Lanes): Promise<void> {
     this.needsSurvey = false
-    const survey = await this.machine.config.store.survey()
+    const survey = await this.machine.store.survey()
     for (const job of survey.setAside) this.machine.claimedJobs.report(job, job.outcome)
     for (const lane of survey.lanes) lanes.get(lane).mayHaveMore = true
     this.hasNews = true
@@ -243,13 +245,13 @@ export class Claimer {
     const dueAt = this.machine.clock.read() + ms
     if (dueAt >= this.dueAt) return
     this.dueAt = dueAt
-    clearTimeout(this.timer)
+    this.timer?.cancel()
     const wake = (): void => {
       this.dueAt = Infinity
       this.machine.clock.read()
       this.survey()
     }
     // The store's clock is the wall's, which may jump, or run on while the machine sleeps.
-    this.timer = setTimeout(wake, Math.min(ms + 1, MAX_WAKE_MS)).unref()
+    this.timer = this.machine.clock.time.after(Math.min(ms + 1, MAX_WAKE_MS), wake, false)
   }
 }

@@ -1,4 +1,4 @@
-import { clearTimeout, setTimeout } from 'node:timers'
+import type { Timer } from '@tpos/link'
 import type { Cluster, News } from '@tpos/store'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
@@ -10,7 +10,7 @@ const POLL_JOBS = 10_000
 
 /** Keeps a node up with what the others on its store have done: at once by their news, and failing that by looking. */
 export class ClusterWatch {
-  private timer: NodeJS.Timeout | undefined
+  private timer: Timer | undefined
   private unpolled: string[] = []
   private isOutOfTouch = false
   private readonly sharing: JobSharing
@@ -20,17 +20,18 @@ export class ClusterWatch {
     private readonly cluster: Cluster,
   ) {
     cluster.listen((news) => this.hear(news))
-    this.sharing = new JobSharing(cluster, machine.claimer, machine.claimedJobs)
+    this.sharing = new JobSharing(machine.clock.time, cluster, machine.claimer, machine.claimedJobs)
     this.pollLater()
   }
 
   stop(): void {
     this.sharing.stop()
-    clearTimeout(this.timer)
+    this.timer?.cancel()
   }
 
   private hear({ lanes = [], survey, ended = [], mail = [], turns = [], trouble, missed }: News): void {
-    const { claimer, resultWaiters, claimedJobs, mailboxes, config, isStopping } = this.machine
+    const { claimer, resultWaiters, claimedJobs, mailboxes, config } = this.machine
+    const { isStopping } = this.machine.closing
     if (isStopping) return
     for (const [keyword, priority, delayMs] of lanes) claimer.queued({ keyword, priority }, delayMs)
     if (survey || missed) claimer.survey()
@@ -49,8 +50,8 @@ export class ClusterWatch {
     const poll = (): unknown =>
       this.poll()
         .catch(() => {})
-        .then(() => this.machine.isStopping || this.pollLater())
-    this.timer = setTimeout(poll, POLL_MS).unref()
+        .then(() => this.machine.closing.isStopping || this.pollLater())
+    this.timer = this.machine.clock.time.after(POLL_MS, poll, false)
   }
 
   private async poll(): Promise<void> {

@@ -1,5 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { type Commit, type JobRecord, readReceipt, type Store, type Verdict } from '@tpos/store'
+import type { Clock } from '../host/clock.js'
 
 const MARK = '~'
 const REQUEST = /^t[0-9a-z]{35}$/
@@ -21,6 +21,7 @@ export const unlessVoid = (job: JobRecord | undefined): JobRecord | undefined =>
 /** Makes sure that a job which is not in the store now never will be. */
 export class Doubts {
   constructor(
+    private readonly clock: Pick<Clock, 'sleep'>,
     private readonly store: Pick<Store, 'cluster' | 'didCommit'>,
     private readonly commit: (unit: Commit) => Promise<Verdict>,
   ) {}
@@ -35,7 +36,7 @@ export class Doubts {
       if (readReceipt(cause)) await this.store.didCommit(cause, 0)
       if (!REQUEST.test(cause)) continue
       while (job !== cause && (await cluster.isKeyInHand(job))) {
-        await sleep(LOOK_AGAIN_MS)
+        await this.clock.sleep(LOOK_AGAIN_MS)
         if (!isWanted()) return
       }
       await this.bar(cause, job !== cause)

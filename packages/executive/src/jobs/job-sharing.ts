@@ -1,4 +1,4 @@
-import { clearTimeout, setTimeout } from 'node:timers'
+import type { Time, Timer } from '@tpos/link'
 import type { Cluster } from '@tpos/store'
 import type { ClaimedJobs } from './claimed-jobs.js'
 import type { Claimer } from './claimer.js'
@@ -15,12 +15,13 @@ const REPEAT_EVERY = 10
  * place in this node's scheduler, and with that its bound on bypasses.
  */
 export class JobSharing {
-  private timer: NodeJS.Timeout | undefined
+  private timer: Timer | undefined
   private shown = ''
   private looks = 0
   private isStopped = false
 
   constructor(
+    private readonly time: Pick<Time, 'after'>,
     private readonly cluster: Pick<Cluster, 'exchangeWants'>,
     private readonly claimer: Pick<Claimer, 'startableKeywords' | 'leaveToOthers'>,
     private readonly claimedJobs: Pick<ClaimedJobs, 'stalled' | 'handOver'>,
@@ -30,7 +31,7 @@ export class JobSharing {
 
   stop(): void {
     this.isStopped = true
-    clearTimeout(this.timer)
+    this.timer?.cancel()
   }
 
   private lookLater(): void {
@@ -39,7 +40,7 @@ export class JobSharing {
       this.look()
         .catch(() => {})
         .then(() => this.isStopped || this.lookLater())
-    this.timer = setTimeout(look, LOOK_MS).unref()
+    this.timer = this.time.after(LOOK_MS, look, false)
   }
 
   private async look(): Promise<void> {

@@ -31,7 +31,7 @@ export class JobTransaction extends Transaction {
       route,
       { input: claimed.input, context },
       { priority, timeout, user, roles, dialog, capped, traceparent },
-      machine.config.logger,
+      machine.logger,
     )
     this.attempt += claimed.tries + claimed.crashes
   }

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { delay } from '@tpos/link'
 import type { FollowUpOptions } from '@tpos/processor'
 import { badConfig, type Checked, checkOptions, checks, type Duration, decode, show, TposError } from '@tpos/protocol'
@@ -122,8 +121,8 @@ export class JobVerbs {
   ): Promise<{ id: string }> {
     const { keys, claimer, resultWaiters, observer } = this.open()
     const terms = observer.spans ? { ...checked, traceparent: observer.spans.caller(checked.traceparent) } : checked
-    const job = newJob(route, encodeSent(route, input, checked.context), terms)
-    const { cluster } = this.machine.config.store
+    const job = newJob(route, encodeSent(route, input, checked.context), terms, this.machine.ids)
+    const { cluster } = this.machine.store
     if (checked.client) {
       if (!cluster)
         throw badConfig('`client` needs PostgreSQL. Give the executive a `store` that is a postgres:// URL.')
@@ -155,7 +154,7 @@ export class JobVerbs {
     } finally {
       this.submitting.remove()
       this.submittingBytes -= bytes
-      this.machine.advanceSoon()
+      this.machine.loop.advanceSoon()
     }
   }
 
@@ -212,7 +211,7 @@ export class JobVerbs {
     const job = jobIdOf(checkId(id))
     if (job !== id) {
       await doubts
-        .settle(id, () => this.machine.closesAt === undefined)
+        .settle(id, () => this.machine.closing.closesAt === undefined)
         .catch((error) => {
           throw error.code === 'IN_DOUBT' ? Object.assign(new TposError('IN_DOUBT', error.message), { id }) : error
         })
@@ -223,7 +222,8 @@ export class JobVerbs {
 
   /** A key is turned away while the application's own open transaction has used it. */
   private async patiently(commit: () => Promise<Verdict>): Promise<Verdict> {
-    for (const giveUpAt = performance.now() + KEY_WAIT_MS; performance.now() < giveUpAt; await sleep(KEY_RETRY_MS)) {
+    const { clock } = this.machine
+    for (const giveUpAt = clock.read() + KEY_WAIT_MS; clock.read() < giveUpAt; await clock.sleep(KEY_RETRY_MS)) {
       const verdict = await commit()
       if (verdict !== 'reserved') return verdict
       this.open()
@@ -235,7 +235,7 @@ export class JobVerbs {
   }
 
   private open(): Machine {
-    if (this.machine.closesAt !== undefined) throw closedError()
+    if (this.machine.closing.closesAt !== undefined) throw closedError()
     return this.machine
   }
 

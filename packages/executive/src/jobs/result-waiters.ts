@@ -1,4 +1,4 @@
-import { clearInterval, clearTimeout, setInterval, setTimeout } from 'node:timers'
+import type { Timer } from '@tpos/link'
 import { ChurnMap, decode, type Encoded, MAX_TIMER_MS, MiB, show, TposError, toText } from '@tpos/protocol'
 import { Batcher, type JobRecord } from '@tpos/store'
 import { Outstanding } from '../host/outstanding.js'
@@ -41,14 +41,14 @@ interface Waiter {
 /** Those who wait for a job's outcome: `result`, a call whose sequence goes on, and a repeat of a key. */
 export class ResultWaiters {
   readonly finds = new Batcher<string, JobRecord | undefined>(
-    (ids) => this.machine.config.store.find(ids),
-    () => this.machine.advanceSoon(),
+    (ids) => this.machine.store.find(ids),
+    () => this.machine.loop.advanceSoon(),
   )
   private readonly byJob = new ChurnMap<string, Set<Waiter>>()
   private readonly calls = new Map<Transaction, Waiter>()
   private results = 0
   /** Keeps the process alive for those who await `result`. */
-  private anchor: NodeJS.Timeout | undefined
+  private anchor: Timer | undefined
   private readonly signals = new Signals<() => void>((onAbort) => onAbort())
   private readonly cancelling = new Outstanding()
   private readonly doubts = new Map<string, string>()
@@ -88,6 +88,7 @@ export class ResultWaiters {
   }
 
   result(id: string, signal: AbortSignal | undefined, deadlineMs: number | undefined): Promise<unknown> {
+    const { time } = this.machine.clock
     return new Promise((resolve, reject) => {
       if (this.results >= this.machine.config.maxTasks) throw overloaded('`result` was refused')
       const giveUp = (code: 'CANCELLED' | 'TIMEOUT', why: string): void => {
@@ -99,12 +100,12 @@ export class ResultWaiters {
       const onAbort = (): void => giveUp('CANCELLED', 'was cancelled by its signal')
       const timer =
         (deadlineMs ?? Infinity) <= MAX_TIMER_MS
-          ? setTimeout(giveUp, deadlineMs, 'TIMEOUT', 'passed its deadline')
+          ? time.after(deadlineMs as number, () => giveUp('TIMEOUT', 'passed its deadline'))
           : undefined
       const leave = (): void => {
-        clearTimeout(timer)
+        timer?.cancel()
         if (signal) this.signals.remove(signal, onAbort)
-        if (--this.results === 0) clearInterval(this.anchor)
+        if (--this.results === 0) this.anchor?.cancel()
       }
       const waiter = this.add({
         id: jobIdOf(id),
@@ -120,7 +121,7 @@ export class ResultWaiters {
           reject(error)
         },
       })
-      if (this.results++ === 0) this.anchor = setInterval(() => {}, MAX_TIMER_MS)
+      if (this.results++ === 0) this.anchor = time.every(MAX_TIMER_MS, () => {})
       if (signal) this.signals.add(signal, onAbort)
       if (signal?.aborted) onAbort()
       else if (waiter.doubt) this.settleDoubt(waiter, waiter.doubt)
@@ -139,12 +140,18 @@ export class ResultWaiters {
 
   /** A call has found its key. If the job ends later, `ended` or `refresh` is told. */
   repeat(transaction: Transaction, record: JobRecord): void {
-    const waiter = this.addCall(transaction, record.id, false, record.steps, (record.dueAt ?? 0) - Date.now())
+    const waiter = this.addCall(
+      transaction,
+      record.id,
+      false,
+      record.steps,
+      (record.dueAt ?? 0) - this.machine.clock.time.date(),
+    )
     waiter.keyword = record.keyword
     if (hasEnded(record)) this.settle(waiter, record)
-    else if (this.machine.closesAt !== undefined) this.machine.claimer.survey()
+    else if (this.machine.closing.closesAt !== undefined) this.machine.claimer.survey()
     // Another node's news of its end may have overtaken the answer.
-    if (!hasEnded(record) && this.machine.config.store.cluster) this.lookUp(waiter)
+    if (!hasEnded(record) && this.machine.store.cluster) this.lookUp(waiter)
   }
 
   /** A job is to go on later. */
@@ -172,7 +179,7 @@ export class ResultWaiters {
     const waiter = this.calls.get(transaction)
     if (!waiter) return false
     if (!waiter.isOrigin || error.code === 'CLOSED') {
-      if (!this.machine.isStopping) this.abandon(waiter, error)
+      if (!this.machine.closing.isStopping) this.abandon(waiter, error)
       return true
     }
     const cancelled = this.machine.claimedJobs.cancel(waiter.id, (before) => {
@@ -188,7 +195,7 @@ export class ResultWaiters {
     const own = new TposError(error.code, error.message)
     if (error.code !== 'IN_DOUBT') return own
     if (typeof unit === 'string')
-      return Object.assign(own, { id: this.machine.config.store.cluster ? doubtedId(unit, `${error.id}`) : unit })
+      return Object.assign(own, { id: this.machine.store.cluster ? doubtedId(unit, `${error.id}`) : unit })
     const id = `${error.id}.${unit}`
     const text = toText(result)
     if (this.doubtedLength + id.length + text.length <= MAX_DOUBTED_LENGTH) {
@@ -260,7 +267,7 @@ export class ResultWaiters {
       return
     }
     const done: Ending = { id, keyword: '', status: 'done', outcome: this.doubts.get(id) ?? '', steps: 1 }
-    this.machine.config.store
+    this.machine.store
       .didCommit(receipt as string, Number(number))
       .then((did) => answered(did ? done : undefined), failed)
   }
@@ -280,7 +287,8 @@ export class ResultWaiters {
   }
 
   private dismissIfLate(waiter: Waiter): void {
-    if (waiter.transaction && waiter.dueAt > (this.machine.closesAt ?? Infinity)) this.abandon(waiter, leftBehind())
+    if (waiter.transaction && waiter.dueAt > (this.machine.closing.closesAt ?? Infinity))
+      this.abandon(waiter, leftBehind())
   }
 
   /** A reload may remove the keyword of a call's next step while the step before it commits. */

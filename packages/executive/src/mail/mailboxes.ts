@@ -1,4 +1,4 @@
-import { clearTimeout, setTimeout } from 'node:timers'
+import type { Time } from '@tpos/link'
 import { type Duration, decode, type Gate, gate, MAX_TIMER_MS } from '@tpos/protocol'
 import type { Letter } from '@tpos/store'
 import { Outstanding } from '../host/outstanding.js'
@@ -67,13 +67,14 @@ export class Reader {
     private readonly name: string,
     private readonly box: OpenMailbox,
     private readonly redeliverMs: number,
+    private readonly time: Time,
   ) {}
 
   /** The oldest message that nobody has in hand, or `undefined` once it has been closed. */
   async next(): Promise<Letter | undefined> {
     const { box } = this
     while (this.isOpen) {
-      const now = performance.now()
+      const now = this.time.now()
       if (!box.isReading) box.recall(({ reader, dueAt }) => dueAt <= now || !reader.isOpen)
       const letter = box.out.size < MAX_OUT ? box.ready.shift() : undefined
       if (letter) {
@@ -115,10 +116,10 @@ export class Reader {
   private async change(now: number): Promise<void> {
     const { box } = this
     const dueAt = Math.min(...Array.from(box.out.values(), (lease) => lease.dueAt))
-    const timer = setTimeout(() => box.wake(), Math.min(dueAt - now + 1, MAX_TIMER_MS))
+    const timer = this.time.after(Math.min(dueAt - now + 1, MAX_TIMER_MS), () => box.wake())
     box.change ??= gate()
     await box.change.promise
-    clearTimeout(timer)
+    timer?.cancel()
   }
 }
 
@@ -135,7 +136,7 @@ export class Mailboxes {
   open(name: string, redeliverMs: number): Reader {
     if (this.isStopped) throw closedError()
     const box = this.boxes.get(name) ?? new OpenMailbox()
-    const reader = new Reader(this, name, box, redeliverMs)
+    const reader = new Reader(this, name, box, redeliverMs, this.machine.clock.time)
     this.boxes.set(name, box)
     box.readers.add(reader)
     return reader
@@ -195,7 +196,7 @@ export class Mailboxes {
   }
 
   read(name: string, after: number, redeliverMs: number): Promise<Letter[]> {
-    return this.machine.config.store.letters(name, after, PAGE, redeliverMs)
+    return this.machine.store.letters(name, after, PAGE, redeliverMs)
   }
 
   /** How far each mailbox has been read, of those whose readers have run out. */
@@ -206,7 +207,7 @@ export class Mailboxes {
   leave(name: string, box: OpenMailbox, reader: Reader): void {
     if (box.readers.delete(reader) && box.readers.size === 0) {
       this.boxes.delete(name)
-      this.machine.config.store.cluster?.leave(name)
+      this.machine.store.cluster?.leave(name)
     }
     box.wake()
   }

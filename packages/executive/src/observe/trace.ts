@@ -138,6 +138,6 @@ export class Trace {
 
   private giveUp(why: string): void {
     this.room = -1
-    writeLog(this.machine.config.logger, 'warn', {}, `the trace has stopped: ${why}.`)
+    writeLog(this.machine.logger, 'warn', {}, `the trace has stopped: ${why}.`)
   }
 }

@@ -1,9 +1,9 @@
-import { randomBytes } from 'node:crypto'
 import type { SubmitTerms } from '@tpos/link'
 import { borrow, decode, type Encoded, toText } from '@tpos/protocol'
 import { type Commit, type NewJob, ONLY_RUN_RANK, type Step } from '@tpos/store'
 import type { Principal } from '../admission/authority.js'
 import { keyOf } from '../admission/keys.js'
+import type { Ids } from '../host/ids.js'
 import type { Chain } from '../units/chain.js'
 import type { Numbered, Sent } from './call.js'
 import type { Route, Transaction } from './transaction.js'
@@ -20,17 +20,6 @@ export interface Terms {
   readonly capped?: true | undefined
   /** The span that queued it. */
   readonly traceparent?: string | undefined
-}
-
-const RANDOM_BYTES = 10
-let pool = Buffer.alloc(0)
-
-/** Ids rise with time, which keeps the inserts of one group together in the index. */
-function newId(): string {
-  if (pool.length < RANDOM_BYTES) pool = randomBytes(256 * RANDOM_BYTES)
-  const random = pool.toString('hex', 0, RANDOM_BYTES)
-  pool = pool.subarray(RANDOM_BYTES)
-  return `j${Date.now().toString(36).padStart(9, '0')}${random}`
 }
 
 function writeTerms(terms: Terms, { user, roles, capped }: Principal): string {
@@ -61,12 +50,13 @@ export function newJob(
   route: Route,
   sent: Sent,
   options: SubmitTerms & Principal & Pick<Terms, 'traceparent'>,
+  ids: Ids,
 ): NewJob {
   const { user, key, priority, delay = 0, traceparent } = options
   const input = toText(sent.input)
   const keyed = key === undefined ? undefined : keyOf(route, user, key, input)
   return {
-    id: keyed?.id ?? newId(),
+    id: keyed?.id ?? ids.job(),
     keyword: route.fullName,
     priority: priority ?? route.scheduled.priority,
     input,
@@ -85,10 +75,11 @@ function jobOfCall(
   { keyed, options, context, keyword, spans }: Transaction,
   next: Chain['next'],
   result: string,
+  ids: Ids,
 ): NewJob {
   const { user, key, priority, timeout, numbered, dialog } = options
   const common = {
-    id: keyed?.id ?? numbered?.id ?? newId(),
+    id: keyed?.id ?? numbered?.id ?? ids.job(),
     user,
     key,
     fingerprint: keyed?.fingerprint ?? (numbered && ''),
@@ -117,7 +108,7 @@ export function jobOfRequest({ id }: Numbered, { keyword, user }: NewJob, result
 }
 
 /** A unit whose handlers have all returned, as the store takes it. */
-export function commitOf(chain: Chain): Commit {
+export function commitOf(chain: Chain, ids: Ids): Commit {
   const { root, records, submits, next, dialog, letters } = chain
   const { job, keyed, options } = root
   const isRecorded = Boolean(job || keyed || options.numbered)
@@ -131,7 +122,7 @@ export function commitOf(chain: Chain): Commit {
       lease: job.lease,
       ...(next ? { to: 'next', ...next } : { to: 'done', outcome: result }),
     }
-  else if (isRecorded || next) commit.begins = jobOfCall(root, next, result)
+  else if (isRecorded || next) commit.begins = jobOfCall(root, next, result, ids)
   if (options.numbered?.forgets) commit.forgets = options.numbered.forgets
   if (submits) commit.submits = submits
   if (commit.begins?.key !== undefined && options.numbered)

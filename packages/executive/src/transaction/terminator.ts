@@ -76,7 +76,7 @@ export class Terminator {
 
   /** For one that would go on after a commit: applies a cancellation that came meanwhile, or a close. Says whether there was one. */
   abortIfInterrupted(root: Transaction): boolean {
-    const interruption = root.trials?.interruption ?? (this.machine.isStopping ? closedError(root) : undefined)
+    const interruption = root.trials?.interruption ?? (this.machine.closing.isStopping ? closedError(root) : undefined)
     if (interruption) this.abort(root, interruption)
     return interruption !== undefined
   }
@@ -93,7 +93,7 @@ export class Terminator {
     this.abortedBy[code] = (this.abortedBy[code] ?? 0) + 1
     root.fail(error)
     this.machine.observer.ended(root, code, error)
-    this.machine.advanceSoon()
+    this.machine.loop.advanceSoon()
   }
 
   /**

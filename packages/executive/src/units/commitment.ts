@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers'
 import { Mode } from '@tpos/link'
 import { type Encoded, MiB, TposError, unpackError } from '@tpos/protocol'
 import {
@@ -55,12 +54,9 @@ export class Commitment {
   private committingBytes = 0
   private readonly opening = (): void => {
     this.machine.clock.read()
-    this.machine.advanceSoon()
+    this.machine.loop.advanceSoon()
   }
-  private readonly checks = new Batcher<Evidence, boolean>(
-    (units) => this.machine.config.store.check(units),
-    this.opening,
-  )
+  private readonly checks = new Batcher<Evidence, boolean>((units) => this.machine.store.check(units), this.opening)
   readonly commits: Batcher<Commit, Verdict>
 
   constructor(
@@ -158,7 +154,8 @@ export class Commitment {
 
   private conclude(chain: Chain): void {
     const { root } = chain
-    if (root.options.dialog) chain.dialog = closeTurn(chain, root.options.dialog, this.machine.config.terminals.expiry)
+    if (root.options.dialog)
+      chain.dialog = closeTurn(chain, root.options.dialog, this.machine.config.terminals.expiry, this.machine.ids)
     if (chain.isDurable) {
       chain.phase = 'reserving'
       this.machine.observer.committing(chain)
@@ -200,7 +197,7 @@ export class Commitment {
     const { pipeline, reserving } = this
     if (pipeline.isAnyVoid(sources)) return true
     if (!records.hasRead || (keeper && pipeline.isNextFor(keeper))) return false
-    if (reserving.isIdle && !pipeline.isFollowed && !this.machine.config.store.cluster) return false
+    if (reserving.isIdle && !pipeline.isFollowed && !this.machine.store.cluster) return false
     return records.isStale((id) => {
       const pending = pipeline.get(id)
       return pending ? pending.value : reserving.known(id)
@@ -233,12 +230,12 @@ export class Commitment {
     const { root, records, bytes } = chain
     const { terminator, resultWaiters } = this.machine
     const { pipeline, reserving } = this
-    if (this.machine.isStopping) {
+    if (this.machine.closing.isStopping) {
       terminator.abort(root, closedError(root))
       return
     }
     if (root.trials?.deferrals) reserving.rank(root)
-    const question = commitOf(chain)
+    const question = commitOf(chain, this.machine.ids)
     const { begins } = question
     const { trials } = root
     const isSure = !records.hasRead || Boolean(trials?.isHolder && trials.rank === undefined)
@@ -264,7 +261,7 @@ export class Commitment {
     const request: StoreRequest<Commit, Verdict> = {
       question,
       answered: (verdict) => {
-        if (isSure && entry && !entry.isVoid && verdict !== 'committed' && this.machine.config.store.cluster)
+        if (isSure && entry && !entry.isVoid && verdict !== 'committed' && this.machine.store.cluster)
           reserving.distrust()
         this.judge(chain, verdict, begins?.id, ended(verdict === 'committed') ? 'pipeline' : 'store')
       },
@@ -331,7 +328,7 @@ export class Commitment {
       else this.offer(chain)
       this.reserving.grant()
     }
-    setTimeout(again, Math.min(2 ** trials.deferrals++, MAX_DEFERRAL_MS))
+    this.machine.clock.time.after(Math.min(2 ** trials.deferrals++, MAX_DEFERRAL_MS), again)
   }
 
   private succeed({ root, result, messages, submits, next, letters, dialog }: Chain, begun: string | undefined): void {

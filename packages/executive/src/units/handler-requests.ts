@@ -22,10 +22,10 @@ type Reading = readonly [answer: string | Rows, stamp: number]
 export class HandlerRequests {
   private readonly reads = new Batcher<Query, Reading>(
     async (queries) => {
-      const { answers, stamp } = await this.machine.config.store.read(queries)
+      const { answers, stamp } = await this.machine.store.read(queries)
       return answers.map((answer) => [answer, stamp])
     },
-    () => this.machine.advanceSoon(),
+    () => this.machine.loop.advanceSoon(),
   )
 
   constructor(private readonly machine: Machine) {}
@@ -130,6 +130,7 @@ export class HandlerRequests {
             roles: root.options.roles,
             traceparent: transaction.spans?.traceparent,
           },
+          this.machine.ids,
         )
         this.machine.keys.checkInput(job)
         unit.spend(bytes + job.terms.length)
@@ -205,13 +206,13 @@ export class HandlerRequests {
         if (isStoreTrouble(error)) terminator.abort(inHand(), error)
         else commitment.threw(inHand(), error)
       })
-      .finally(() => this.machine.advanceSoon())
+      .finally(() => this.machine.loop.advanceSoon())
   }
 
   /** Where a handler passes work on to. An allowed keyword must not launch a forbidden one. */
   private transfer(from: Transaction, keyword: string): Route {
     const route = this.machine.catalog.known(keyword, from.keyword.owner)
-    authorize(route, from.root.options, 'keyword', this.machine.config.logger)
+    authorize(route, from.root.options, 'keyword', this.machine.logger)
     return route
   }
 

@@ -32,7 +32,7 @@ export class Reserving {
   constructor(
     private readonly machine: Pick<
       Machine,
-      'config' | 'clock' | 'scheduler' | 'terminator' | 'isStopping' | 'advanceSoon'
+      'config' | 'clock' | 'scheduler' | 'terminator' | 'closing' | 'loop' | 'store'
     >,
     private readonly pipeline: Pipeline,
     /** Hears of a finished unit that has got its records. */
@@ -117,7 +117,7 @@ export class Reserving {
    * Ranks go by the clock, so that the unit that has been losing or waiting longest goes first.
    */
   rank(root: Transaction): number {
-    this.lastRank = Math.max(this.lastRank + 1, Date.now() * 1024)
+    this.lastRank = Math.max(this.lastRank + 1, Math.floor(this.machine.clock.time.date()) * 1024)
     const rank = this.ranks.get(root) ?? this.lastRank
     this.ranks.set(root, rank)
     root.tried().rank = rank
@@ -183,7 +183,7 @@ export class Reserving {
     this.wait(root)
     const go = (): void => {
       clock.read()
-      this.machine.advanceSoon()
+      this.machine.loop.advanceSoon()
       for (const id of footprint.records.keys()) this.reservations.learn(id, undefined)
       if (root.settled) cluster.release(rank)
       else this.start(root)
@@ -194,12 +194,13 @@ export class Reserving {
 
   private releaseHold({ trials }: Transaction): void {
     if (trials?.rank === undefined) return
-    this.machine.config.store.cluster?.release(trials.rank)
+    this.machine.store.cluster?.release(trials.rank)
     trials.rank = undefined
   }
 
   private start(root: Transaction): void {
-    const { scheduler, clock, terminator, isStopping } = this.machine
+    const { scheduler, clock, terminator } = this.machine
+    const { isStopping } = this.machine.closing
     // One that was turned away at its dispatch is resumed once its seat has been taken back.
     if (root.task.state !== 'suspended') return
     this.stopWaiting(root)

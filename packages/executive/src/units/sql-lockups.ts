@@ -22,7 +22,7 @@ export class SqlLockups {
   private isAsking = false
 
   constructor(
-    private readonly machine: Pick<Machine, 'config' | 'clock' | 'scheduler' | 'terminator' | 'advanceSoon'>,
+    private readonly machine: Pick<Machine, 'config' | 'clock' | 'scheduler' | 'terminator' | 'loop'>,
     /** The members that each parent awaits. */
     private readonly awaited: () => Awaited,
     private readonly onLockup: () => void,
@@ -49,7 +49,7 @@ export class SqlLockups {
         this.isAsking = false
         clock.read()
         this.examine(waits)
-        this.machine.advanceSoon()
+        this.machine.loop.advanceSoon()
       })
   }
 

@@ -13,7 +13,7 @@ export class Starts {
   private readonly diverted: Transaction[] = []
 
   constructor(
-    private readonly machine: Pick<Machine, 'clock' | 'scheduler' | 'advanceSoon'>,
+    private readonly machine: Pick<Machine, 'clock' | 'scheduler' | 'loop'>,
     private readonly reserving: Reserving,
   ) {}
 
@@ -25,7 +25,7 @@ export class Starts {
       contention.hasForecast && !transaction.reservation ? contention.footprintOf(transaction) : undefined
     if (footprint) this.holds++
     if (footprint && !this.reserving.reserveAtStart(transaction, footprint)) {
-      if (this.diverted.push(transaction) === 1) this.machine.advanceSoon()
+      if (this.diverted.push(transaction) === 1) this.machine.loop.advanceSoon()
       return false
     }
     transaction.mode = transaction.keyed || transaction.job || transaction.options.dialog ? Mode.isRecorded : 0
@@ -44,6 +44,6 @@ export class Starts {
       scheduler.suspend(transaction.task, clock.now)
       if (transaction.reservation?.isGranted) this.reserving.resume(transaction)
     }
-    this.machine.advanceSoon()
+    this.machine.loop.advanceSoon()
   }
 }

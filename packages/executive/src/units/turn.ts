@@ -1,6 +1,6 @@
-import { randomUUID } from 'node:crypto'
 import { type Encoded, toMember } from '@tpos/protocol'
 import type { DialogChange } from '@tpos/store'
+import type { Ids } from '../host/ids.js'
 import type { Chain } from './chain.js'
 
 /** Marks a transaction as part of a terminal's conversation. */
@@ -24,9 +24,10 @@ export function closeTurn(
   chain: Chain,
   { terminal, answers, replaces }: Dialog,
   expiryMs: number,
+  ids: Ids,
 ): DialogChange | undefined {
   const { ask, next } = chain
-  const prompt = randomUUID()
+  const prompt = ids.prompt()
   if (!next) {
     chain.result = turnText(ask ? ask.prompt : (chain.result as Encoded), chain.messages ?? [], ask && prompt)
     chain.messages = undefined
