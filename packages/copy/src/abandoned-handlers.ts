@@ -1,10 +1,11 @@
-import { clearTimeout, setTimeout } from 'node:timers'
-import { SETTLE_MS } from '@tpos/link'
+import { SETTLE_MS, type Time } from '@tpos/link'
 
 /** Counts the handlers that go on after their transactions were stopped. It holds none, so a stuck one can be collected. */
 export class AbandonedHandlers {
   private count = 0
   private onSettled: (() => void) | undefined
+
+  constructor(private readonly time: Pick<Time, 'after'>) {}
 
   add(): void {
     this.count++
@@ -18,9 +19,9 @@ export class AbandonedHandlers {
   async settled(): Promise<void> {
     if (this.count === 0) return
     await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, SETTLE_MS)
+      const timer = this.time.after(SETTLE_MS, resolve)
       this.onSettled = (): void => {
-        clearTimeout(timer)
+        timer.cancel()
         resolve()
       }
     })

@@ -1,5 +1,3 @@
-import { performance } from 'node:perf_hooks'
-import { setImmediate } from 'node:timers'
 import {
   type Effect,
   GET,
@@ -201,11 +199,11 @@ export class KeptUnit implements RunUnit {
   private give(text: string): Promise<unknown> {
     const value = this.run.decodeRecord(text)
     if (this.records < this.lookAt || !this.isStretchOver()) return this.run.answerAtOnce(value)
-    return new Promise((resolve) => setImmediate(resolve, value))
+    return new Promise((resolve) => this.run.host.time.soon(() => resolve(value)))
   }
 
   private isStretchOver(): boolean {
-    const now = performance.now()
+    const now = this.run.host.time.now()
     this.lookAt = this.records + READS_PER_LOOK
     this.stretchFrom ||= now
     if (now - this.stretchFrom < STRETCH_MS) return false

@@ -1,4 +1,4 @@
-import { type Extras, type Request, takeOver } from '@tpos/link'
+import { type Extras, type Request, type Timer, takeOver } from '@tpos/link'
 import { borrowToSend, decode, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { spoilt } from '@tpos/store'
 import { type Invoke, isThenable } from './handlers.js'
@@ -33,7 +33,7 @@ interface Parked {
   resolve(): void
   reject(reason: unknown): void
   /** Set while it still sleeps. */
-  timer: NodeJS.Timeout | undefined
+  timer: Timer | undefined
 }
 
 /** One attempt at a transaction, from the start of its handler to its one end. */
@@ -225,7 +225,7 @@ export class Run {
       this.parked.add(parked)
       this.showParked()
       if (sleepMs === undefined) this.wake(parked)
-      else parked.timer = setTimeout(() => this.wake(parked), sleepMs)
+      else parked.timer = this.host.time.after(sleepMs, () => this.wake(parked))
     })
   }
 
@@ -333,7 +333,7 @@ export class Run {
     this.asked = undefined
     if (!this.parked) return
     for (const { timer, reject } of this.parked) {
-      clearTimeout(timer)
+      timer?.cancel()
       // A sleep that lost a race to the result is simply dropped.
       if (reason) reject(reason)
     }

@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers'
 import {
   ANSWER_STRIDE,
   type Answers,
@@ -13,6 +12,7 @@ import {
   type SeatOrder,
   Slot,
   STRIDE,
+  type Time,
   weightOf,
 } from '@tpos/link'
 import { type Encoded, type ErrorCode, MiB, packError, sizeOf, TposError } from '@tpos/protocol'
@@ -24,6 +24,7 @@ import { PendingView } from './pending-view.js'
 import { isResultFault } from './result-faults.js'
 import { Run, type RunKeyword } from './run.js'
 import { Snapshots } from './snapshots.js'
+import { type Surroundings, systemSurroundings } from './surroundings.js'
 
 const MAX_RECENT_LENGTH = 8 * MiB
 
@@ -42,7 +43,8 @@ const MISSING: RunKeyword = {
 export class Seats {
   readonly snapshots: Snapshots
   readonly pending = new PendingView()
-  readonly abandoned = new AbandonedHandlers()
+  readonly abandoned: AbandonedHandlers
+  readonly time: Time
   /** Runs that outlived their first, synchronous stretch. */
   private readonly awaiting = new Map<number, Run>()
   private batch: Batch | undefined
@@ -58,8 +60,11 @@ export class Seats {
     private readonly core: CoreCheck | undefined,
     private readonly keywords: readonly (RunKeyword | undefined)[],
     readonly shared: unknown,
+    { time, openReader }: Surroundings = systemSurroundings,
   ) {
-    this.snapshots = new Snapshots(end.board)
+    this.time = time
+    this.abandoned = new AbandonedHandlers(time)
+    this.snapshots = new Snapshots(end.board, openReader)
   }
 
   /** While this holds, a snapshot is ended here before the thread can come to rest. */
@@ -223,7 +228,7 @@ export class Seats {
     if (this.batch || this.flushing) return
     this.flushing = true
     this.holder.enter(undefined)
-    setImmediate(() => {
+    this.time.soon(() => {
       this.flushing = false
       this.flush(false)
     })

@@ -1,6 +1,7 @@
 import { enterStore, leaveStore } from '@tpos/link'
 import { MiB } from '@tpos/protocol'
-import { FileReader, type Query, type SharedFile, type Unit } from '@tpos/store'
+import type { Query, SharedFile, Unit } from '@tpos/store'
+import type { Reader, Surroundings } from './surroundings.js'
 
 const MAX_CACHE_BYTES = 16 * MiB
 
@@ -14,13 +15,16 @@ export const UNREADABLE = Symbol('unreadable')
 export class Snapshots {
   /** Equal for two reads only if they saw one state. It is below 0, and so never equal to one of the host's. */
   stamp = 0
-  private reader: FileReader | undefined
+  private reader: Reader | undefined
   private file: SharedFile | undefined
   private cacheBytes = 0
   private isTaken = false
   private isEnding = false
 
-  constructor(private readonly board: Int32Array) {}
+  constructor(
+    private readonly board: Int32Array,
+    private readonly openReader: Surroundings['openReader'],
+  ) {}
 
   get canRead(): boolean {
     return this.file !== undefined
@@ -84,8 +88,8 @@ export class Snapshots {
     if (!this.isTaken) queueMicrotask(() => process.nextTick(this.end))
   }
 
-  private snapshot(): FileReader {
-    this.reader ??= new FileReader(this.file as SharedFile, this.cacheBytes)
+  private snapshot(): Reader {
+    this.reader ??= this.openReader(this.file as SharedFile, this.cacheBytes)
     if (!this.isTaken) {
       this.isTaken = true
       this.stamp = -this.reader.begin()
