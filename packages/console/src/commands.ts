@@ -43,8 +43,9 @@ export class Commands {
         if (hard) controls.cancelCallsOf(user)
         return putOut
       },
-      closeListener: async (options = {}) => monitor.shut(checkOptions(options, HARD, 'closeListener').hard ?? false),
-      openListener: async () => monitor.reopen(),
+      closeListener: async (options = {}) =>
+        monitor.closeListener(checkOptions(options, HARD, 'closeListener').hard ?? false),
+      openListener: async () => monitor.openListener(),
       pause: async (keyword) => controls.pause(keyword),
       resume: async (keyword) => controls.resume(keyword),
       async set(keyword, settings) {
@@ -77,12 +78,12 @@ export class Commands {
 
   async inspect(given: unknown): Promise<Inspection> {
     const options = readInspectOptions(given)
-    const { logons, isShut } = this.monitor
+    const { logons, isListenerClosed } = this.monitor
     return {
       ...inspect(this.engine, options),
       terminals: await listTerminals(logons, { limit: options.limit }, options.user),
       logonsBarred: logons.isBarred,
-      listenerClosed: isShut,
+      listenerClosed: isListenerClosed,
     }
   }
 

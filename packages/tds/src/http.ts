@@ -1,7 +1,7 @@
 import { type CamNode, decodeSegment, type HttpRequest, type HttpResponse, isOriginAllowed } from '@tpos/cam'
 import { delay, hasEnded } from '@tpos/executive'
 import { type Check, checkOptions, checks, decode, type Encoded, show, toPlainJson } from '@tpos/protocol'
-import { type Front, type Outsider, outsiderOf } from './front.js'
+import { type ExternalUser, externalUserOf, type GuardedExecutive } from './guarded-executive.js'
 import { credentialsOf, problem, readBody, respond, statusOf, wrongMethod } from './http-messages.js'
 
 /** Wherever it is mounted, a route is the end of the path. */
@@ -25,16 +25,16 @@ const PREFLIGHT = {
 }
 
 /** Further routes. It gives nothing for a path that is not one, and with `masterOnly` serves only the master. */
-export type Annex = (request: HttpRequest, masterOnly: boolean) => Promise<HttpResponse> | undefined
+export type ExtraRoutes = (request: HttpRequest, masterOnly: boolean) => Promise<HttpResponse> | undefined
 
 /** The HTTP routes, for our own server and for `fetch` alike. */
 export class Routes {
-  annex: Annex | undefined
+  extraRoutes: ExtraRoutes | undefined
   /** One for all calls, since making a signal costs more than a call. */
   private controller = new AbortController()
 
   constructor(
-    private readonly front: Front,
+    private readonly guarded: GuardedExecutive,
     private readonly node: CamNode,
   ) {}
 
@@ -70,7 +70,7 @@ export class Routes {
     const [matched, verb = 'health', segment = ''] = ROUTE.exec(at < 0 ? request.path : request.path.slice(0, at)) ?? []
     if (!matched)
       return (
-        this.annex?.(request, false) ??
+        this.extraRoutes?.(request, false) ??
         problem(
           404,
           'NOT_FOUND',
@@ -81,16 +81,16 @@ export class Routes {
     const refusal = wrongMethod(request, allow)
     if (refusal) return refusal
     if (verb === 'health')
-      return this.front.engine.closing.closesAt === undefined && !this.node.areListenersClosed
+      return this.guarded.engine.closing.closesAt === undefined && !this.node.areListenersClosed
         ? respond(200, '{"status":"ok"}')
         : respond(503, '{"status":"closing"}')
     if (this.node.areListenersClosed)
       return problem(503, 'CLOSED', 'the listener is closed for now.', { 'retry-after': '1' })
 
     const { signal } = this.controller
-    let who: Outsider | undefined
+    let who: ExternalUser | undefined
     try {
-      who = outsiderOf(
+      who = externalUserOf(
         await this.node.authenticator.admit(credentialsOf(request.header('authorization')), request.address),
       )
       const query = at < 0 ? {} : Object.fromEntries(new URLSearchParams(request.path.slice(at)))
@@ -109,7 +109,7 @@ export class Routes {
       return respond(
         202,
         JSON.stringify(
-          await this.front.submit(who, name, input, {
+          await this.guarded.submit(who, name, input, {
             key,
             traceparent,
             ...checkOptions(query, QUERY.submit, 'the query'),
@@ -121,20 +121,20 @@ export class Routes {
     }
   }
 
-  private async call(who: Outsider, keyword: string, input: unknown, options: object): Promise<HttpResponse> {
+  private async call(who: ExternalUser, keyword: string, input: unknown, options: object): Promise<HttpResponse> {
     const messages: string[] = []
     const relay = (kind: string, value: Encoded): unknown =>
       kind === 'onMessage' && messages.push(toPlainJson(decode(value)))
-    const result = (await this.front.call(who, keyword, input, { ...options, relay })) as Encoded
+    const result = (await this.guarded.call(who, keyword, input, { ...options, relay })) as Encoded
     return respond(
       200,
       `{"result":${toPlainJson(decode(result))}${messages.length > 0 ? `,"messages":[${messages}]` : ''}}`,
     )
   }
 
-  private async result(who: Outsider, id: string, waitMs = 0): Promise<HttpResponse> {
-    const { jobVerbs, resultWaiters } = this.front.engine
-    const job = await this.front.job(who, id)
+  private async result(who: ExternalUser, id: string, waitMs = 0): Promise<HttpResponse> {
+    const { jobVerbs, resultWaiters } = this.guarded.engine
+    const job = await this.guarded.job(who, id)
     if (!job) return respond(200, '{"status":"done","result":null}')
     // How the wait ends does not matter: the job's status tells.
     if (waitMs > 0 && !hasEnded(job))
@@ -146,14 +146,14 @@ export class Routes {
     return respond(200, JSON.stringify({ status, error: this.describe(error, who) }))
   }
 
-  private failure(thrown: unknown, who: Outsider | undefined): HttpResponse {
+  private failure(thrown: unknown, who: ExternalUser | undefined): HttpResponse {
     const error = this.describe(thrown, who)
     const { status, headers } = statusOf(thrown)
     return respond(status, JSON.stringify({ error }), headers)
   }
 
-  private describe(thrown: unknown, who: Outsider | undefined): { code: string | number; committedSteps?: number } {
-    const { name: _, isOurs: __, code = 'THROWN', ...rest } = this.front.show(thrown, who)
+  private describe(thrown: unknown, who: ExternalUser | undefined): { code: string | number; committedSteps?: number } {
+    const { name: _, isOurs: __, code = 'THROWN', ...rest } = this.guarded.toWireError(thrown, who)
     return { code, ...rest }
   }
 }

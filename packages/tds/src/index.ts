@@ -1,4 +1,4 @@
 export * from './client/index.js'
 export { credentialsOf, problem, readBody, respond, statusOf, wrongMethod } from './http-messages.js'
+export { listTerminals, type TerminalState, type TerminalView, type UsersOptions } from './list-terminals.js'
 export { type LocalLogonOptions, Monitor } from './monitor.js'
-export { listTerminals, type TerminalState, type TerminalView, type UsersOptions } from './roster.js'

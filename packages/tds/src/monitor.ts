@@ -9,8 +9,8 @@ import {
 import { closedError, type Executive, writeLog } from '@tpos/executive'
 import { checkOptions, checks } from '@tpos/protocol'
 import { LOGON_OPTIONS, type LogonOptions, openTerminal, type Terminal } from './client/terminal.js'
-import { Front } from './front.js'
-import { type Annex, Routes } from './http.js'
+import { GuardedExecutive } from './guarded-executive.js'
+import { type ExtraRoutes, Routes } from './http.js'
 import { problem } from './http-messages.js'
 import { Logons } from './logons.js'
 
@@ -33,37 +33,37 @@ export class Monitor {
     const authenticator = new Authenticator(authenticate, (fields, message) =>
       writeLog(logger, 'warn', fields, message),
     )
-    const front = new Front(engine)
+    const guarded = new GuardedExecutive(engine)
     this.node = new CamNode(authenticator)
-    this.logons = new Logons(front, this.node)
-    this.routes = new Routes(front, this.node)
+    this.logons = new Logons(guarded, this.node)
+    this.routes = new Routes(guarded, this.node)
   }
 
-  get isShut(): boolean {
+  get isListenerClosed(): boolean {
     return this.node.areListenersClosed
   }
 
-  addRoutes(annex: Annex): void {
-    this.routes.annex = annex
+  addRoutes(extraRoutes: ExtraRoutes): void {
+    this.routes.extraRoutes = extraRoutes
   }
 
   /** The port stays bound, since the master may be on the other side of it. */
-  async shut(isHard: boolean): Promise<void> {
+  async closeListener(isHard: boolean): Promise<void> {
     this.node.areListenersClosed = true
-    for (const station of this.logons.all().filter(({ isLocal }) => !isLocal)) {
-      station.windDown('closing')
-      if (isHard) station.cancelAll()
+    for (const served of this.logons.all().filter(({ isLocal }) => !isLocal)) {
+      served.dismissWhenQuiet('closing')
+      if (isHard) served.cancelAll()
     }
     if (!isHard) return
     this.routes.cancelAll()
     // Terminals first hear that their calls are cancelled.
     await new Promise(setImmediate)
-    if (this.isShut) this.node.hangUp()
+    if (this.isListenerClosed) this.node.hangUp()
   }
 
-  reopen(): void {
+  openListener(): void {
     this.node.areListenersClosed = false
-    for (const station of this.logons.all()) station.stay()
+    for (const served of this.logons.all()) served.cancelDismissal()
   }
 
   async connect<P>(options: LocalLogonOptions = {}): Promise<Terminal<P>> {
@@ -100,7 +100,7 @@ export class Monitor {
       '`fetch` would let anyone in. Give `createExecutive` an `authenticate` function, or `anonymous: true`.'
     const { status, headers, body } = await (authenticate || anonymous
       ? this.routes.handle(plain)
-      : (this.routes.annex?.(plain, true) ?? problem(403, 'FORBIDDEN', advice)))
+      : (this.routes.extraRoutes?.(plain, true) ?? problem(403, 'FORBIDDEN', advice)))
     return new Response(body, { status, headers })
   }
 

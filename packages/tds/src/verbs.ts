@@ -3,7 +3,7 @@ import { type CheckedCallOptions, DEFAULT_REDELIVER_MS, delay, mailboxOfUser, ty
 import { badConfig, borrow, type Checked, checkOptions, checks, type Encoded, TposError } from '@tpos/protocol'
 import type { Logons } from './logons.js'
 import { Resend } from './resends.js'
-import type { Exchange, Station } from './station.js'
+import type { Exchange, ServedTerminal } from './served-terminal.js'
 import type { Request, WireError } from './wire.js'
 
 const REQUEST = {
@@ -36,7 +36,7 @@ export class Verbs {
 
   constructor(
     private readonly logons: Logons,
-    private readonly station: Station,
+    private readonly served: ServedTerminal,
   ) {}
 
   run(given: Request, exchange: Exchange): Promise<Encoded> {
@@ -44,7 +44,7 @@ export class Verbs {
       const request = checkOptions(given, REQUEST, 'a request') as CheckedRequest
       if (this.hasLoggedOff) throw new TposError('CLOSED', 'this terminal has logged off.')
       if (request.verb === 'call' && !request.again) return this.call(request, exchange)
-      return this.other(request, exchange)
+      return this.runSlowPath(request, exchange)
     } catch (error) {
       return Promise.reject(error)
     }
@@ -52,21 +52,21 @@ export class Verbs {
 
   /** The turn that waits, as JSON text. */
   async pending(): Promise<string> {
-    return (await this.logons.conversations.get(this.station.terminal))?.turn ?? 'null'
+    return (await this.logons.conversations.get(this.served.conversation))?.turn ?? 'null'
   }
 
-  /** The error as the terminal gets it, in the words of `$ABORT` if the site has that. */
+  /** The error as the terminal gets it, in the siteMessage of `$ABORT` if the site has that. */
   async explain({ verb, keyword = this.answered }: Request, thrown: unknown): Promise<WireError> {
-    const error = this.logons.front.show(thrown, this.station.who)
+    const error = this.logons.guarded.toWireError(thrown, this.served.who)
     const isFailedWork = (verb === 'call' || verb === 'begin' || verb === 'answer') && error.code !== 'OVERLOADED'
-    const words =
+    const siteMessage =
       isFailedWork &&
-      (await this.logons.tell('$ABORT', this.station, {
+      (await this.logons.runService('$ABORT', this.served, {
         keyword,
         code: error.code ?? 'THROWN',
         message: error.message,
       }))
-    return typeof words === 'string' ? { ...error, message: words } : error
+    return typeof siteMessage === 'string' ? { ...error, message: siteMessage } : error
   }
 
   closeMail(): void {
@@ -74,9 +74,9 @@ export class Verbs {
     this.mail = undefined
   }
 
-  private async other(request: CheckedRequest, exchange: Exchange): Promise<Encoded> {
-    const { logons, station } = this
-    const { front, conversations } = logons
+  private async runSlowPath(request: CheckedRequest, exchange: Exchange): Promise<Encoded> {
+    const { logons, served } = this
+    const { guarded, conversations } = logons
     const { n, keyword = '', input, id = '', prompt } = request
     switch (request.verb) {
       case 'call': {
@@ -94,27 +94,27 @@ export class Verbs {
       case 'answer':
         return this.converse(request, exchange)
       case 'submit': {
-        const key = request.key ?? station.idOf(n)
+        const key = request.key ?? served.idOf(n)
         const resend = this.resendOf(request, exchange)
         const earlier = resend && (await resend.submitted(keyword, key))
         return (
           earlier ??
-          encoded(await front.submit(station.who, keyword, input, { ...request, key, numbered: station.numbered(n) }))
+          encoded(await guarded.submit(served.who, keyword, input, { ...request, key, numbered: served.numbered(n) }))
         )
       }
       case 'result': {
         const signal = signalOf(exchange)
-        return (await front.job(station.who, id))
-          ? encoded(await front.engine.resultWaiters.result(id, signal, undefined))
+        return (await guarded.job(served.who, id))
+          ? encoded(await guarded.engine.resultWaiters.result(id, signal, undefined))
           : ''
       }
       case 'break':
-        station.cancelAll()
-        if (prompt !== undefined) await conversations.drop(station.terminal, prompt)
-        await logons.tell('$BREAK', station)
+        served.cancelAll()
+        if (prompt !== undefined) await conversations.drop(served.conversation, prompt)
+        await logons.runService('$BREAK', served)
         return ''
       case 'receive': {
-        this.mail ??= front.engine.mailboxes.open(this.mailbox(), DEFAULT_REDELIVER_MS)
+        this.mail ??= guarded.engine.mailboxes.open(this.mailbox(), DEFAULT_REDELIVER_MS)
         const letter = await this.mail.next()
         return letter ? `{"id":"${letter.seq}"${letter.value && `,"value":${letter.value}`}}` : ''
       }
@@ -122,12 +122,12 @@ export class Verbs {
         this.closeMail()
         return ''
       case 'ack':
-        await front.engine.mailboxes.acknowledge(this.mailbox(), checks.integer(1).read(Number(id)) ?? 0)
+        await guarded.engine.mailboxes.acknowledge(this.mailbox(), checks.integer(1).read(Number(id)) ?? 0)
         return ''
       case 'bye':
-        await conversations.drop(station.terminal)
+        await conversations.drop(served.conversation)
         this.hasLoggedOff = true
-        await logons.tell('$LOGOUT', station)
+        await logons.runService('$LOGOUT', served)
         return ''
       default:
         throw badConfig('a request needs a `verb`.')
@@ -135,9 +135,9 @@ export class Verbs {
   }
 
   private call(request: CheckedRequest, exchange: Exchange): Promise<Encoded> {
-    const { station } = this
-    return this.logons.front.call(
-      station.who,
+    const { served } = this
+    return this.logons.guarded.call(
+      served.who,
       request.keyword ?? '',
       request.input,
       this.optionsOf(request, exchange, undefined),
@@ -145,8 +145,8 @@ export class Verbs {
   }
 
   private async converse(request: CheckedRequest, exchange: Exchange): Promise<Encoded> {
-    const { front, conversations } = this.logons
-    const { who, terminal } = this.station
+    const { guarded, conversations } = this.logons
+    const { who, conversation: terminal } = this.served
     const { verb, prompt, input } = request
     if (this.isConversing)
       throw new CamError(
@@ -172,7 +172,7 @@ export class Verbs {
         ? { terminal, answers: prompt, state: waiting.state }
         : { terminal, replaces: prompt !== undefined }
       const options = this.optionsOf({ ...request, key: undefined }, exchange, dialog)
-      return (await front.call(who, keyword, input, options, waiting ? 'keyword' : 'outside')) as Encoded
+      return (await guarded.call(who, keyword, input, options, waiting ? 'keyword' : 'outside')) as Encoded
     } catch (error) {
       const late = await resend
         ?.failed(error)
@@ -187,9 +187,9 @@ export class Verbs {
   }
 
   private resendOf({ n, again }: CheckedRequest, exchange: Exchange): Resend | undefined {
-    const { station } = this
-    if (!again || !station.mayHaveRun(n)) return undefined
-    return new Resend(this.logons.front.engine, station.who.user, station.idOf(n), signalOf(exchange))
+    const { served } = this
+    if (!again || !served.mayHaveRun(n)) return undefined
+    return new Resend(this.logons.guarded.engine, served.who.user, served.idOf(n), signalOf(exchange))
   }
 
   private optionsOf(
@@ -197,22 +197,22 @@ export class Verbs {
     exchange: Exchange,
     dialog: CheckedCallOptions['dialog'],
   ): CheckedCallOptions {
-    const { station } = this
+    const { served } = this
     const { n, priority, timeout, key } = request
     return {
       priority,
       timeout,
       key,
       dialog,
-      signal: request.cancellable || dialog || exchange.controller ? signalOf(exchange) : station.signal,
+      signal: request.cancellable || dialog || exchange.controller ? signalOf(exchange) : served.signal,
       numbered:
-        request.again && station.mayHaveRun(n) ? { ...station.numbered(n), mayHaveRun: true } : station.numbered(n),
-      relay: (kind, value) => station.relay(request as Request, exchange, kind, value),
+        request.again && served.mayHaveRun(n) ? { ...served.numbered(n), mayHaveRun: true } : served.numbered(n),
+      relay: (kind, value) => served.relay(request as Request, exchange, kind, value),
     }
   }
 
   private mailbox(): string {
-    const { user } = this.station.who
+    const { user } = this.served.who
     if (!user) throw new TposError('FORBIDDEN', 'only a terminal that has logged on as a user has a mailbox.')
     return mailboxOfUser(user)
   }

@@ -15,7 +15,7 @@ export interface Logon {
 }
 
 /** The `option` of the acceptance. */
-export interface Welcome {
+export interface LogonAccepted {
   readonly place: string
   readonly maxCalls: number
 }

@@ -2,7 +2,7 @@ import { CamError } from '@tpos/cam'
 import type { InputOf, KeywordOf, ProcessorDefinition, ResultOf } from '@tpos/processor'
 import { type Checked, checkOptions, checks, type Duration, splitLine, TposError } from '@tpos/protocol'
 import type { Request, WireTurn } from '../wire.js'
-import { Link, type LinkSettings, type Listeners, notify, PASSING } from './link.js'
+import { Connection, type ConnectionSettings, type Listeners, notify, TRANSIENT_CODES } from './connection.js'
 
 export interface LogonOptions {
   /** A user has one terminal of a name at a time, and each name keeps a conversation. */
@@ -101,7 +101,7 @@ const MAX_NAME = 1024
 
 type Fields = Omit<Request, 'n'>
 
-export async function openTerminal<P>(settings: LinkSettings): Promise<Terminal<P>> {
+export async function openTerminal<P>(settings: ConnectionSettings): Promise<Terminal<P>> {
   let waiting: WireTurn | null = null
   let hasTurn = true
   let isLeaving = false
@@ -111,27 +111,28 @@ export async function openTerminal<P>(settings: LinkSettings): Promise<Terminal<
   const closed = new Promise<Error>((resolve) => {
     onEnd = resolve
   })
-  const link = new Link(
+  const connection = new Connection(
     settings,
     (turn) => {
       waiting = turn
     },
     onEnd,
   )
-  await link.logOn()
+  await connection.logOn()
 
   const turnOf = ({ reply, messages, prompt }: WireTurn): Turn => ({ reply, messages, done: prompt === undefined })
-  const left = (): TposError => new TposError('CLOSED', 'this terminal has been disconnected. Connect again.')
+  const disconnectedError = (): TposError =>
+    new TposError('CLOSED', 'this terminal has been disconnected. Connect again.')
 
-  async function work(fields: Fields, listeners?: Listeners): Promise<unknown> {
-    if (isLeaving) throw left()
+  async function request(fields: Fields, listeners?: Listeners): Promise<unknown> {
+    if (isLeaving) throw disconnectedError()
     const { keyword = '', id = '' } = fields
     if (typeof keyword !== 'string' || keyword.length > MAX_NAME)
       throw new TposError('UNKNOWN_KEYWORD', 'a keyword must be a short text.')
     if (id.length > MAX_NAME) throw new TposError('NOT_FOUND', 'no job has so long an id.')
     inFlight++
     try {
-      return await link.request(fields, listeners)
+      return await connection.request(fields, listeners)
     } finally {
       if (--inFlight === 0) onQuiet?.()
     }
@@ -146,12 +147,12 @@ export async function openTerminal<P>(settings: LinkSettings): Promise<Terminal<
       progress: onProgress && true,
       cancellable: signal && true,
     } as const
-    return work({ ...fields, ...terms }, options)
+    return request({ ...fields, ...terms }, options)
   }
 
   async function converse(fields: Fields, given: unknown = {}): Promise<Turn> {
     const options = checkOptions(given, TURN, fields.verb)
-    if (link.ended) throw link.ended
+    if (connection.ended) throw connection.ended
     if (!hasTurn)
       throw new CamError(
         'SEND_VIOLATION',
@@ -175,17 +176,19 @@ export async function openTerminal<P>(settings: LinkSettings): Promise<Terminal<
     }
   }
 
-  const disconnect = (): Promise<void> => link.close(left())
+  const disconnect = (): Promise<void> => connection.close(disconnectedError())
 
   const terminal: Terminal = {
     call(keyword: string, input?: unknown, options?: TerminalCallOptions): Promise<unknown> {
-      if (options === undefined) return work({ verb: 'call', keyword, input })
+      if (options === undefined) return request({ verb: 'call', keyword, input })
       return (async () => transact({ verb: 'call', keyword, input }, checkOptions(options, CALL, 'call')))()
     },
     submit: async (keyword: string, input?: unknown, options: TerminalSubmitOptions = {}) =>
-      work({ verb: 'submit', keyword, input, ...checkOptions(options, SUBMIT, 'submit') }) as Promise<{ id: string }>,
+      request({ verb: 'submit', keyword, input, ...checkOptions(options, SUBMIT, 'submit') }) as Promise<{
+        id: string
+      }>,
     result: async (id, options = {}) =>
-      work({ verb: 'result', id: String(id) }, checkOptions(options, { signal: checks.signal }, 'result')) as never,
+      request({ verb: 'result', id: String(id) }, checkOptions(options, { signal: checks.signal }, 'result')) as never,
     begin: (keyword: string, input?: unknown, options?: TurnOptions) =>
       converse({ verb: 'begin', keyword, input }, options),
     answer: (input, options) => converse({ verb: 'answer', input }, options),
@@ -199,17 +202,19 @@ export async function openTerminal<P>(settings: LinkSettings): Promise<Terminal<
     async break() {
       const prompt = inFlight === 0 ? waiting?.prompt : undefined
       if (prompt) waiting = null
-      link.cancelUnsent()
-      await link.request({ verb: 'break', prompt })
+      connection.cancelUnsent()
+      await connection.request({ verb: 'break', prompt })
     },
     async *mailbox(options = {}) {
       const { signal } = checkOptions(options, { signal: checks.signal }, "a terminal's mailbox")
-      const stop = (): void => void link.request({ verb: 'unread' }).catch(() => {})
+      const stop = (): void => void connection.request({ verb: 'unread' }).catch(() => {})
       // Nothing is lost by asking again, however long the server stays away.
       const again = (error: { code: string }): unknown =>
-        !link.ended && (error.code === 'IN_DOUBT' || PASSING.includes(error.code)) ? undefined : Promise.reject(error)
+        !connection.ended && (error.code === 'IN_DOUBT' || TRANSIENT_CODES.includes(error.code))
+          ? undefined
+          : Promise.reject(error)
       const ack = (id: string): Promise<void> => {
-        const done = link.request({ verb: 'ack', id }).then(() => {})
+        const done = connection.request({ verb: 'ack', id }).then(() => {})
         // A failure need not be awaited: the message then comes again.
         done.catch(() => {})
         return done
@@ -217,13 +222,13 @@ export async function openTerminal<P>(settings: LinkSettings): Promise<Terminal<
       signal?.addEventListener('abort', stop)
       try {
         while (!signal?.aborted) {
-          const mail = (await link.request({ verb: 'receive' }, { signal }).catch(again)) as
+          const mail = (await connection.request({ verb: 'receive' }, { signal }).catch(again)) as
             | { id: string; value: unknown }
             | undefined
           if (mail) yield { id: mail.id, value: mail.value, ack: () => ack(mail.id) }
         }
       } catch (error) {
-        if (!link.ended && !isLeaving && !signal?.aborted) throw error
+        if (!connection.ended && !isLeaving && !signal?.aborted) throw error
       } finally {
         signal?.removeEventListener('abort', stop)
         stop()
@@ -231,13 +236,13 @@ export async function openTerminal<P>(settings: LinkSettings): Promise<Terminal<
     },
     disconnect,
     async bye() {
-      if (isLeaving || link.ended) return
+      if (isLeaving || connection.ended) return
       isLeaving = true
       if (inFlight > 0)
         await new Promise<void>((resolve) => {
           onQuiet = resolve
         })
-      await link.request({ verb: 'bye' }).finally(disconnect)
+      await connection.request({ verb: 'bye' }).finally(disconnect)
       waiting = null
     },
     closed,

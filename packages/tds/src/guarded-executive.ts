@@ -14,7 +14,7 @@ import { maskText, messageOf, TposError } from '@tpos/protocol'
 import type { JobRecord } from '@tpos/store'
 import type { WireError } from './wire.js'
 
-export interface Outsider extends Principal {
+export interface ExternalUser extends Principal {
   readonly user: string
   readonly roles: readonly string[]
 }
@@ -30,17 +30,17 @@ const PRIVATE_CODES: Record<string, string> = {
   IN_DOUBT: 'the store failed, and whether this committed is not known yet',
 }
 
-export function outsiderOf({ user = NOBODY, roles, isVerified }: Identity): Outsider {
+export function externalUserOf({ user = NOBODY, roles, isVerified }: Identity): ExternalUser {
   return isVerified ? { user, roles } : { user: NOBODY, roles: [] }
 }
 
 /** The executive as terminals and HTTP callers may use it. Everything from outside comes through here. */
-export class Front {
+export class GuardedExecutive {
   constructor(readonly engine: Executive) {}
 
   /** An outsider may lower a priority or a timeout, and never raise one. `from` is `keyword` for the successor that a conversation has named. */
   call(
-    who: Outsider,
+    who: ExternalUser,
     keyword: string,
     input: unknown,
     options: CheckedCallOptions,
@@ -71,7 +71,7 @@ export class Front {
   }
 
   async submit(
-    who: Outsider,
+    who: ExternalUser,
     keyword: string,
     input: unknown,
     options: { key?: string; delay?: number; priority?: number } & Pick<CheckedCallOptions, 'traceparent' | 'numbered'>,
@@ -91,7 +91,7 @@ export class Front {
   }
 
   /** Another user's job does not exist for an outsider, nor does one of their own that only a keyword could have started. */
-  async job(who: Outsider, id: string): Promise<JobRecord | undefined> {
+  async job(who: ExternalUser, id: string): Promise<JobRecord | undefined> {
     const { resultWaiters, jobVerbs, catalog, closing } = this.engine
     if (closing.closesAt !== undefined) throw closedError()
     // The id of a commit in doubt belongs to nobody. It tells only whether that committed.
@@ -103,7 +103,7 @@ export class Front {
   }
 
   /** What an outsider may see of an error. Its stack, cause and own fields go to the log. */
-  show(thrown: unknown, who: Principal | undefined): WireError {
+  toWireError(thrown: unknown, who: Principal | undefined): WireError {
     const { name, code, issues, id, committedSteps } = Object(thrown)
     const isOurs = thrown instanceof TposError
     const hidden = isOurs && Object.hasOwn(PRIVATE_CODES, code) ? PRIVATE_CODES[code] : undefined

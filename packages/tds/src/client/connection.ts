@@ -12,16 +12,16 @@ import { ChurnMap, type ErrorCode, MAX_BIGINT_DIGITS, TposError } from '@tpos/pr
 import {
   type Farewell,
   type Logon,
+  type LogonAccepted,
   type Reply,
   type Request,
   TERMINAL_MAILBOX,
-  type Welcome,
   WINDOW,
   type WireError,
   type WireTurn,
 } from '../wire.js'
 
-export interface LinkSettings extends Credentials {
+export interface ConnectionSettings extends Credentials {
   dial(): Line
   readonly terminal?: string | undefined
   readonly force?: boolean | undefined
@@ -37,7 +37,7 @@ export interface Listeners {
   onProgress?(value: unknown): void
 }
 
-interface Pending {
+interface OpenRequest {
   readonly n: number
   readonly text: string
   readonly verb: Request['verb']
@@ -57,19 +57,19 @@ const HUGE_BIGINT = new RegExp(`"BigInt","value":"[-\\d]{${MAX_BIGINT_DIGITS + 1
 const FIRST_RETRY_MS = 50
 const MAX_RETRY_MS = 2000
 const ATTEMPT_MS = 10_000
-const GOODBYE_MS = 5000
+const CLOSE_MS = 5000
 /** A server keeps the number of a request for a day. This leaves an hour for the resend to arrive. */
 const RESEND_MS = 23 * 3_600_000
-const WORK: Request['verb'][] = ['call', 'submit', 'begin', 'answer']
+const VERBS_WITH_EFFECTS: Request['verb'][] = ['call', 'submit', 'begin', 'answer']
 /** Replies are acknowledged after so many, or so soon. */
 const ACKNOWLEDGE_EVERY = 64
 const ACKNOWLEDGE_MS = 20
 /** Another try might succeed after these. */
-export const PASSING = ['NODE_UNREACHABLE', 'MAILBOX_DISABLED', 'MAILBOX_FULL', 'TIMEOUT', 'SESSION_ABORTED']
+export const TRANSIENT_CODES = ['NODE_UNREACHABLE', 'MAILBOX_DISABLED', 'MAILBOX_FULL', 'TIMEOUT', 'SESSION_ABORTED']
 const PATH = { mode: 'simultaneous', code: 'value', window: WINDOW, maxReceive: MAX_MESSAGE_BYTES }
 const ignore = (): void => {}
 
-function revive({ name, message, isOurs, ...fields }: WireError): Error {
+function errorFromWire({ name, message, isOurs, ...fields }: WireError): Error {
   const { code } = fields
   if (name === 'CamError') return new CamError(code as 'SEND_VIOLATION', message)
   return Object.assign(
@@ -88,7 +88,7 @@ export function notify(listener: ((value: unknown) => void) | undefined, value: 
 }
 
 /** Numbers a terminal's requests, and sends each until it is answered, over as many lines as that takes. */
-export class Link {
+export class Connection {
   /** Why it is over for good. */
   ended: Error | undefined
   private session: Session | undefined
@@ -100,19 +100,19 @@ export class Link {
   private maxSend = 0
   private lastNumber = 0
   private highestSent = 0
-  private readonly unanswered = new ChurnMap<number, Pending>()
+  private readonly unanswered = new ChurnMap<number, OpenRequest>()
   /** Those of them that this line has yet to carry, from `queued[head]`. */
-  private queued: Pending[] = []
+  private queued: OpenRequest[] = []
   private head = 0
   private inFlight = 0
   private got: number[] = []
-  private acknowledger: ReturnType<typeof setTimeout> | undefined
+  private acknowledgeTimer: ReturnType<typeof setTimeout> | undefined
   private isReconnecting = false
   private readonly stopping = new AbortController()
   private wake: (() => void) | undefined
 
   constructor(
-    private readonly settings: LinkSettings,
+    private readonly settings: ConnectionSettings,
     private readonly onPending: (turn: WireTurn | null) => void,
     private readonly onEnd: (why: Error) => void,
   ) {}
@@ -130,17 +130,17 @@ export class Link {
       session.abort()
       throw error
     }
-    ;({ place: this.place, maxCalls: this.maxCalls } = session.option as Welcome)
+    ;({ place: this.place, maxCalls: this.maxCalls } = session.option as LogonAccepted)
     session.isTrusted = true
     this.maxSend = session.path.maxSend
     this.session = session.on('readable', () => this.read(session)).on('close', (error) => this.lost(session, error))
     this.queued = []
     this.head = this.inFlight = 0
     this.abandonForgotten()
-    const pendings = [...this.unanswered.values()]
+    const requests = [...this.unanswered.values()]
     // Acknowledgements may have been lost with the last line.
-    if (sent > 0) this.acknowledge(pendings.flatMap(({ n, wasSent }) => (wasSent ? n : [])))
-    for (const pending of pendings) this.enqueue(pending)
+    if (sent > 0) this.acknowledge(requests.flatMap(({ n, wasSent }) => (wasSent ? n : [])))
+    for (const request of requests) this.enqueue(request)
     this.read(session)
   }
 
@@ -153,7 +153,7 @@ export class Link {
         throw new TposError('OVERLOADED', `this terminal has ${MAX_QUEUED} requests unanswered. Await some first.`)
       const n = this.lastNumber + 1
       const text = this.write(fields, n)
-      const pending: Pending = {
+      const request: OpenRequest = {
         n,
         text,
         verb: fields.verb,
@@ -167,12 +167,12 @@ export class Link {
         onAbort: undefined,
       }
       this.lastNumber = n
-      this.unanswered.set(n, pending)
+      this.unanswered.set(n, request)
       if (signal) {
-        pending.onAbort = (): void => this.cancel(pending, cancelled(signal))
-        signal.addEventListener('abort', pending.onAbort)
+        request.onAbort = (): void => this.cancel(request, cancelled(signal))
+        signal.addEventListener('abort', request.onAbort)
       }
-      if (this.session) this.enqueue(pending)
+      if (this.session) this.enqueue(request)
       else void this.reconnect()
     })
   }
@@ -184,7 +184,7 @@ export class Link {
   /** For a break: the server cancels those that it has. */
   cancelUnsent(): void {
     const error = new TposError('CANCELLED', 'the request was cancelled by a break, before it was sent.')
-    for (const pending of [...this.unanswered.values()]) if (!pending.wasSent) this.settle(pending)?.reject(error)
+    for (const request of [...this.unanswered.values()]) if (!request.wasSent) this.settle(request)?.reject(error)
   }
 
   /** Resolves once the server has let go of the terminal's name. */
@@ -198,7 +198,7 @@ export class Link {
     this.wake?.()
     this.abandon(why)
     this.onEnd(why)
-    await session?.close({ timeout: GOODBYE_MS }).catch(() => session.abort())
+    await session?.close({ timeout: CLOSE_MS }).catch(() => session.abort())
   }
 
   /** The input is named as the caller knows it, should it be refused. */
@@ -217,29 +217,29 @@ export class Link {
   }
 
   /** A break must get past the requests that it is to cancel. */
-  private enqueue(pending: Pending): void {
-    if (pending.verb === 'break') this.transmit(pending)
-    else this.queued.push(pending)
-    this.pump()
+  private enqueue(request: OpenRequest): void {
+    if (request.verb === 'break') this.transmit(request)
+    else this.queued.push(request)
+    this.sendQueued()
   }
 
-  private pump(): void {
+  private sendQueued(): void {
     while (this.session && this.head < this.queued.length && this.inFlight < this.maxCalls) {
-      const pending = this.queued[this.head++] as Pending
-      if (this.unanswered.has(pending.n)) this.transmit(pending)
+      const request = this.queued[this.head++] as OpenRequest
+      if (this.unanswered.has(request.n)) this.transmit(request)
     }
     if (this.head * 2 < this.queued.length) return
     this.queued = this.head === this.queued.length ? [] : this.queued.slice(this.head)
     this.head = 0
   }
 
-  private transmit(pending: Pending): void {
-    this.send(pending.wasSent ? `{"again":true,${pending.text.slice(1)}` : pending.text)
-    if (pending.isCancelled) this.send(`{"cancel":${pending.n}}`)
-    if (!pending.wasSent) pending.firstSentAt = Date.now()
-    pending.wasSent = true
+  private transmit(request: OpenRequest): void {
+    this.send(request.wasSent ? `{"again":true,${request.text.slice(1)}` : request.text)
+    if (request.isCancelled) this.send(`{"cancel":${request.n}}`)
+    if (!request.wasSent) request.firstSentAt = Date.now()
+    request.wasSent = true
     this.inFlight++
-    this.highestSent = Math.max(this.highestSent, pending.n)
+    this.highestSent = Math.max(this.highestSent, request.n)
   }
 
   // A send fails only with its line, and then everything is sent again.
@@ -248,10 +248,10 @@ export class Link {
   }
 
   /** Once it has been sent, only the server knows whether it is too late. */
-  private cancel(pending: Pending, error: TposError): void {
-    pending.isCancelled = true
-    if (pending.wasSent) this.send(`{"cancel":${pending.n}}`)
-    else this.settle(pending)?.reject(error)
+  private cancel(request: OpenRequest, error: TposError): void {
+    request.isCancelled = true
+    if (request.wasSent) this.send(`{"cancel":${request.n}}`)
+    else this.settle(request)?.reject(error)
   }
 
   private read(session: Session): void {
@@ -261,50 +261,50 @@ export class Link {
         if (!message) break
         if (message.type === 'data' && message.value !== undefined) this.take(message.value as Reply, session)
         if (message.type === 'close-request' || (message.type === 'data' && message.end === 'session'))
-          this.hangUp(session, 'closing')
+          this.onFarewell(session, 'closing')
       }
     } catch (error) {
       session.abort()
       this.lost(session, error as Error)
     }
     if (this.got.length >= ACKNOWLEDGE_EVERY) this.acknowledge()
-    else if (this.got.length > 0) this.acknowledger ??= setTimeout(() => this.acknowledge(), ACKNOWLEDGE_MS)
-    this.pump()
+    else if (this.got.length > 0) this.acknowledgeTimer ??= setTimeout(() => this.acknowledge(), ACKNOWLEDGE_MS)
+    this.sendQueued()
   }
 
   private take(reply: Reply, session: Session): void {
-    const pending = this.unanswered.get(reply.n as number)
+    const request = this.unanswered.get(reply.n as number)
     if (reply.pending !== undefined) this.onPending(reply.pending)
-    if (reply.farewell) this.hangUp(session, reply.farewell)
-    if (!pending) return
-    if (reply.progress) notify(pending.listeners.onProgress, reply.progress[0])
+    if (reply.farewell) this.onFarewell(session, reply.farewell)
+    if (!request) return
+    if (reply.progress) notify(request.listeners.onProgress, reply.progress[0])
     else if (reply.at === undefined) {
       this.inFlight--
-      this.got.push(pending.n)
-      this.settle(pending)
+      this.got.push(request.n)
+      this.settle(request)
       if (reply.ack) this.acknowledge()
-      if (reply.error) pending.reject(revive(reply.error))
-      else pending.resolve(reply.result)
-    } else if (reply.at >= pending.messages) {
-      pending.messages = reply.at + 1
-      notify(pending.listeners.onMessage, reply.message)
+      if (reply.error) request.reject(errorFromWire(reply.error))
+      else request.resolve(reply.result)
+    } else if (reply.at >= request.messages) {
+      request.messages = reply.at + 1
+      notify(request.listeners.onMessage, reply.message)
     }
   }
 
-  private settle(pending: Pending): Pending | undefined {
-    if (pending.onAbort) pending.listeners.signal?.removeEventListener('abort', pending.onAbort)
-    return this.unanswered.delete(pending.n) ? pending : undefined
+  private settle(request: OpenRequest): OpenRequest | undefined {
+    if (request.onAbort) request.listeners.signal?.removeEventListener('abort', request.onAbort)
+    return this.unanswered.delete(request.n) ? request : undefined
   }
 
   private acknowledge(unanswered?: number[]): void {
-    clearTimeout(this.acknowledger)
-    this.acknowledger = undefined
+    clearTimeout(this.acknowledgeTimer)
+    this.acknowledgeTimer = undefined
     if ((this.got.length === 0 && !unanswered) || !this.session) return
     const [low = this.lastNumber + 1] = this.unanswered.keys()
     this.send(JSON.stringify({ got: this.got.splice(0), low, unanswered }))
   }
 
-  private hangUp(session: Session, farewell: Farewell): void {
+  private onFarewell(session: Session, farewell: Farewell): void {
     if (session !== this.session) return
     if (farewell === 'forced') {
       void this.close(
@@ -317,7 +317,7 @@ export class Link {
       return
     }
     this.session = undefined
-    session.close({ timeout: GOODBYE_MS }).catch(() => session.abort())
+    session.close({ timeout: CLOSE_MS }).catch(() => session.abort())
     // After an idle limit there is no call for a line until the next request.
     if (farewell === 'closing') this.retry(new TposError('CLOSED', 'the server has closed.'))
     else if (this.isBusy) void this.reconnect()
@@ -342,7 +342,7 @@ export class Link {
       try {
         await this.logOn(this.stopping.signal, ATTEMPT_MS)
       } catch (error) {
-        if (!PASSING.includes((error as CamError).code)) await this.close(error as Error)
+        if (!TRANSIENT_CODES.includes((error as CamError).code)) await this.close(error as Error)
         else if (Date.now() >= until) {
           this.abandon(error as Error)
           break
@@ -366,9 +366,9 @@ export class Link {
   /** Gives up on the requests that could take effect again, as the server may have forgotten them. */
   private abandonForgotten(): void {
     const text = 'the request was sent over 23 hours ago on a line that is lost, and its outcome is not known.'
-    for (const pending of [...this.unanswered.values()]) {
-      if (WORK.includes(pending.verb) && Date.now() - pending.firstSentAt > RESEND_MS)
-        this.settle(pending)?.reject(new TposError('IN_DOUBT', text))
+    for (const request of [...this.unanswered.values()]) {
+      if (VERBS_WITH_EFFECTS.includes(request.verb) && Date.now() - request.firstSentAt > RESEND_MS)
+        this.settle(request)?.reject(new TposError('IN_DOUBT', text))
     }
   }
 
@@ -377,7 +377,7 @@ export class Link {
     const doubt = new TposError('IN_DOUBT', `the request was sent, and its outcome is not known: ${cause.message}`, {
       cause,
     })
-    for (const pending of [...this.unanswered.values()]) this.settle(pending)?.reject(pending.wasSent ? doubt : cause)
+    for (const request of [...this.unanswered.values()]) this.settle(request)?.reject(request.wasSent ? doubt : cause)
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Excerpt } from '@tpos/executive'
 import { checkOptions, checks } from '@tpos/protocol'
 import type { Logons } from './logons.js'
-import type { Station } from './station.js'
+import type { ServedTerminal } from './served-terminal.js'
 
 /** `running` has requests in flight, `asking` has a prompt to answer, and `away` has lost its line and may return. */
 export type TerminalState = 'idle' | 'running' | 'asking' | 'away'
@@ -48,10 +48,11 @@ export async function listTerminals(
   const wanted = toRegExp(pattern)
   const named = all.filter(({ userName = '' }) => wanted.test(userName) && (only ?? userName) === userName)
   // A store that is down must not blind the master.
-  const isAsking = ({ terminal }: Station): Promise<unknown> => logons.conversations.get(terminal).catch(() => false)
-  const views = (state ? named : named.slice(0, limit)).map(async (station): Promise<TerminalView> => {
-    const { userName: user, givenName: terminal, hasLine, requests } = station
-    const state = !hasLine ? 'away' : requests > 0 ? 'running' : (await isAsking(station)) ? 'asking' : 'idle'
+  const isAsking = ({ conversation }: ServedTerminal): Promise<unknown> =>
+    logons.conversations.get(conversation).catch(() => false)
+  const views = (state ? named : named.slice(0, limit)).map(async (served): Promise<TerminalView> => {
+    const { userName: user, givenName: terminal, hasLine, requests } = served
+    const state = !hasLine ? 'away' : requests > 0 ? 'running' : (await isAsking(served)) ? 'asking' : 'idle'
     return { user, terminal, state, requests }
   })
   const items = (await Promise.all(views)).filter((view) => !state || view.state === state)

@@ -3,7 +3,7 @@ import { clearTimeout, setTimeout } from 'node:timers'
 import type { Session } from '@tpos/cam'
 import { type Numbered, writeLog } from '@tpos/executive'
 import { borrow, ChurnMap, checks, type Encoded, MAX_TIMER_MS, TposError, toMember, toText } from '@tpos/protocol'
-import type { Outsider } from './front.js'
+import type { ExternalUser } from './guarded-executive.js'
 import type { Logons } from './logons.js'
 import { Verbs } from './verbs.js'
 import type { Farewell, Request } from './wire.js'
@@ -11,8 +11,8 @@ import type { Farewell, Request } from './wire.js'
 /** Stored replies are deleted so many at a time. */
 const FORGET_EVERY = 64
 const OVERHEAD_BYTES = 256
-const GOODBYE_MS = 1000
-const PUT_OUT = JSON.stringify({
+const CLOSE_MS = 1000
+const CANCELLED_BY_MASTER = JSON.stringify({
   name: 'CamError',
   code: 'FORBIDDEN',
   message: 'the master is putting this terminal out.',
@@ -35,16 +35,16 @@ export class Exchange {
  * The server's side of one client. It outlives a line, and keeps each reply until the client has it,
  * so a request that is sent again is answered and not run again.
  */
-export class Station {
+export class ServedTerminal {
   /** These three are set at each logon. */
-  who!: Outsider
-  terminal!: string
+  who!: ExternalUser
+  conversation!: string
   givenName: string | undefined
   /** For the master: who it is, or else who it claims to be. */
   userName: string | undefined
   unreadBytes = 0
   /** The terminal that it is putting out, while it logs on. */
-  rival: Station | undefined
+  displaced: ServedTerminal | undefined
   /** Set after an overflow, for the next line: so many replies fit. */
   private window: number | undefined
   readonly verbs: Verbs
@@ -68,15 +68,15 @@ export class Station {
 
   constructor(
     private readonly logons: Logons,
-    readonly name: string,
-    /** Requests up to this number may have run without this station's knowing. */
+    readonly clientKey: string,
+    /** Requests up to this number may have run without this served's knowing. */
     private unknownTo: number,
     /** In the executive's own process, where a reply is taken as soon as it can be. */
     readonly isLocal: boolean,
   ) {
     this.highest = unknownTo
     this.verbs = new Verbs(logons, this)
-    this.idPrefix = `t${createHash('sha256').update(name).digest('hex').slice(0, 24)}`
+    this.idPrefix = `t${createHash('sha256').update(clientKey).digest('hex').slice(0, 24)}`
   }
 
   get isBusy(): boolean {
@@ -98,18 +98,18 @@ export class Station {
   }
 
   /** Begins a logon, and gives its number. A line that it still has must be dead. */
-  prepare(who: Outsider, terminal: string, givenName: string | undefined, sent: number): number {
+  beginLogon(who: ExternalUser, conversation: string, givenName: string | undefined, sent: number): number {
     // It may have been to another node meanwhile.
-    if (this.logons.front.engine.config.store.cluster) this.unknownTo = Math.max(this.unknownTo, sent)
+    if (this.logons.guarded.engine.config.store.cluster) this.unknownTo = Math.max(this.unknownTo, sent)
     this.session?.abort()
-    if (this.attempts > 0) this.logons.left(this, true)
-    Object.assign(this, { who, terminal, givenName })
+    if (this.attempts > 0) this.logons.lineEnded(this, true)
+    Object.assign(this, { who, conversation, givenName })
     return ++this.attempts
   }
 
   /** How many requests its client may have in flight on the line that is opening. */
   takeWindow(): number {
-    const { window = this.logons.front.engine.config.terminals.maxCalls } = this
+    const { window = this.logons.guarded.engine.config.terminals.maxCalls } = this
     this.window = undefined
     return window
   }
@@ -119,7 +119,7 @@ export class Station {
   }
 
   attach(session: Session): void {
-    const { config, observer } = this.logons.front.engine
+    const { config, observer } = this.logons.guarded.engine
     const { idle } = config.terminals
     observer.logons++
     observer.terminals++
@@ -132,18 +132,18 @@ export class Station {
       if (session !== this.session) return
       this.send(`{"pending":${turn}}`)
       this.hasGreeted = true
-      if (this.leaving) this.windDown(this.leaving)
+      if (this.leaving) this.dismissWhenQuiet(this.leaving)
     }
     this.verbs.pending().then(greet, () => session.abort())
   }
 
-  windDown(farewell: 'cancelled' | 'closing'): void {
+  dismissWhenQuiet(farewell: 'cancelled' | 'closing'): void {
     if (this.leaving !== 'cancelled' && (this.session || farewell === 'cancelled')) this.leaving = farewell
     if (this.leaving && this.hasGreeted && this.requests === 0) void this.dismiss(this.leaving)
   }
 
   /** The listener is open again. Only a new line makes a client repeat what went unanswered. */
-  stay(): void {
+  cancelDismissal(): void {
     if (this.leaving !== 'closing') return
     this.leaving = undefined
     if (this.hasIgnored) this.session?.abort()
@@ -162,7 +162,7 @@ export class Station {
     this.send(`{"farewell":"${farewell}"}`)
     if (farewell === 'forced') this.cancelAll()
     this.detach(session, farewell)
-    await session.close({ timeout: GOODBYE_MS }).catch(() => session.abort())
+    await session.close({ timeout: CLOSE_MS }).catch(() => session.abort())
   }
 
   /** One for all plain calls, since making a signal costs more than a call. */
@@ -210,7 +210,7 @@ export class Station {
         if (message.value !== undefined) this.take(Object(message.value))
         if (message.end !== 'session') continue
         this.detach(session, 'disconnect')
-        session.close({ timeout: GOODBYE_MS }).catch(() => session.abort())
+        session.close({ timeout: CLOSE_MS }).catch(() => session.abort())
       }
     } catch (error) {
       this.drop(session, (error as Error).message)
@@ -234,13 +234,13 @@ export class Station {
       else if (!this.leaving || record.verb === 'break') this.start(record)
       // A resend may have run before, so it cannot be told no.
       else if (this.leaving === 'closing' || record.again) this.hasIgnored = true
-      else this.send(`{"n":${n},"error":${PUT_OUT}}`)
+      else this.send(`{"n":${n},"error":${CANCELLED_BY_MASTER}}`)
     }
   }
 
   private start(request: Request): void {
-    const { front } = this.logons
-    const { maxCalls, maxUnread } = front.engine.config.terminals
+    const { guarded } = this.logons
+    const { maxCalls, maxUnread } = guarded.engine.config.terminals
     const { n } = request
     const exchange = new Exchange()
     const finish = (body: string): void => {
@@ -249,7 +249,7 @@ export class Station {
       exchange.isRunning = false
       exchange.controller = undefined
       this.keep(exchange, `{"n":${n}${this.unreadBytes + body.length > maxUnread / 4 ? ',"ack":true' : ''}${body}}`)
-      if (this.leaving) this.windDown(this.leaving)
+      if (this.leaving) this.dismissWhenQuiet(this.leaving)
     }
     const succeed = (result: Encoded): void => finish(result === '' ? '' : `,"result":${toText(result)}`)
     const fail = async (thrown: unknown): Promise<void> => {
@@ -269,19 +269,19 @@ export class Station {
   }
 
   private keep(exchange: Exchange, text: string): void {
-    const { maxUnread } = this.logons.front.engine.config.terminals
+    const { maxUnread } = this.logons.guarded.engine.config.terminals
     if (this.unreadBytes > maxUnread && !this.isLocal) this.overflow(exchange)
     exchange.records.push(text)
     exchange.bytes += text.length + OVERHEAD_BYTES
     this.unreadBytes += text.length + OVERHEAD_BYTES
     if (this.session) this.send(text)
-    else this.logons.weigh(this)
+    else this.logons.recountAway(this)
   }
 
   /** What it has not read is given up. If it comes back, its requests are treated as after a crash, and fewer are let in at once. */
   private overflow(latest: Exchange): void {
     const kept = [...this.exchanges.values()].filter(({ isRunning }) => !isRunning).length
-    const { maxCalls } = this.logons.front.engine.config.terminals
+    const { maxCalls } = this.logons.guarded.engine.config.terminals
     this.window ??= Math.max(1, Math.min(maxCalls, kept) >> 1)
     if (this.session) this.drop(this.session, 'it does not read its replies')
     for (const [n, exchange] of [...this.exchanges.entries()]) if (exchange !== latest) this.forget(n)
@@ -299,7 +299,7 @@ export class Station {
     const { session } = this
     if (!session || session.trySendText(text)) return
     // Acknowledging what it has not let through must not free it of the limit.
-    if (this.unsent > 2 * this.logons.front.engine.config.terminals.maxUnread && !this.isLocal) {
+    if (this.unsent > 2 * this.logons.guarded.engine.config.terminals.maxUnread && !this.isLocal) {
       this.drop(session, 'it does not read its replies')
       return
     }
@@ -314,7 +314,12 @@ export class Station {
 
   private drop(session: Session, why: string): void {
     if (session !== this.session) return
-    writeLog(this.logons.front.engine.config.logger, 'warn', { user: this.who.user }, `a terminal was dropped: ${why}`)
+    writeLog(
+      this.logons.guarded.engine.config.logger,
+      'warn',
+      { user: this.who.user },
+      `a terminal was dropped: ${why}`,
+    )
     session.abort()
   }
 
@@ -331,13 +336,13 @@ export class Station {
   private detach(session: Session, reason: Farewell | 'lost' | 'disconnect'): void {
     if (session !== this.session) return
     this.session = undefined
-    this.logons.front.engine.observer.terminals--
+    this.logons.guarded.engine.observer.terminals--
     if (this.leaving === 'closing') this.leaving = undefined
     clearTimeout(this.idleTimer)
     this.idleTimer = undefined
     this.endWaits()
     this.verbs.closeMail()
-    this.logons.left(this, reason === 'lost' || reason === 'closing' || this.isBusy)
-    if (!this.verbs.hasLoggedOff) void this.logons.tell('$DISCONNECT', this, { reason })
+    this.logons.lineEnded(this, reason === 'lost' || reason === 'closing' || this.isBusy)
+    if (!this.verbs.hasLoggedOff) void this.logons.runService('$DISCONNECT', this, { reason })
   }
 }
