@@ -51,7 +51,8 @@ export async function listTerminals(
   const isAsking = ({ conversation }: ServedTerminal): Promise<unknown> =>
     logons.conversations.get(conversation).catch(() => false)
   const views = (state ? named : named.slice(0, limit)).map(async (served): Promise<TerminalView> => {
-    const { userName: user, givenName: terminal, hasLine, requests } = served
+    const { userName: user, givenName: terminal, hasLine } = served
+    const requests = served.exchanges.working
     const state = !hasLine ? 'away' : requests > 0 ? 'running' : (await isAsking(served)) ? 'asking' : 'idle'
     return { user, terminal, state, requests }
   })

@@ -59,7 +59,7 @@ export class Logons {
     const terminals = this.all().filter(({ userName }) => userName === user)
     for (const served of terminals) {
       served.dismissWhenQuiet('cancelled')
-      if (isHard) served.cancelAll()
+      if (isHard) served.exchanges.cancelAll()
     }
     if (isHard) await Promise.all(terminals.map(({ conversation }) => this.conversations.drop(conversation)))
     return terminals.length
@@ -92,8 +92,8 @@ export class Logons {
   recountAway(served: ServedTerminal): void {
     const kept = this.away.get(served)
     if (!kept) return
-    this.awayBytes += served.unreadBytes - kept.bytes
-    kept.bytes = served.unreadBytes
+    this.awayBytes += served.exchanges.unreadBytes - kept.bytes
+    kept.bytes = served.exchanges.unreadBytes
     for (const oldest of this.away.keys()) {
       if (this.away.size <= MAX_AWAY && this.awayBytes <= MAX_AWAY_BYTES) break
       if (!oldest.isBusy) this.lineEnded(oldest, false)
@@ -165,7 +165,7 @@ export class Logons {
       served.attach(session)
       if (this.node.areListenersClosed && !served.isLocal) served.dismissWhenQuiet('closing')
     } catch (error) {
-      if (served.isAttempt(attempt)) this.lineEnded(served, served.isBusy || served.unreadBytes > 0)
+      if (served.isAttempt(attempt)) this.lineEnded(served, served.isBusy || served.exchanges.unreadBytes > 0)
       if (displaced?.hasLine && !this.byConversation.has(displaced.conversation))
         this.byConversation.set(displaced.conversation, displaced)
       throw error

@@ -52,7 +52,7 @@ export class Monitor {
     this.node.areListenersClosed = true
     for (const served of this.logons.all().filter(({ isLocal }) => !isLocal)) {
       served.dismissWhenQuiet('closing')
-      if (isHard) served.cancelAll()
+      if (isHard) served.exchanges.cancelAll()
     }
     if (!isHard) return
     this.routes.cancelAll()

@@ -1,16 +1,14 @@
-import { createHash } from 'node:crypto'
 import { clearTimeout, setTimeout } from 'node:timers'
 import type { Session } from '@tpos/cam'
-import { type Numbered, writeLog } from '@tpos/executive'
-import { borrow, ChurnMap, checks, type Encoded, MAX_TIMER_MS, TposError, toMember, toText } from '@tpos/protocol'
+import { writeLog } from '@tpos/executive'
+import { borrow, checks, type Encoded, MAX_TIMER_MS, TposError, toMember, toText } from '@tpos/protocol'
+import { type Exchange, Exchanges } from './exchanges.js'
 import type { ExternalUser } from './guarded-executive.js'
 import type { Logons } from './logons.js'
+import { RequestIds } from './request-ids.js'
 import { Verbs } from './verbs.js'
 import type { Farewell, Request } from './wire.js'
 
-/** Stored replies are deleted so many at a time. */
-const FORGET_EVERY = 64
-const OVERHEAD_BYTES = 256
 const CLOSE_MS = 1000
 const CANCELLED_BY_MASTER = JSON.stringify({
   name: 'CamError',
@@ -19,17 +17,6 @@ const CANCELLED_BY_MASTER = JSON.stringify({
 })
 const whole = checks.integer(0)
 const ignore = (): void => {}
-
-/** A request, from its arrival until its client has the reply. */
-export class Exchange {
-  /** Its messages and then its reply, for sending again. */
-  readonly records: string[] = []
-  bytes = 0
-  isRunning = true
-  /** It only waits, for a job or for mail. So it can end with its line, and be asked again. */
-  isWait = false
-  controller: AbortController | undefined
-}
 
 /**
  * The server's side of one client. It outlives a line, and keeps each reply until the client has it,
@@ -42,12 +29,13 @@ export class ServedTerminal {
   givenName: string | undefined
   /** For the master: who it is, or else who it claims to be. */
   userName: string | undefined
-  unreadBytes = 0
   /** The terminal that it is putting out, while it logs on. */
   displaced: ServedTerminal | undefined
   /** Set after an overflow, for the next line: so many replies fit. */
   private window: number | undefined
-  readonly verbs: Verbs
+  readonly ids: RequestIds
+  readonly exchanges = new Exchanges()
+  private readonly verbs: Verbs
   private session: Session | undefined
   /** Set once it is to go when its requests have ended. It starts no more. */
   private leaving: 'cancelled' | 'closing' | undefined
@@ -55,37 +43,24 @@ export class ServedTerminal {
   /** A client takes the first record on a line for its greeting, whatever that says. */
   private hasGreeted = false
   private attempts = 0
-  private readonly exchanges = new ChurnMap<number, Exchange>()
-  private running = 0
-  private highest: number
-  private low = 0
-  private forgotten = 0
   /** The length of the records that wait for the client's credit. */
   private unsent = 0
-  private controller: AbortController | undefined
   private idleTimer: NodeJS.Timeout | undefined
-  private readonly idPrefix: string
 
   constructor(
     private readonly logons: Logons,
     readonly clientKey: string,
-    /** Requests up to this number may have run without this served's knowing. */
-    private unknownTo: number,
+    /** The highest number that the client had sent before this logon. */
+    sent: number,
     /** In the executive's own process, where a reply is taken as soon as it can be. */
     readonly isLocal: boolean,
   ) {
-    this.highest = unknownTo
+    this.ids = new RequestIds(clientKey, sent)
     this.verbs = new Verbs(logons, this)
-    this.idPrefix = `t${createHash('sha256').update(clientKey).digest('hex').slice(0, 24)}`
   }
 
   get isBusy(): boolean {
-    return this.running > 0
-  }
-
-  /** Those in flight that do more than wait. */
-  get requests(): number {
-    return [...this.exchanges.values()].filter(({ isRunning, isWait }) => isRunning && !isWait).length
+    return this.exchanges.running > 0
   }
 
   get hasLine(): boolean {
@@ -100,7 +75,7 @@ export class ServedTerminal {
   /** Begins a logon, and gives its number. A line that it still has must be dead. */
   beginLogon(who: ExternalUser, conversation: string, givenName: string | undefined, sent: number): number {
     // It may have been to another node meanwhile.
-    if (this.logons.guarded.engine.config.store.cluster) this.unknownTo = Math.max(this.unknownTo, sent)
+    if (this.logons.guarded.engine.config.store.cluster) this.ids.noteSentElsewhere(sent)
     this.session?.abort()
     if (this.attempts > 0) this.logons.lineEnded(this, true)
     Object.assign(this, { who, conversation, givenName })
@@ -139,7 +114,7 @@ export class ServedTerminal {
 
   dismissWhenQuiet(farewell: 'cancelled' | 'closing'): void {
     if (this.leaving !== 'cancelled' && (this.session || farewell === 'cancelled')) this.leaving = farewell
-    if (this.leaving && this.hasGreeted && this.requests === 0) void this.dismiss(this.leaving)
+    if (this.leaving && this.hasGreeted && this.exchanges.working === 0) void this.dismiss(this.leaving)
   }
 
   /** The listener is open again. Only a new line makes a client repeat what went unanswered. */
@@ -160,35 +135,9 @@ export class ServedTerminal {
     const { session } = this
     if (!session) return
     this.send(`{"farewell":"${farewell}"}`)
-    if (farewell === 'forced') this.cancelAll()
+    if (farewell === 'forced') this.exchanges.cancelAll()
     this.detach(session, farewell)
     await session.close({ timeout: CLOSE_MS }).catch(() => session.abort())
-  }
-
-  /** One for all plain calls, since making a signal costs more than a call. */
-  get signal(): AbortSignal {
-    this.controller ??= new AbortController()
-    return this.controller.signal
-  }
-
-  cancelAll(): void {
-    const controllers = [this.controller, ...Array.from(this.exchanges.values(), ({ controller }) => controller)]
-    this.controller = undefined
-    for (const controller of controllers) controller?.abort()
-  }
-
-  mayHaveRun(n: number): boolean {
-    return n <= this.unknownTo
-  }
-
-  idOf(n: number): string {
-    return this.idPrefix + n.toString(36).padStart(11, '0')
-  }
-
-  numbered(n: number): Numbered {
-    if (this.low < this.forgotten + FORGET_EVERY) return { id: this.idOf(n), forgets: undefined }
-    this.forgotten = this.low
-    return { id: this.idOf(n), forgets: [this.idPrefix, this.idOf(Math.min(n, this.low))] }
   }
 
   relay(request: Request, exchange: Exchange, kind: 'onMessage' | 'onProgress', value: Encoded): void {
@@ -205,7 +154,7 @@ export class ServedTerminal {
       while (session === this.session) {
         const message = session.tryReceive()
         if (!message) return
-        if (message.type === 'attention') this.cancelAll()
+        if (message.type === 'attention') this.exchanges.cancelAll()
         if (message.type !== 'data') continue
         if (message.value !== undefined) this.take(Object(message.value))
         if (message.end !== 'session') continue
@@ -221,11 +170,11 @@ export class ServedTerminal {
   private take(record: Request & { got?: unknown; low?: unknown; unanswered?: unknown; cancel?: unknown }): void {
     const { n, got, cancel } = record
     if (Array.isArray(got)) {
-      this.low = Math.max(this.low, Math.min(whole.read(record.low) ?? 0, this.highest + 1))
-      for (const each of got) this.forget(each)
+      this.ids.noteAnsweredBelow(whole.read(record.low) ?? 0)
+      for (const each of got) this.exchanges.forget(each)
       if (!Array.isArray(record.unanswered)) return
       const wanted = new Set(record.unanswered)
-      for (const each of [...this.exchanges.keys()]) if (!wanted.has(each)) this.forget(each)
+      this.exchanges.forgetAllBut((each) => wanted.has(each))
     } else if (cancel !== undefined) this.exchanges.get(cancel as number)?.controller?.abort()
     else if (whole.read(n) === undefined) throw new Error('a request has no number')
     else {
@@ -242,13 +191,16 @@ export class ServedTerminal {
     const { guarded } = this.logons
     const { maxCalls, maxUnread } = guarded.engine.config.terminals
     const { n } = request
-    const exchange = new Exchange()
+    if (this.exchanges.running >= 4 * maxCalls + 1024) throw new Error('it floods the server')
+    this.ids.noteStarted(n)
+    const exchange = this.exchanges.start(n, request.verb === 'result' || request.verb === 'receive')
     const finish = (body: string): void => {
       if (!exchange.isRunning) return
-      this.running--
-      exchange.isRunning = false
-      exchange.controller = undefined
-      this.keep(exchange, `{"n":${n}${this.unreadBytes + body.length > maxUnread / 4 ? ',"ack":true' : ''}${body}}`)
+      this.exchanges.end(exchange)
+      this.keep(
+        exchange,
+        `{"n":${n}${this.exchanges.unreadBytes + body.length > maxUnread / 4 ? ',"ack":true' : ''}${body}}`,
+      )
       if (this.leaving) this.dismissWhenQuiet(this.leaving)
     }
     const succeed = (result: Encoded): void => finish(result === '' ? '' : `,"result":${toText(result)}`)
@@ -258,41 +210,27 @@ export class ServedTerminal {
         request.verb === 'begin' || request.verb === 'answer' ? await this.verbs.pending().catch(() => '') : ''
       finish(`,"error":${toText(borrow(error, 'error', Infinity))}${pending && `,"pending":${pending}`}`)
     }
-    if (this.running >= 4 * maxCalls + 1024) throw new Error('it floods the server')
-    this.highest = Math.max(this.highest, n)
-    this.exchanges.set(n, exchange)
-    exchange.isWait = request.verb === 'result' || request.verb === 'receive'
     // A break must get through to a terminal that has all its calls in flight.
-    if (++this.running <= maxCalls + Number(request.verb === 'break'))
+    if (this.exchanges.running <= maxCalls + Number(request.verb === 'break'))
       this.verbs.run(request, exchange).then(succeed, fail)
     else void fail(new TposError('OVERLOADED', `a terminal may have ${maxCalls} requests in flight.`))
   }
 
   private keep(exchange: Exchange, text: string): void {
     const { maxUnread } = this.logons.guarded.engine.config.terminals
-    if (this.unreadBytes > maxUnread && !this.isLocal) this.overflow(exchange)
-    exchange.records.push(text)
-    exchange.bytes += text.length + OVERHEAD_BYTES
-    this.unreadBytes += text.length + OVERHEAD_BYTES
+    if (this.exchanges.unreadBytes > maxUnread && !this.isLocal) this.overflow(exchange)
+    this.exchanges.keep(exchange, text)
     if (this.session) this.send(text)
     else this.logons.recountAway(this)
   }
 
   /** What it has not read is given up. If it comes back, its requests are treated as after a crash, and fewer are let in at once. */
   private overflow(latest: Exchange): void {
-    const kept = [...this.exchanges.values()].filter(({ isRunning }) => !isRunning).length
     const { maxCalls } = this.logons.guarded.engine.config.terminals
-    this.window ??= Math.max(1, Math.min(maxCalls, kept) >> 1)
+    this.window ??= Math.max(1, Math.min(maxCalls, this.exchanges.ended) >> 1)
     if (this.session) this.drop(this.session, 'it does not read its replies')
-    for (const [n, exchange] of [...this.exchanges.entries()]) if (exchange !== latest) this.forget(n)
-    this.unknownTo = this.highest
-  }
-
-  private forget(n: number): void {
-    const exchange = this.exchanges.get(n)
-    if (!exchange || exchange.isRunning) return
-    this.exchanges.delete(n)
-    this.unreadBytes -= exchange.bytes
+    this.exchanges.forgetAllBut((_, exchange) => exchange === latest)
+    this.ids.noteRepliesDropped()
   }
 
   private send(text: string): void {
@@ -323,16 +261,6 @@ export class ServedTerminal {
     session.abort()
   }
 
-  private endWaits(): void {
-    for (const [n, exchange] of [...this.exchanges.entries()]) {
-      if (!exchange.isWait || !exchange.isRunning) continue
-      this.running--
-      exchange.isRunning = false
-      exchange.controller?.abort()
-      this.forget(n)
-    }
-  }
-
   private detach(session: Session, reason: Farewell | 'lost' | 'disconnect'): void {
     if (session !== this.session) return
     this.session = undefined
@@ -340,7 +268,7 @@ export class ServedTerminal {
     if (this.leaving === 'closing') this.leaving = undefined
     clearTimeout(this.idleTimer)
     this.idleTimer = undefined
-    this.endWaits()
+    this.exchanges.endWaits()
     this.verbs.closeMail()
     this.logons.lineEnded(this, reason === 'lost' || reason === 'closing' || this.isBusy)
     if (!this.verbs.hasLoggedOff) void this.logons.runService('$DISCONNECT', this, { reason })

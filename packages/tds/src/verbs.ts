@@ -1,9 +1,10 @@
 import { CamError } from '@tpos/cam'
 import { type CheckedCallOptions, DEFAULT_REDELIVER_MS, delay, mailboxOfUser, type Reader } from '@tpos/executive'
 import { badConfig, borrow, type Checked, checkOptions, checks, type Encoded, TposError } from '@tpos/protocol'
+import type { Exchange } from './exchanges.js'
 import type { Logons } from './logons.js'
 import { Resend } from './resends.js'
-import type { Exchange, ServedTerminal } from './served-terminal.js'
+import type { ServedTerminal } from './served-terminal.js'
 import type { Request, WireError } from './wire.js'
 
 const REQUEST = {
@@ -94,12 +95,14 @@ export class Verbs {
       case 'answer':
         return this.converse(request, exchange)
       case 'submit': {
-        const key = request.key ?? served.idOf(n)
+        const key = request.key ?? served.ids.idOf(n)
         const resend = this.resendOf(request, exchange)
         const earlier = resend && (await resend.submitted(keyword, key))
         return (
           earlier ??
-          encoded(await guarded.submit(served.who, keyword, input, { ...request, key, numbered: served.numbered(n) }))
+          encoded(
+            await guarded.submit(served.who, keyword, input, { ...request, key, numbered: served.ids.numbered(n) }),
+          )
         )
       }
       case 'result': {
@@ -109,7 +112,7 @@ export class Verbs {
           : ''
       }
       case 'break':
-        served.cancelAll()
+        served.exchanges.cancelAll()
         if (prompt !== undefined) await conversations.drop(served.conversation, prompt)
         await logons.runService('$BREAK', served)
         return ''
@@ -188,8 +191,8 @@ export class Verbs {
 
   private resendOf({ n, again }: CheckedRequest, exchange: Exchange): Resend | undefined {
     const { served } = this
-    if (!again || !served.mayHaveRun(n)) return undefined
-    return new Resend(this.logons.guarded.engine, served.who.user, served.idOf(n), signalOf(exchange))
+    if (!again || !served.ids.mayHaveRun(n)) return undefined
+    return new Resend(this.logons.guarded.engine, served.who.user, served.ids.idOf(n), signalOf(exchange))
   }
 
   private optionsOf(
@@ -204,9 +207,11 @@ export class Verbs {
       timeout,
       key,
       dialog,
-      signal: request.cancellable || dialog || exchange.controller ? signalOf(exchange) : served.signal,
+      signal: request.cancellable || dialog || exchange.controller ? signalOf(exchange) : served.exchanges.signal,
       numbered:
-        request.again && served.mayHaveRun(n) ? { ...served.numbered(n), mayHaveRun: true } : served.numbered(n),
+        request.again && served.ids.mayHaveRun(n)
+          ? { ...served.ids.numbered(n), mayHaveRun: true }
+          : served.ids.numbered(n),
       relay: (kind, value) => served.relay(request as Request, exchange, kind, value),
     }
   }

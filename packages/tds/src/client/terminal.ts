@@ -2,7 +2,8 @@ import { CamError } from '@tpos/cam'
 import type { InputOf, KeywordOf, ProcessorDefinition, ResultOf } from '@tpos/processor'
 import { type Checked, checkOptions, checks, type Duration, splitLine, TposError } from '@tpos/protocol'
 import type { Request, WireTurn } from '../wire.js'
-import { Connection, type ConnectionSettings, type Listeners, notify, TRANSIENT_CODES } from './connection.js'
+import { Connection, type ConnectionSettings, TRANSIENT_CODES } from './connection.js'
+import { type Listeners, notify } from './request-queue.js'
 
 export interface LogonOptions {
   /** A user has one terminal of a name at a time, and each name keeps a conversation. */
@@ -202,7 +203,7 @@ export async function openTerminal<P>(settings: ConnectionSettings): Promise<Ter
     async break() {
       const prompt = inFlight === 0 ? waiting?.prompt : undefined
       if (prompt) waiting = null
-      connection.cancelUnsent()
+      connection.requests.cancelUnsent()
       await connection.request({ verb: 'break', prompt })
     },
     async *mailbox(options = {}) {
