@@ -4,13 +4,13 @@ import { ChurnMap } from '@tpos/protocol'
 /** Counted for each kept record, besides its text. */
 const OVERHEAD_BYTES = 256
 
-/** A request, from its arrival until its client has the reply. */
+/** A request, from its arrival until the client has acknowledged the reply. */
 export class Exchange {
-  /** Its messages and then its reply, for sending again. */
+  /** The request's messages and then its reply, kept for sending again. */
   readonly records: string[] = []
   bytes = 0
   isRunning = true
-  /** It only waits, for a job or for mail. So it can end with its line, and be asked again. */
+  /** The request only waits, for a job or for mail. Such a request ends with its line, and the client asks again. */
   isWait = false
   controller: AbortController | undefined
 }
@@ -60,7 +60,7 @@ export class Exchanges {
     for (const [n, exchange] of [...this.byNumber.entries()]) if (!isWanted(n, exchange)) this.forget(n)
   }
 
-  /** One for all plain calls, since making a signal costs more than a call. */
+  /** The signal that all plain calls share, since making a signal costs more than a call. */
   get signal(): AbortSignal {
     this.controller ??= new AbortController()
     return this.controller.signal

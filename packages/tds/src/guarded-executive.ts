@@ -1,3 +1,4 @@
+// Stands between the executive and everything from outside: checks authority, and filters what an error reveals.
 import { CamError, type Identity } from '@tpos/cam'
 import {
   authorize,
@@ -14,12 +15,15 @@ import { maskText, messageOf, TposError } from '@tpos/protocol'
 import type { JobRecord } from '@tpos/store'
 import type { WireError } from './wire.js'
 
+/** The user of a terminal or of an HTTP request. All unverified callers are the one user `NOBODY`. */
 export interface ExternalUser extends Principal {
   readonly user: string
   readonly roles: readonly string[]
 }
 
-/** The text of these tells of the server's files and code. */
+/**
+ * The messages of these errors tell of the server's files and code, so an external user gets this text in their place.
+ */
 const PRIVATE_CODES: Record<string, string> = {
   LOAD_FAILED: 'its processor did not load',
   UNAVAILABLE: 'it is unavailable for now',
@@ -34,11 +38,14 @@ export function externalUserOf({ user = NOBODY, roles, isVerified }: Identity): 
   return isVerified ? { user, roles } : { user: NOBODY, roles: [] }
 }
 
-/** The executive as terminals and HTTP callers may use it. Everything from outside comes through here. */
+/** The executive as terminals and HTTP callers may use it. Every call and job from outside comes through this class. */
 export class GuardedExecutive {
   constructor(readonly engine: Executive) {}
 
-  /** An outsider may lower a priority or a timeout, and never raise one. `from` is `keyword` for the successor that a conversation has named. */
+  /**
+   * An external user may lower a priority or a timeout, and never raise either. `from` is `'keyword'` when a
+   * conversation has named the keyword as its successor.
+   */
   call(
     who: ExternalUser,
     keyword: string,
@@ -90,11 +97,14 @@ export class GuardedExecutive {
     })
   }
 
-  /** Another user's job does not exist for an outsider, nor does one of their own that only a keyword could have started. */
+  /**
+   * Finds one of the user's own jobs. Throws `NOT_FOUND` for another user's job, and for a job that began at an
+   * `internal` keyword.
+   */
   async job(who: ExternalUser, id: string): Promise<JobRecord | undefined> {
     const { resultWaiters, jobVerbs, catalog, closing } = this.engine
     if (closing.closesAt !== undefined) throw closedError()
-    // The id of a commit in doubt belongs to nobody. It tells only whether that committed.
+    // The id of a commit in doubt belongs to no user, and reveals only whether the unit committed.
     if (id.includes('.')) return resultWaiters.result(id, undefined, undefined).then(() => undefined)
     const job = id === '' ? undefined : await jobVerbs.find(id)
     const isFirstStep = job && job.steps <= (job.status === 'done' ? 1 : 0)
@@ -102,7 +112,7 @@ export class GuardedExecutive {
     return job
   }
 
-  /** What an outsider may see of an error. Its stack, cause and own fields go to the log. */
+  /** What an external user may see of an error. The stack, the cause and the error's own fields go only to the log. */
   toWireError(thrown: unknown, who: Principal | undefined): WireError {
     const { name, code, issues, id, committedSteps } = Object(thrown)
     const isOurs = thrown instanceof TposError
@@ -131,7 +141,9 @@ function lowered(route: Route, priority: number | undefined): number | undefined
   return priority !== undefined && priority < route.scheduled.priority ? priority : undefined
 }
 
-/** A handler may have made its own, with anything in them. */
+/**
+ * Keeps only the message and path of each issue, since a handler may have made its own issues, with anything in them.
+ */
 function plainIssues(issues: unknown): object[] {
   return [issues].flat().map((issue) => ({
     message: messageOf(issue),

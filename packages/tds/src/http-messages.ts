@@ -1,3 +1,4 @@
+// Reads the credentials and body of an HTTP request, and makes responses.
 import { CamError, type Credentials, type HttpRequest, type HttpResponse, LOCKOUT_MS } from '@tpos/cam'
 import { checks, formatSize, messageOf, parseUntrusted, TposError } from '@tpos/protocol'
 
@@ -13,7 +14,7 @@ const HEADERS = {
   'cache-control': 'no-store',
   'x-content-type-options': 'nosniff',
 }
-const ADVICE: Record<number, Record<string, string>> = {
+const HEADERS_BY_STATUS: Record<number, Record<string, string>> = {
   401: { 'www-authenticate': 'Basic realm="tpos", charset="UTF-8", Bearer' },
   429: { 'retry-after': `${LOCKOUT_MS / 1000}` },
   503: { 'retry-after': '1' },
@@ -34,12 +35,12 @@ export function wrongMethod({ method }: HttpRequest, allow: 'GET' | 'POST'): Htt
 
 export function statusOf(thrown: unknown): { status: number; headers: Record<string, string> | undefined } {
   const { code, committedSteps } = Object(thrown)
-  // After a step has committed, a status that invites another try would do harm.
+  // Once a step has committed, the status is 500: a status that invites a retry would get that step repeated.
   const isKnown =
     (thrown instanceof TposError || thrown instanceof CamError) && !committedSteps && Object.hasOwn(STATUS, code)
   const isLockout = thrown instanceof CamError && code === 'FORBIDDEN'
   const status = isLockout ? 429 : isKnown ? (STATUS[code] as number) : 500
-  return { status, headers: ADVICE[status] }
+  return { status, headers: HEADERS_BY_STATUS[status] }
 }
 
 export function credentialsOf(header = ''): Credentials {
@@ -52,7 +53,7 @@ export function credentialsOf(header = ''): Credentials {
 
 const utf8 = new TextDecoder('utf-8', { fatal: true })
 
-/** An empty body is no input. */
+/** Parses the body as JSON. An empty body gives `undefined`. */
 export async function readBody({ body, maxBytes, header }: HttpRequest): Promise<unknown> {
   const chunks: Uint8Array[] = []
   let bytes = Number(header('content-length')) > maxBytes ? Infinity : 0

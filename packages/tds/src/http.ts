@@ -1,10 +1,11 @@
+// The HTTP routes for calls, jobs and health.
 import { type CamNode, decodeSegment, type HttpRequest, type HttpResponse, isOriginAllowed } from '@tpos/cam'
 import { delay, hasEnded } from '@tpos/executive'
 import { type Check, checkOptions, checks, decode, type Encoded, show, toPlainJson } from '@tpos/protocol'
 import { type ExternalUser, externalUserOf, type GuardedExecutive } from './guarded-executive.js'
 import { credentialsOf, problem, readBody, respond, statusOf, wrongMethod } from './http-messages.js'
 
-/** Wherever it is mounted, a route is the end of the path. */
+/** A route is matched at the end of the path, so that `fetch` can be mounted under any prefix. */
 const ROUTE = /\/(?:(call|submit|result)\/([^/]+)|health)\/?$/
 const MAX_WAIT_MS = 60_000
 
@@ -24,13 +25,16 @@ const PREFLIGHT = {
   'access-control-max-age': '600',
 }
 
-/** Further routes. It gives nothing for a path that is not one, and with `masterOnly` serves only the master. */
+/**
+ * Routes that another package adds. The function returns nothing for a path that is not its own, and with `masterOnly`
+ * serves only the master.
+ */
 export type ExtraRoutes = (request: HttpRequest, masterOnly: boolean) => Promise<HttpResponse> | undefined
 
-/** The HTTP routes, for our own server and for `fetch` alike. */
+/** Answers HTTP requests, from a listener and from `fetch` alike. */
 export class Routes {
   extraRoutes: ExtraRoutes | undefined
-  /** One for all calls, since making a signal costs more than a call. */
+  /** All calls share this controller, since making a signal costs more than a call. */
   private controller = new AbortController()
 
   constructor(
@@ -136,7 +140,7 @@ export class Routes {
     const { jobVerbs, resultWaiters } = this.guarded.engine
     const job = await this.guarded.job(who, id)
     if (!job) return respond(200, '{"status":"done","result":null}')
-    // How the wait ends does not matter: the job's status tells.
+    // The outcome of the wait is ignored, since the job's status is read next.
     if (waitMs > 0 && !hasEnded(job))
       await resultWaiters.result(id, undefined, Math.min(waitMs, MAX_WAIT_MS)).catch(() => {})
     const { status, result, error } = await jobVerbs.status(id)
@@ -158,7 +162,7 @@ export class Routes {
   }
 }
 
-/** The standard for this header puts it in quotes, and most clients do not. */
+/** Reads `Idempotency-Key` with or without quotes: the standard asks for quotes, and most clients leave them out. */
 function keyOf(header: string | undefined): string | undefined {
   return checkOptions(
     { 'Idempotency-Key': header?.replace(/^"(.*)"$/, '$1') },

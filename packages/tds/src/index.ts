@@ -1,3 +1,4 @@
+// What the other packages use of tds.
 export * from './client/index.js'
 export { credentialsOf, problem, readBody, respond, statusOf, wrongMethod } from './http-messages.js'
 export { listTerminals, type TerminalState, type TerminalView, type UsersOptions } from './list-terminals.js'

@@ -1,15 +1,19 @@
+// Lists the terminals that are logged on, for the master and the consoles.
 import type { Excerpt } from '@tpos/executive'
 import { checkOptions, checks } from '@tpos/protocol'
 import type { Logons } from './logons.js'
 import type { ServedTerminal } from './served-terminal.js'
 
-/** `running` has requests in flight, `asking` has a prompt to answer, and `away` has lost its line and may return. */
+/**
+ * A `running` terminal has requests in flight, an `asking` terminal has a prompt to answer, and an `away` terminal has
+ * lost its line and may return.
+ */
 export type TerminalState = 'idle' | 'running' | 'asking' | 'away'
 
 export interface TerminalView {
-  /** Without `authenticate`, the name that it has claimed. */
+  /** The verified user or, without `authenticate`, the name that the client has claimed. */
   user: string | undefined
-  /** The name that it has given itself. */
+  /** The name that the terminal has given itself. */
   terminal: string | undefined
   state: TerminalState
   /** Calls, submissions and answers in flight. */
@@ -17,7 +21,7 @@ export interface TerminalView {
 }
 
 export interface UsersOptions {
-  /** For the whole name, in any letter case: `*` is any text, and `?` any character. */
+  /** Matches the whole user name, in any letter case: `*` is any text, and `?` any character. */
   pattern?: string | undefined
   state?: TerminalState | undefined
   /** Default 100, and at most 10,000. */
@@ -37,7 +41,7 @@ function toRegExp(pattern: string): RegExp {
   return new RegExp(`^${source}$`, 'isu')
 }
 
-/** The terminals, in order of their first logon. `only` keeps to one user's. */
+/** Lists the terminals in order of their first logon. `only` limits the list to one user's terminals. */
 export async function listTerminals(
   logons: Logons,
   options: unknown = {},
@@ -47,7 +51,7 @@ export async function listTerminals(
   const all = logons.all()
   const wanted = toRegExp(pattern)
   const named = all.filter(({ userName = '' }) => wanted.test(userName) && (only ?? userName) === userName)
-  // A store that is down must not blind the master.
+  // If the store is down, list the terminal as idle: the master must still get an answer.
   const isAsking = ({ conversation }: ServedTerminal): Promise<unknown> =>
     logons.conversations.get(conversation).catch(() => false)
   const views = (state ? named : named.slice(0, limit)).map(async (served): Promise<TerminalView> => {

@@ -8,7 +8,7 @@ import { externalUserOf, type GuardedExecutive } from './guarded-executive.js'
 import { ServedTerminal } from './served-terminal.js'
 import { type LogonAccepted, TERMINAL_MAILBOX, WINDOW } from './wire.js'
 
-/** A client that has lost its line is remembered for this long, and so many of them. */
+/** A client that has lost its line is remembered for this long, within the two limits below on all such clients. */
 const AWAY_MS = 300_000
 const MAX_AWAY = 10_000
 const MAX_AWAY_BYTES = 256 * MiB
@@ -25,13 +25,16 @@ const LOGON = {
   sent: checks.integer(0),
 }
 
-/** Lets terminals in, and keeps one to each name. */
+/**
+ * Logs terminals on, keeps each terminal name to one client at a time, and remembers clients that have lost their
+ * lines.
+ */
 export class Logons {
   readonly conversations: Conversations
   isBarred = false
-  /** By user and client secret, whether or not they have a line. */
+  /** Every terminal, with or without a line, by its user and client secret. */
   private readonly byClient = new Map<string, ServedTerminal>()
-  /** By the name of their conversation, while they are logging on or have a line. */
+  /** The terminals that are logging on or have a line, by the name of their conversation. */
   private readonly byConversation = new Map<string, ServedTerminal>()
   private readonly away = new Map<ServedTerminal, { readonly timer: NodeJS.Timeout; bytes: number }>()
   private awayBytes = 0
@@ -54,7 +57,7 @@ export class Logons {
     this.isBarred = isBarred
   }
 
-  /** Puts a user's terminals out, and gives their number. */
+  /** Logs off all of a user's terminals, and returns their number. */
   async cancel(user: string, isHard: boolean): Promise<number> {
     const terminals = this.all().filter(({ userName }) => userName === user)
     for (const served of terminals) {
@@ -65,7 +68,7 @@ export class Logons {
     return terminals.length
   }
 
-  /** Runs a service transaction whose outcome changes nothing. */
+  /** Runs a service transaction such as `$DISCONNECT`. A failure is logged, and gives `undefined`. */
   async runService(name: Service, served: ServedTerminal, details?: object): Promise<unknown> {
     const { engine } = this.guarded
     if (engine.closing.closesAt !== undefined) return undefined
@@ -74,7 +77,7 @@ export class Logons {
     })
   }
 
-  /** A served's line has gone. */
+  /** Notes that a terminal's line has ended. A terminal that `mayReturn` is remembered as away. */
   lineEnded(served: ServedTerminal, mayReturn: boolean): void {
     if (this.byConversation.get(served.conversation) === served) this.byConversation.delete(served.conversation)
     this.clearAway(served)
@@ -82,13 +85,17 @@ export class Logons {
       this.byClient.delete(served.clientKey)
       return
     }
-    // While a request runs, a resend must find it here.
+    // A terminal with a running request is kept past the limit, so that a resend finds the request and does not start
+    // it again.
     const timer = setTimeout(() => this.lineEnded(served, served.isBusy), AWAY_MS).unref()
     this.away.set(served, { timer, bytes: 0 })
     this.recountAway(served)
   }
 
-  /** Counts what is kept for a served that is away, which grows as its requests end. */
+  /**
+   * Recounts the replies kept for a terminal that is away, which grow as its requests end. Over the limits, forgets the
+   * idle terminals that have been away longest.
+   */
   recountAway(served: ServedTerminal): void {
     const kept = this.away.get(served)
     if (!kept) return
@@ -100,7 +107,7 @@ export class Logons {
     }
   }
 
-  /** Once the executive has closed: the last replies go out, and then the lines are closed. */
+  /** Sends the last replies, and then closes the lines. Call this once the executive has closed. */
   async stop(): Promise<void> {
     await new Promise(setImmediate)
     await Promise.all(this.all().map((served) => served.dismiss('closing')))
@@ -122,7 +129,7 @@ export class Logons {
     const clientKey = JSON.stringify([who.user, client])
     if (this.isBarred && !this.byClient.has(clientKey))
       throw new CamError('MAILBOX_DISABLED', 'new logons are barred for now.')
-    // Unchecked users share one identity. The name that they claim only keeps their conversations apart.
+    // Unverified users share one identity. The name that such a user claims only keeps conversations apart.
     const conversationOf = (place: string): string =>
       JSON.stringify([who.user, who.user ? '' : (offer.identity.user ?? ''), terminal === undefined ? [place] : place])
     const isTaken = (place: string): boolean =>
@@ -189,7 +196,10 @@ export class Logons {
   }
 }
 
-/** An abort or a throw in `$LOGON` refuses the user. Trouble of the executive's own is worth another try. */
+/**
+ * An abort or a throw in `$LOGON` refuses the user for good. An error of the executive's own is passed on, so that the
+ * client tries again.
+ */
 function asRefusal(error: unknown): never {
   throw error instanceof TposError && error.code !== 'ABORTED'
     ? error

@@ -1,3 +1,4 @@
+// Builds the ways into an executive from outside, and opens and closes them.
 import {
   Authenticator,
   CamNode,
@@ -15,7 +16,7 @@ import { problem } from './http-messages.js'
 import { Logons } from './logons.js'
 
 export interface LocalLogonOptions extends LogonOptions {
-  /** Taken as given, since the embedding program vouches for them. */
+  /** `user` and `roles` are taken as given, since the embedding program vouches for them. */
   user?: string | undefined
   roles?: readonly string[] | undefined
 }
@@ -47,7 +48,10 @@ export class Monitor {
     this.routes.extraRoutes = extraRoutes
   }
 
-  /** The port stays bound, since the master may be on the other side of it. */
+  /**
+   * Turns remote terminals and HTTP callers away. The port stays bound, since the master may be connected through that
+   * port.
+   */
   async closeListener(isHard: boolean): Promise<void> {
     this.node.areListenersClosed = true
     for (const served of this.logons.all().filter(({ isLocal }) => !isLocal)) {
@@ -56,7 +60,7 @@ export class Monitor {
     }
     if (!isHard) return
     this.routes.cancelAll()
-    // Terminals first hear that their calls are cancelled.
+    // Lets terminals hear that their calls are cancelled, before their lines end.
     await new Promise(setImmediate)
     if (this.isListenerClosed) this.node.hangUp()
   }
@@ -104,7 +108,7 @@ export class Monitor {
     return new Response(body, { status, headers })
   }
 
-  /** Once the executive has closed. */
+  /** Ends every terminal and session. Call this once the executive has closed. */
   async stop(): Promise<void> {
     await this.logons.stop()
     await this.node.stop({ grace: 1000 })

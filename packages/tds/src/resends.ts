@@ -2,17 +2,20 @@ import { doubtedId, type Executive, errorOf, hasEnded, keyOf } from '@tpos/execu
 import { borrow, type Encoded, TposError, toText } from '@tpos/protocol'
 import type { JobRecord } from '@tpos/store'
 
-/** A request that may have run already, in an earlier life of this server or on another node. */
+/** Finds out what became of a request that may have run already, before this server restarted or on another node. */
 export class Resend {
   constructor(
     private readonly engine: Executive,
     private readonly user: string,
-    /** The id that it has in the store if it committed. */
+    /** The request's id in the store, if the request committed. */
     private readonly id: string,
     private readonly signal: AbortSignal,
   ) {}
 
-  /** Its result if it has committed. Throws if it has not, and may not start again. */
+  /**
+   * The request's result if the request has committed, or `undefined` if the request may start now. Throws if it has
+   * failed, or may not start again.
+   */
   async earlier(keyword: string, key?: string, input?: unknown): Promise<Encoded | undefined> {
     const route = this.engine.catalog.find(keyword)
     const keyed =
@@ -29,7 +32,7 @@ export class Resend {
     })
   }
 
-  /** The reply to a submission, if that has committed. */
+  /** The reply to a submission, if the submission has committed. */
   async submitted(keyword: string, key: string): Promise<Encoded | undefined> {
     const route = this.engine.catalog.find(keyword)
     const own = await this.find(this.id, route && keyOf(route, this.user, key, '').id)
@@ -37,8 +40,8 @@ export class Resend {
   }
 
   /**
-   * It has failed here, but another node may still commit it, or have done so meanwhile. Taking its id
-   * settles that: either the error is true, or there is a result after all.
+   * The request has failed on this node, but another node may have committed it meanwhile, or may yet. Barring the
+   * request's id settles the matter: either `error` is true, or there is a result after all.
    */
   async failed(error: unknown): Promise<Encoded> {
     const { id, engine } = this
@@ -53,14 +56,14 @@ export class Resend {
     return this.outcomeOf(job)
   }
 
-  /** A cancellation comes too late for one that has ended. */
+  /** Waits for the job's outcome. The signal cancels only the wait for a job that has not ended. */
   private async outcomeOf(job: JobRecord): Promise<Encoded> {
     if (job.status === 'done') return job.outcome
     if (hasEnded(job)) throw errorOf(job)
     return borrow(await this.engine.resultWaiters.result(job.id, this.signal, undefined), 'result', Infinity)
   }
 
-  /** `job` is the id that a doubt should name. */
+  /** If the store cannot be read, throws an `IN_DOUBT` that names the id `job`. */
   private find(id: string, job = id): Promise<JobRecord | undefined> {
     return this.engine.resultWaiters.finds
       .get(id)

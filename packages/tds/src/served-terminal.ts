@@ -19,28 +19,33 @@ const whole = checks.integer(0)
 const ignore = (): void => {}
 
 /**
- * The server's side of one client. It outlives a line, and keeps each reply until the client has it,
- * so a request that is sent again is answered and not run again.
+ * The server's side of one terminal. This object outlives a line, and keeps each reply until the client has
+ * acknowledged the reply. So a request that is sent again is answered, and not run again.
  */
 export class ServedTerminal {
-  /** These three are set at each logon. */
+  /** `who`, `conversation` and `givenName` are set at each logon. */
   who!: ExternalUser
+  /** The name under which the terminal's conversation is stored. */
   conversation!: string
   givenName: string | undefined
-  /** For the master: who it is, or else who it claims to be. */
+  /** The name that the master sees: the verified user, or else the name that the client claims. */
   userName: string | undefined
-  /** The terminal that it is putting out, while it logs on. */
+  /** While this terminal logs on: the terminal of the same name that it is forcing out. */
   displaced: ServedTerminal | undefined
-  /** Set after an overflow, for the next line: so many replies fit. */
+  /** Set after an overflow: how many requests the next line may have in flight, so that their replies fit. */
   private window: number | undefined
   readonly ids: RequestIds
   readonly exchanges = new Exchanges()
   private readonly verbs: Verbs
   private session: Session | undefined
-  /** Set once it is to go when its requests have ended. It starts no more. */
+  /** Set once the terminal is to be dismissed when its requests have ended. No new request starts from then on. */
   private leaving: 'cancelled' | 'closing' | undefined
+  /** A request has come while the terminal was `leaving`, and has had no reply. */
   private hasIgnored = false
-  /** A client takes the first record on a line for its greeting, whatever that says. */
+  /**
+   * A client takes the first record on a line for the greeting, whatever the record says. So a farewell must wait for
+   * the greeting.
+   */
   private hasGreeted = false
   private attempts = 0
   /** The length of the records that wait for the client's credit. */
@@ -52,7 +57,10 @@ export class ServedTerminal {
     readonly clientKey: string,
     /** The highest number that the client had sent before this logon. */
     sent: number,
-    /** In the executive's own process, where a reply is taken as soon as it can be. */
+    /**
+     * The client is in the executive's own process and reads replies as soon as it can, so no limit on unread replies
+     * applies.
+     */
     readonly isLocal: boolean,
   ) {
     this.ids = new RequestIds(clientKey, sent)
@@ -72,9 +80,12 @@ export class ServedTerminal {
     return { user: this.who.user || undefined, roles: this.who.roles, terminal: this.givenName }
   }
 
-  /** Begins a logon, and gives its number. A line that it still has must be dead. */
+  /**
+   * Begins a logon, and returns the number of the attempt. A line that the terminal still has must be dead, and is
+   * aborted.
+   */
   beginLogon(who: ExternalUser, conversation: string, givenName: string | undefined, sent: number): number {
-    // It may have been to another node meanwhile.
+    // The client may have been connected to another node since its last logon here.
     if (this.logons.guarded.engine.config.store.cluster) this.ids.noteSentElsewhere(sent)
     this.session?.abort()
     if (this.attempts > 0) this.logons.lineEnded(this, true)
@@ -82,7 +93,7 @@ export class ServedTerminal {
     return ++this.attempts
   }
 
-  /** How many requests its client may have in flight on the line that is opening. */
+  /** How many requests the client may have in flight on the line that is opening. */
   takeWindow(): number {
     const { window = this.logons.guarded.engine.config.terminals.maxCalls } = this
     this.window = undefined
@@ -117,20 +128,23 @@ export class ServedTerminal {
     if (this.leaving && this.hasGreeted && this.exchanges.working === 0) void this.dismiss(this.leaving)
   }
 
-  /** The listener is open again. Only a new line makes a client repeat what went unanswered. */
+  /**
+   * Called when the listener opens again. If a request was ignored meanwhile, drops the line, since only a new line
+   * makes a client resend.
+   */
   cancelDismissal(): void {
     if (this.leaving !== 'closing') return
     this.leaving = undefined
     if (this.hasIgnored) this.session?.abort()
   }
 
-  /** Its conversation has changed. A request that changed it tells so in its reply. */
+  /** Tells the client that its conversation has changed. A running `begin` or `answer` does so in its own reply. */
   showPending(): void {
     if (!this.session || this.verbs.isConversing) return
     this.verbs.pending().then((turn) => this.verbs.isConversing || this.send(`{"pending":${turn}}`), ignore)
   }
 
-  /** Ends its line in good order. */
+  /** Tells the client why its line ends, and closes the line. */
   async dismiss(farewell: Farewell): Promise<void> {
     const { session } = this
     if (!session) return
@@ -144,7 +158,7 @@ export class ServedTerminal {
     const { n } = request
     if (kind === 'onMessage')
       this.keep(exchange, `{"n":${n},"at":${exchange.records.length},"message":${toMember(value)}}`)
-    // Progress is not worth a queue: a client that is behind misses some.
+    // Progress is not queued, so a client that is behind misses some.
     else if (request.progress && this.unsent === 0) this.send(`{"n":${n},"progress":[${toMember(value)}]}`)
   }
 
@@ -166,7 +180,10 @@ export class ServedTerminal {
     }
   }
 
-  /** A request, a cancellation, or word of the replies that have arrived. Throws if the client breaks the protocol. */
+  /**
+   * Takes one record: a request, a cancellation, or an acknowledgement of replies. Throws if the client breaks the
+   * protocol.
+   */
   private take(record: Request & { got?: unknown; low?: unknown; unanswered?: unknown; cancel?: unknown }): void {
     const { n, got, cancel } = record
     if (Array.isArray(got)) {
@@ -181,7 +198,7 @@ export class ServedTerminal {
       const known = this.exchanges.get(n)
       if (known) for (const text of known.records) this.send(text)
       else if (!this.leaving || record.verb === 'break') this.start(record)
-      // A resend may have run before, so it cannot be told no.
+      // A resent request may have run before, so a refusal could be false. Such a request gets no reply.
       else if (this.leaving === 'closing' || record.again) this.hasIgnored = true
       else this.send(`{"n":${n},"error":${CANCELLED_BY_MASTER}}`)
     }
@@ -224,7 +241,10 @@ export class ServedTerminal {
     else this.logons.recountAway(this)
   }
 
-  /** What it has not read is given up. If it comes back, its requests are treated as after a crash, and fewer are let in at once. */
+  /**
+   * Drops a client that has too many unread replies, and gives the replies up. If the client returns, its resends are
+   * treated as after a crash, and it may have fewer requests in flight.
+   */
   private overflow(latest: Exchange): void {
     const { maxCalls } = this.logons.guarded.engine.config.terminals
     this.window ??= Math.max(1, Math.min(maxCalls, this.exchanges.ended) >> 1)
@@ -236,7 +256,8 @@ export class ServedTerminal {
   private send(text: string): void {
     const { session } = this
     if (!session || session.trySendText(text)) return
-    // Acknowledging what it has not let through must not free it of the limit.
+    // A client could escape `maxUnread` by acknowledging replies that it gives no credit for, so unsent records have a
+    // limit too.
     if (this.unsent > 2 * this.logons.guarded.engine.config.terminals.maxUnread && !this.isLocal) {
       this.drop(session, 'it does not read its replies')
       return

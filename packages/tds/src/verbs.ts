@@ -27,7 +27,7 @@ type CheckedRequest = Checked<typeof REQUEST> & { n: number }
 
 const encoded = (value: unknown): Encoded => borrow(value, 'result', Infinity)
 
-/** Carries out one terminal's requests. Each gives its result encoded. */
+/** Carries out one terminal's requests, each according to its verb. Results are returned encoded. */
 export class Verbs {
   isConversing = false
   hasLoggedOff = false
@@ -51,12 +51,15 @@ export class Verbs {
     }
   }
 
-  /** The turn that waits, as JSON text. */
+  /** The turn that waits for the terminal's answer, as JSON text. */
   async pending(): Promise<string> {
     return (await this.logons.conversations.get(this.served.conversation))?.turn ?? 'null'
   }
 
-  /** The error as the terminal gets it, in the siteMessage of `$ABORT` if the site has that. */
+  /**
+   * The error as the terminal gets it. If the site has an `$ABORT` service that returns text, that text replaces the
+   * message.
+   */
   async explain({ verb, keyword = this.answered }: Request, thrown: unknown): Promise<WireError> {
     const error = this.logons.guarded.toWireError(thrown, this.served.who)
     const isFailedWork = (verb === 'call' || verb === 'begin' || verb === 'answer') && error.code !== 'OVERLOADED'
@@ -81,7 +84,7 @@ export class Verbs {
     const { n, keyword = '', input, id = '', prompt } = request
     switch (request.verb) {
       case 'call': {
-        // Its cancellation may be the very next record.
+        // Make the signal before the first await, since the request's cancellation may be the very next record.
         signalOf(exchange)
         const resend = this.resendOf(request, exchange)
         try {

@@ -9,7 +9,10 @@ export interface Logon {
   readonly client: string
   readonly terminal?: string | undefined
   readonly force?: boolean | undefined
-  /** On a reconnection: the name that it was given, and the highest number that it has sent. */
+  /**
+   * On a reconnection: the `place` that the server gave the client, and the highest request number that the client has
+   * sent.
+   */
   readonly place?: string | undefined
   readonly sent?: number | undefined
 }
@@ -23,7 +26,7 @@ export interface LogonAccepted {
 export type Verb = 'call' | 'submit' | 'result' | 'begin' | 'answer' | 'break' | 'receive' | 'unread' | 'ack' | 'bye'
 
 export interface Request {
-  /** Counts up from 1 for a client. */
+  /** The request's number. Each client counts up from 1. */
   readonly n: number
   readonly verb: Verb
   readonly keyword?: string
@@ -35,11 +38,11 @@ export interface Request {
   /** The prompt that is answered, or given up. */
   readonly prompt?: string | undefined
   readonly id?: string
-  /** It wants progress. */
+  /** The client wants the handler's progress reports. */
   readonly progress?: true | undefined
-  /** It may be cancelled by itself, and not only by a break. */
+  /** The request may be cancelled on its own, and not only by a break. */
   readonly cancellable?: true | undefined
-  /** It has been sent before, on a line that was lost. */
+  /** The request has been sent before, on a line that was lost. */
   readonly again?: true
 }
 
@@ -60,20 +63,24 @@ export interface WireError {
   readonly committedSteps?: number
 }
 
+/** Why the server is ending the line. */
 export type Farewell = 'idle' | 'forced' | 'cancelled' | 'closing'
 
 export interface Reply {
   readonly n?: number
   readonly result?: unknown
   readonly error?: WireError
-  /** A message, with its place among those of the request. */
+  /** The position of `message` among the request's messages. */
   readonly at?: number
   readonly message?: unknown
-  /** In a list of one, which can hold `undefined`. */
+  /** A progress report, wrapped in a list so that the report can be `undefined`. */
   readonly progress?: [unknown]
-  /** The prompt that waits: first on each line, after an error in a conversation, and when it changes otherwise. */
+  /**
+   * The prompt that waits. Sent first on each line, after an error in a conversation, and whenever something other than
+   * this terminal changes the prompt.
+   */
   readonly pending?: WireTurn | null
-  /** Replies are piling up, so acknowledge this one at once. */
+  /** Replies are piling up on the server, so the client should acknowledge this reply at once. */
   readonly ack?: true
   readonly farewell?: Farewell
 }

@@ -1,3 +1,4 @@
+// Logs a terminal on over the network.
 import { CREDENTIALS, type Credentials, dialer, socketUrl } from '@tpos/cam'
 import type { ProcessorDefinition } from '@tpos/processor'
 import { checkOptions, checks, type Duration } from '@tpos/protocol'
@@ -6,10 +7,10 @@ import { LOGON_OPTIONS, type LogonOptions, openTerminal, type Terminal } from '.
 export interface ConnectOptions extends Credentials, LogonOptions {
   /** How long to keep trying after a line is lost, before requests fail. Default `'30s'`. 0: the terminal ends with its line. */
   reconnect?: Duration | undefined
-  /** For the first logon. Default `'30s'`. */
+  /** How long the first logon may take. Default `'30s'`. */
   timeout?: Duration | undefined
   signal?: AbortSignal | undefined
-  /** In Node, as for `tls.connect`: `{ ca }`, say. */
+  /** TLS options in Node, as for `tls.connect`: `{ ca }`, say. */
   tls?: object | undefined
 }
 

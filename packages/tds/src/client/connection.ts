@@ -1,3 +1,4 @@
+// A terminal's connection to its server, which lasts through lost lines.
 import {
   CamError,
   type Credentials,
@@ -34,13 +35,13 @@ const FIRST_RETRY_MS = 50
 const MAX_RETRY_MS = 2000
 const ATTEMPT_MS = 10_000
 const CLOSE_MS = 5000
-/** Another try might succeed after these. */
+/** After an error with one of these codes, another try might succeed. */
 export const TRANSIENT_CODES = ['NODE_UNREACHABLE', 'MAILBOX_DISABLED', 'MAILBOX_FULL', 'TIMEOUT', 'SESSION_ABORTED']
 const PATH = { mode: 'simultaneous', code: 'value', window: WINDOW, maxReceive: MAX_MESSAGE_BYTES }
 
-/** Numbers a terminal's requests, and sends each until it is answered, over as many lines as that takes. */
+/** Logs on, reads the server's records, and logs on again whenever the line is lost. */
 export class Connection {
-  /** Why it is over for good. */
+  /** Set once the connection has ended for good, to the reason. */
   ended: Error | undefined
   /** Absent between lines. */
   session: Session | undefined
@@ -89,7 +90,7 @@ export class Connection {
     })
   }
 
-  /** Resolves once the server has let go of the terminal's name. */
+  /** Ends the connection for good. Resolves once the server has freed the terminal's name. */
   async close(why: Error): Promise<void> {
     const { session } = this
     if (this.ended) return
@@ -139,7 +140,7 @@ export class Connection {
     }
     this.session = undefined
     session.close({ timeout: CLOSE_MS }).catch(() => session.abort())
-    // After an idle limit there is no call for a line until the next request.
+    // A line that the server ended as idle is not made again until the next request.
     if (farewell === 'closing') this.retry(new TposError('CLOSED', 'the server has closed.'))
     else if (this.requests.isBusy) void this.reconnect()
   }

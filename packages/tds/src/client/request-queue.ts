@@ -17,7 +17,7 @@ interface OpenRequest {
   resolve(result: unknown): void
   reject(error: unknown): void
   wasSent: boolean
-  /** On the wall's clock, which runs on while the machine sleeps. */
+  /** By the wall clock, which runs on while the machine sleeps. */
   firstSentAt: number
   isCancelled: boolean
   messages: number
@@ -29,7 +29,7 @@ const HUGE_BIGINT = new RegExp(`"BigInt","value":"[-\\d]{${MAX_BIGINT_DIGITS + 1
 /** A server keeps the number of a request for a day. This leaves an hour for the resend to arrive. */
 const RESEND_MS = 23 * 3_600_000
 const VERBS_WITH_EFFECTS: Request['verb'][] = ['call', 'submit', 'begin', 'answer']
-/** Replies are acknowledged after so many, or so soon. */
+/** Replies are acknowledged once this many have come, or after `ACKNOWLEDGE_MS`. */
 const ACKNOWLEDGE_EVERY = 64
 const ACKNOWLEDGE_MS = 20
 const ignore = (): void => {}
@@ -43,7 +43,7 @@ function errorFromWire({ name, message, isOurs, ...fields }: WireError): Error {
   )
 }
 
-/** A listener's own fault must not pass for the line's. */
+/** Calls a listener, and logs what the listener throws. Otherwise its error would drop the line. */
 export function notify(listener: ((value: unknown) => void) | undefined, value: unknown): void {
   try {
     listener?.(value)
@@ -59,10 +59,11 @@ export class RequestQueue {
   private maxSend = 0
   private lastNumber = 0
   private readonly unanswered = new ChurnMap<number, OpenRequest>()
-  /** Those of them that this line has yet to carry, from `queued[head]`. */
+  /** From `queued[head]` on: the unanswered requests that the present line has yet to carry. */
   private queued: OpenRequest[] = []
   private head = 0
   private inFlight = 0
+  /** The numbers of the replies that have yet to be acknowledged. */
   private got: number[] = []
   private acknowledgeTimer: ReturnType<typeof setTimeout> | undefined
 
@@ -145,7 +146,7 @@ export class RequestQueue {
     this.sendQueued()
   }
 
-  /** For a break: the server cancels those that it has. */
+  /** Cancels the requests that have not been sent, for a break. The server cancels the rest. */
   cancelUnsent(): void {
     const error = new TposError('CANCELLED', 'the request was cancelled by a break, before it was sent.')
     for (const request of [...this.unanswered.values()]) if (!request.wasSent) this.settle(request)?.reject(error)
@@ -159,7 +160,7 @@ export class RequestQueue {
     this.send(JSON.stringify({ got: this.got.splice(0), low, unanswered }))
   }
 
-  /** Gives up on every request. Of one that was sent, nobody here can say what became. */
+  /** Rejects every request. A request that was sent gets `IN_DOUBT`, since its outcome is not known. */
   abandon(cause: Error): void {
     const doubt = new TposError('IN_DOUBT', `the request was sent, and its outcome is not known: ${cause.message}`, {
       cause,
@@ -167,13 +168,13 @@ export class RequestQueue {
     for (const request of [...this.unanswered.values()]) this.settle(request)?.reject(request.wasSent ? doubt : cause)
   }
 
-  /** The input is named as the caller knows it, should it be refused. */
+  /** Encodes a request. The input is encoded on its own, so that an error names `input` as the caller knows it. */
   private write({ input, ...fields }: Omit<Request, 'n'>, n: number): string {
     const head = `{"n":${n},${JSON.stringify(fields).slice(1, -1)}`
     try {
       if (input === undefined) return `${head}}`
       const text = writeValue(input, 'input', this.maxSend - 3 * head.length - 32)
-      // What the server cannot read would cost the line, each time that it was sent again.
+      // The server would drop the line over such a BigInt, and again at every resend.
       if (text.length > MAX_BIGINT_DIGITS && HUGE_BIGINT.test(text))
         throw new TposError('TOO_LARGE', `a BigInt may have ${MAX_BIGINT_DIGITS} digits on its way to a server.`)
       return `${head},"input":${text}}`
@@ -182,7 +183,7 @@ export class RequestQueue {
     }
   }
 
-  /** A break must get past the requests that it is to cancel. */
+  /** A break skips the queue, since it must get past the requests that it is to cancel. */
   private enqueue(request: OpenRequest): void {
     if (request.verb === 'break') this.transmit(request)
     else this.queued.push(request)
@@ -208,12 +209,12 @@ export class RequestQueue {
     this.highestSent = Math.max(this.highestSent, request.n)
   }
 
-  // A send fails only with its line, and then everything is sent again.
+  // A send fails only when its line is lost, and then every request is sent again. So the failure is ignored.
   private send(text: string): void {
     if (this.connection.session?.trySendText(text) === false) this.connection.session.sendText(text).catch(ignore)
   }
 
-  /** Once it has been sent, only the server knows whether it is too late. */
+  /** Once a request has been sent, only the server knows whether a cancellation comes too late. */
   private cancel(request: OpenRequest, error: TposError): void {
     request.isCancelled = true
     if (request.wasSent) this.send(`{"cancel":${request.n}}`)
@@ -225,7 +226,7 @@ export class RequestQueue {
     return this.unanswered.delete(request.n) ? request : undefined
   }
 
-  /** Gives up on the requests that could take effect again, as the server may have forgotten them. */
+  /** Gives up on requests so old that the server may have forgotten them, since a resend could take effect twice. */
   private abandonForgotten(): void {
     const text = 'the request was sent over 23 hours ago on a line that is lost, and its outcome is not known.'
     for (const request of [...this.unanswered.values()]) {

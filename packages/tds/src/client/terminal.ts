@@ -1,3 +1,4 @@
+// The `Terminal` that applications use, whose verbs become requests on a connection.
 import { CamError } from '@tpos/cam'
 import type { InputOf, KeywordOf, ProcessorDefinition, ResultOf } from '@tpos/processor'
 import { type Checked, checkOptions, checks, type Duration, splitLine, TposError } from '@tpos/protocol'
@@ -6,19 +7,19 @@ import { Connection, type ConnectionSettings, TRANSIENT_CODES } from './connecti
 import { type Listeners, notify } from './request-queue.js'
 
 export interface LogonOptions {
-  /** A user has one terminal of a name at a time, and each name keeps a conversation. */
+  /** The terminal's name. A user has one terminal of each name at a time, and each name keeps its own conversation. */
   terminal?: string | undefined
-  /** true: put out the terminal that has this name. */
+  /** true: force out the terminal that has this name. */
   force?: boolean | undefined
 }
 
 export interface TurnOptions {
-  /** Cancels it, unless its commit has begun. */
+  /** Cancels the request, unless its commit has begun. */
   signal?: AbortSignal | undefined
   /** Gets each `tx.send` message, in order, once its unit has committed. */
   onMessage?(message: unknown): void
   onProgress?(value: unknown): void
-  /** These two count only if they are below the keyword's own. */
+  /** `priority` and `timeout` count only if they are below the keyword's own. */
   priority?: number | undefined
   timeout?: Duration | undefined
 }
@@ -44,7 +45,7 @@ export interface Turn {
 export interface TerminalMail {
   readonly id: string
   readonly value: unknown
-  /** Until this is called, it will be delivered again. */
+  /** Acknowledges the message. Until then, the message will be delivered again. */
   ack(): Promise<void>
 }
 
@@ -65,11 +66,11 @@ export interface Terminal<P = ProcessorDefinition> extends AsyncDisposable {
   ): Promise<{ id: string }>
   /** Waits for one of this user's jobs. */
   result<Result = unknown>(id: string, options?: { signal?: AbortSignal | undefined }): Promise<Result>
-  /** Starts a conversation, in place of any that waits. */
+  /** Starts a conversation, in place of any conversation that waits. */
   begin<K extends KeywordOf<P>>(keyword: K, ...rest: Arguments<InputOf<P, K>, TurnOptions>): Promise<Turn>
   /** Answers the prompt that waits. */
   answer(input?: unknown, options?: TurnOptions): Promise<Turn>
-  /** A typed line: the answer if a prompt waits, and otherwise a keyword and its input. */
+  /** Sends a typed line: as the answer if a prompt waits, and otherwise as a keyword and its input. */
   enter(line: string, options?: TurnOptions): Promise<Turn>
   /** The prompt that waits for an answer, from this logon or an earlier one. */
   readonly pending: Turn | undefined
@@ -209,14 +210,14 @@ export async function openTerminal<P>(settings: ConnectionSettings): Promise<Ter
     async *mailbox(options = {}) {
       const { signal } = checkOptions(options, { signal: checks.signal }, "a terminal's mailbox")
       const stop = (): void => void connection.request({ verb: 'unread' }).catch(() => {})
-      // Nothing is lost by asking again, however long the server stays away.
+      // Asking for mail again loses nothing, however long the server stays away.
       const again = (error: { code: string }): unknown =>
         !connection.ended && (error.code === 'IN_DOUBT' || TRANSIENT_CODES.includes(error.code))
           ? undefined
           : Promise.reject(error)
       const ack = (id: string): Promise<void> => {
         const done = connection.request({ verb: 'ack', id }).then(() => {})
-        // A failure need not be awaited: the message then comes again.
+        // The caller need not await an acknowledgement: if it fails, the message comes again.
         done.catch(() => {})
         return done
       }
