@@ -1,6 +1,12 @@
 import { defineConfig, type Options } from 'tsup'
 
-const common: Options = { target: 'node20', platform: 'node', shims: true, removeNodeProtocol: false }
+const common: Options = {
+  target: 'node20',
+  platform: 'node',
+  shims: true,
+  removeNodeProtocol: false,
+  loader: { '.sql': 'text' },
+}
 
 const library = {
   index: 'packages/tpos/src/index.ts',

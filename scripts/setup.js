@@ -51,7 +51,7 @@ if ((needsDriver || process.argv.includes('--better-sqlite3')) && !driverLoads()
 
 const sources = readdirSync('packages').flatMap((name) =>
   readdirSync(`packages/${name}/src`, { recursive: true })
-    .filter((file) => /(?<!\.test)\.ts$/.test(file))
+    .filter((file) => /(?<!\.test)\.(ts|sql)$/.test(file))
     .map((file) => `packages/${name}/src/${file}`),
 )
 const inputs = [...sources, 'pnpm-lock.yaml', 'tsup.config.ts', 'tsconfig.base.json']

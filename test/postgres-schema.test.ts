@@ -1,6 +1,7 @@
 import { expect, inject, test } from 'vitest'
 import { readAddress } from '../packages/postgres/src/address.js'
-import { MIGRATIONS, migrate } from '../packages/postgres/src/migrations.js'
+import { migrate } from '../packages/postgres/src/migrations.js'
+import { MIGRATIONS } from '../packages/postgres/src/sql/formats.js'
 import { failure } from './support/executive.js'
 import { connection, newDatabase, newName, newSchema, psql, schemaOf } from './support/postgres.js'
 import { open } from './support/store.js'

@@ -3,7 +3,7 @@ import { messageOf, TposError } from '@tpos/protocol'
 import pg from 'pg'
 import type { Address } from './address.js'
 import { poolConfig } from './pool-config.js'
-import { checkSchemaName } from './sql/format-2/schema-name.js'
+import { checkSchemaName } from './sql/schema-name.js'
 import { identifier, type Sql, sql } from './sql/text.js'
 import { tlsAdviceFor } from './tls.js'
 

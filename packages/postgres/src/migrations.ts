@@ -4,16 +4,8 @@ import type { ClientBase } from 'pg'
 import type { Address } from './address.js'
 import { stateOf } from './database.js'
 import { SchemaRepairs } from './schema-repairs.js'
-import { JOBS } from './sql/format-2/jobs.js'
-import { SCHEMA_NAME } from './sql/format-2/schema-name.js'
-import { SUBMIT } from './sql/format-2/submit.js'
-import { UNITS } from './sql/format-2/units.js'
-import { FUNCTIONS } from './sql/functions.js'
-import { TABLES } from './sql/tables.js'
+import { MIGRATIONS } from './sql/formats.js'
 import { identifier, sql } from './sql/text.js'
-
-/** A schema of format N has had the first N of these. A released one is never edited. */
-export const MIGRATIONS: readonly string[] = [TABLES + FUNCTIONS, SCHEMA_NAME + SUBMIT + JOBS + UNITS]
 
 /** "tpos" in ASCII. */
 const LOCK_CLASS = 0x74706f73

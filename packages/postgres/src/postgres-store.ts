@@ -16,7 +16,7 @@ import type { Belonging } from './belongings.js'
 import { channelOf, laneNews } from './news.js'
 import { nameOf, type Receipt, Receipts, readReceipt } from './receipts.js'
 import { jobRow } from './rounds.js'
-import { checkSchemaName } from './sql/format-2/schema-name.js'
+import { checkSchemaName } from './sql/schema-name.js'
 import { identifier, sql } from './sql/text.js'
 import { StoreThread } from './store-thread.js'
 

@@ -1,5 +1,12 @@
-/** Format 1. Times are milliseconds since 1970 on the database's clock, and values are in their stored form. */
-export const TABLES = `
+/*
+ * The tables. Times are milliseconds since 1970 on the database's clock, and values are in their stored form.
+ *
+ * record_turn is the record lock, which lets one commit at a time touch records. A unit with SQL of its own locks
+ * sql_turn: in shared mode, or exclusively when the unit must run alone.
+ *
+ * Format 1 is released: only block comments such as this may change.
+ */
+
 CREATE TABLE records (
   table_name text COLLATE "C" NOT NULL,
   key text COLLATE "C" NOT NULL,
@@ -86,4 +93,4 @@ CREATE UNLOGGED TABLE readers (
 
 -- These two are only ever locked. Unlike an advisory lock, that can be done before a transaction takes its snapshot.
 CREATE TABLE record_turn ();
-CREATE TABLE sql_turn ();`
+CREATE TABLE sql_turn ();

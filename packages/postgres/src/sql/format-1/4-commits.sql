@@ -1,88 +1,12 @@
-/**
- * Each statement here goes from a short list into an index. Its plan is kept for as long as the connection,
- * so it must not depend on how small a table was when the plan was made.
+/*
+ * Commits a group of units. commit_rounds takes the rounds that commit-rounds.ts builds. For each round, judge finds
+ * the units that cannot commit, and apply writes the rest.
+ *
+ * Format 1 is released: only block comments such as this may change.
  */
-export const SETTINGS = `SET search_path FROM CURRENT SET enable_seqscan = off SET enable_bitmapscan = off SET enable_hashjoin = off
-  SET enable_mergejoin = off SET jit = off SET plan_cache_mode = force_generic_plan`
-
-/** The class of the advisory locks that show which keys an application's open transaction has used. */
-export const KEY_LOCKS = 0x74706f6b
-
-/** Format 1. `rounds.ts` describes what `commit_rounds` is given. */
-export const FUNCTIONS = `
-CREATE FUNCTION now_ms() RETURNS bigint LANGUAGE sql STABLE
-  RETURN floor(date_part('epoch', statement_timestamp()) * 1000);
-
-CREATE FUNCTION has_expired(status text, ended_at bigint, ended_ms bigint, failed_ms bigint) RETURNS boolean LANGUAGE sql STABLE
-  RETURN coalesce(now_ms() - ended_at >= CASE WHEN status = 'failed' THEN failed_ms ELSE ended_ms END, false);
-
-CREATE FUNCTION ready_status(crashes integer) RETURNS text LANGUAGE sql IMMUTABLE
-  RETURN CASE WHEN crashes >= 2 THEN 'suspect' ELSE 'waiting' END;
-
--- No key is as long as the bound that stands for none.
-CREATE FUNCTION page(t text, low text, high text, most bigint, reverse boolean) RETURNS TABLE (key text, value json)
-LANGUAGE sql STABLE BEGIN ATOMIC
-  (SELECT r.key, r.value FROM records r WHERE NOT reverse AND r.table_name = t AND r.key >= low
-     AND r.key < coalesce(high, repeat(chr(1114111), 257)) ORDER BY r.key LIMIT most)
-  UNION ALL
-  (SELECT r.key, r.value FROM records r WHERE reverse AND r.table_name = t AND r.key >= low
-     AND r.key < coalesce(high, repeat(chr(1114111), 257)) ORDER BY r.key DESC LIMIT most);
-END;
-
--- The rows of a scan as JSON, or null if that would be too large.
-CREATE FUNCTION scan(query jsonb) RETURNS text LANGUAGE plpgsql STABLE ${SETTINGS} AS $$
-DECLARE
-  t text := query->>'table';
-  low text := query->>'from';
-  high text := query->>'to';
-  max_bytes bigint := query->'maxBytes';
-  most bigint := least((query->>'limit')::bigint, greatest(max_bytes, 0) / 6 + 1);
-  is_reverse boolean := query->'reverse';
-BEGIN
-  IF (SELECT sum(octet_length(key) + octet_length(value::text) + 6) FROM page(t, low, high, most, is_reverse)) > max_bytes THEN
-    RETURN NULL;
-  END IF;
-  RETURN (SELECT '[' || coalesce(string_agg('[' || to_json(key)::text || ',' || value::text || ']', ','), '') || ']'
-    FROM page(t, low, high, most, is_reverse));
-END $$;
-
-CREATE FUNCTION digest_of(rows_text text) RETURNS text LANGUAGE plpgsql STABLE AS $$
-BEGIN
-  RETURN coalesce(encode(sha256(convert_to(rows_text, 'UTF8')), 'base64'), 'too large');
-END $$;
-
--- Being STABLE, it sees one snapshot, which its first row names.
-CREATE FUNCTION read(queries jsonb) RETURNS TABLE (answer text, digest text) LANGUAGE plpgsql STABLE ${SETTINGS} AS $$
-DECLARE
-  item record;
-  total bigint := 0;
-BEGIN
-  answer := pg_current_snapshot();
-  RETURN NEXT;
-  FOR item IN SELECT q.scan, (SELECT value FROM records WHERE table_name = q.t AND key = q.k)
-    FROM jsonb_to_recordset(queries) q (t text, k text, scan jsonb)
-  LOOP
-    answer := CASE WHEN item.scan IS NULL THEN coalesce(item.value::text, '') ELSE scan(item.scan) END;
-    digest := CASE WHEN item.scan IS NOT NULL THEN digest_of(answer) END;
-    RETURN NEXT;
-    total := total + coalesce(octet_length(answer), 0);
-    EXIT WHEN total > 16777216;
-  END LOOP;
-END $$;
-
--- The units that would no longer see what they saw.
-CREATE FUNCTION stale(evidence jsonb) RETURNS SETOF integer LANGUAGE plpgsql STABLE ${SETTINGS} AS $$
-BEGIN
-  RETURN QUERY SELECT r.u FROM jsonb_to_recordset(evidence->'reads') r (u integer, t text, k text, v text)
-    WHERE r.v <> coalesce((SELECT value::text FROM records WHERE table_name = r.t AND key = r.k), '');
-  IF evidence ? 'scans' THEN
-    RETURN QUERY SELECT s.u FROM jsonb_to_recordset(evidence->'scans') s (u integer, scan jsonb, digest text)
-      WHERE s.digest <> digest_of(scan(s.scan));
-  END IF;
-END $$;
 
 -- Records a write's result with the write itself. It fails if that serial has been given up for lost.
-CREATE FUNCTION sign_receipt(its_epoch text, its_serial bigint, its_result jsonb) RETURNS jsonb LANGUAGE plpgsql ${SETTINGS} AS $$
+CREATE FUNCTION sign_receipt(its_epoch text, its_serial bigint, its_result jsonb) RETURNS jsonb LANGUAGE plpgsql :settings AS $$
 BEGIN
   INSERT INTO receipts AS r VALUES (its_epoch, its_serial, now_ms(), its_result)
     ON CONFLICT (epoch) DO UPDATE SET serial = its_serial, at = now_ms(), result = its_result WHERE r.serial < its_serial;
@@ -90,7 +14,7 @@ BEGIN
   RETURN its_result;
 END $$;
 
-CREATE FUNCTION insert_jobs(fresh jsonb, refused integer[]) RETURNS void LANGUAGE plpgsql ${SETTINGS} AS $$
+CREATE FUNCTION insert_jobs(fresh jsonb, refused integer[]) RETURNS void LANGUAGE plpgsql :settings AS $$
 BEGIN
   INSERT INTO jobs (id, status, keyword, priority, user_name, key, fingerprint, steps, submitted_at, due_at, ended_at, home, lease, node, claim,
     terms, input, state, outcome)
@@ -104,7 +28,7 @@ BEGIN
 END $$;
 
 -- Why units of a round cannot commit, as [unit, reason, detail]. A unit's first reason is the one that counts.
-CREATE FUNCTION judge(round jsonb, me text, ended_ms bigint, failed_ms bigint) RETURNS jsonb LANGUAGE plpgsql ${SETTINGS} AS $$
+CREATE FUNCTION judge(round jsonb, me text, ended_ms bigint, failed_ms bigint) RETURNS jsonb LANGUAGE plpgsql :settings AS $$
 DECLARE
   reasons jsonb := '[]';
   span numeric := round->'span';
@@ -117,7 +41,7 @@ BEGIN
   END IF;
   IF round ? 'named' THEN
     -- To insert one of these would be to wait for the application, and the whole group with it.
-    open_keys := ARRAY(SELECT objid::integer FROM pg_locks WHERE locktype = 'advisory' AND classid = ${KEY_LOCKS} AND objsubid = 2);
+    open_keys := ARRAY(SELECT objid::integer FROM pg_locks WHERE locktype = 'advisory' AND classid = :key_locks AND objsubid = 2);
     SELECT reasons || coalesce(jsonb_agg(jsonb_build_array(n.u, 'reserved')), '[]') INTO reasons
     FROM jsonb_to_recordset(round->'named') n (u integer, id text, fingerprint text)
     WHERE n.fingerprint <> '' AND hashtext(n.id) = ANY (open_keys);
@@ -170,7 +94,7 @@ BEGIN
   RAISE 'these units must be judged one at a time' USING ERRCODE = 'TP002';
 END $$;
 
-CREATE FUNCTION apply(round jsonb, me text, refused integer[]) RETURNS void LANGUAGE plpgsql ${SETTINGS} AS $$
+CREATE FUNCTION apply(round jsonb, me text, refused integer[]) RETURNS void LANGUAGE plpgsql :settings AS $$
 BEGIN
   IF round ? 'puts' THEN
     -- A record that is to go is written first too, so that a SERIALIZABLE unit collides with an insert that it cannot see.
@@ -237,7 +161,7 @@ BEGIN
   END IF;
 END $$;
 
-CREATE FUNCTION commit_rounds(rounds jsonb, me text, ended_ms bigint, failed_ms bigint) RETURNS jsonb LANGUAGE plpgsql ${SETTINGS} AS $$
+CREATE FUNCTION commit_rounds(rounds jsonb, me text, ended_ms bigint, failed_ms bigint) RETURNS jsonb LANGUAGE plpgsql :settings AS $$
 DECLARE
   round jsonb;
   reasons jsonb;
@@ -255,44 +179,3 @@ BEGIN
   END LOOP;
   RETURN all_reasons;
 END $$;
-
--- Queues one job in the application's own transaction, which it never aborts for a key. False if the key has other input.
-CREATE FUNCTION submit(job jsonb, ended_ms bigint, failed_ms bigint, channel text, news text) RETURNS boolean LANGUAGE plpgsql ${SETTINGS} AS $$
-BEGIN
-  IF NOT job ? 'key' THEN
-    PERFORM insert_jobs(jsonb_build_array(job), '{}');
-  ELSE
-    PERFORM pg_advisory_xact_lock_shared(${KEY_LOCKS}, hashtext(job->>'id'));
-    DELETE FROM jobs WHERE id = job->>'id' AND has_expired(status, ended_at, ended_ms, failed_ms);
-    BEGIN
-      PERFORM insert_jobs(jsonb_build_array(job), '{}');
-    EXCEPTION WHEN unique_violation THEN
-      IF NOT EXISTS (SELECT FROM jobs WHERE id = job->>'id') THEN
-        RAISE 'another transaction has just used this key' USING ERRCODE = 'serialization_failure';
-      END IF;
-    END;
-    IF (SELECT fingerprint <> job->>'fingerprint' FROM jobs WHERE id = job->>'id') THEN RETURN false; END IF;
-  END IF;
-  PERFORM pg_notify(channel, news);
-  RETURN true;
-END $$;
-
--- Takes the oldest waiting jobs of each lane. A lease is a time, so that none is given twice even if a crash undoes a claim.
-CREATE FUNCTION claim(claims jsonb, me text, its_claim text) RETURNS SETOF jobs LANGUAGE plpgsql ${SETTINGS} SET enable_sort = off AS $$
-DECLARE
-  lane record;
-  alive text[] := ARRAY(SELECT id FROM nodes);
-BEGIN
-  IF me <> ALL (alive) THEN RETURN; END IF;
-  FOR lane IN SELECT * FROM jsonb_to_recordset(claims) c (keyword text, priority integer, "limit" integer, bytes float8) LOOP
-    RETURN QUERY UPDATE jobs SET status = 'running', lease = greatest(lease + 1, now_ms()), node = me, claim = its_claim
-    WHERE id = ANY (ARRAY(
-      SELECT id FROM (SELECT id, sum(size) OVER (ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS before FROM (
-        SELECT id, octet_length(input) + octet_length(state) + octet_length(terms) AS size FROM jobs
-        WHERE status = 'waiting' AND keyword = lane.keyword AND priority = lane.priority
-          AND (home IS NULL OR home = me OR home <> ALL (alive))
-        ORDER BY seq LIMIT lane."limit" FOR UPDATE SKIP LOCKED) oldest) sized
-      WHERE before IS NULL OR before < lane.bytes))
-    RETURNING *;
-  END LOOP;
-END $$;`

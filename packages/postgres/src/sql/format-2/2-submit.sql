@@ -1,15 +1,15 @@
-import { KEY_LOCKS, SETTINGS } from '../functions.js'
+/*
+ * Submits a job in the application's own transaction.
+ */
 
-/** Format 2, for a job that is submitted in the application's own transaction. */
-export const SUBMIT = `
 -- Queues one job, and never aborts the transaction for a key. False if the key has other input. With no news, it notifies nobody.
 CREATE OR REPLACE FUNCTION submit(job jsonb, ended_ms bigint, failed_ms bigint, channel text, news text) RETURNS boolean
-LANGUAGE plpgsql ${SETTINGS} AS $$
+LANGUAGE plpgsql :settings AS $$
 BEGIN
   IF NOT job ? 'key' THEN
     PERFORM insert_jobs(jsonb_build_array(job), '{}');
   ELSE
-    PERFORM pg_advisory_xact_lock_shared(${KEY_LOCKS}, hashtext(job->>'id'));
+    PERFORM pg_advisory_xact_lock_shared(:key_locks, hashtext(job->>'id'));
     DELETE FROM jobs WHERE id = job->>'id' AND has_expired(status, ended_at, ended_ms, failed_ms);
     BEGIN
       PERFORM insert_jobs(jsonb_build_array(job), '{}');
@@ -22,4 +22,4 @@ BEGIN
   END IF;
   IF news <> '' THEN PERFORM pg_notify(channel, news); END IF;
   RETURN true;
-END $$;`
+END $$;

@@ -1,17 +1,18 @@
-import { SETTINGS } from '../functions.js'
+/*
+ * Jobs and idempotency keys across nodes: which node has room for a job, how long a job is kept, and what happens to a
+ * job that is submitted while a call is using the same key.
+ */
 
-/** Format 2, for jobs and keys. */
-export const JOBS = `
 -- The keywords for which a node has a free seat, in upper case.
 ALTER TABLE nodes ADD COLUMN wants jsonb NOT NULL DEFAULT '[]';
 
--- As \`keptMs\` has it. A key is also kept long enough for the repeats that wait on other nodes to find it.
+-- As `keptMs` has it. A key is also kept long enough for the repeats that wait on other nodes to find it.
 CREATE FUNCTION is_past_retention(status text, key text, fingerprint text, ended_at bigint, ended_ms bigint, failed_ms bigint)
 RETURNS boolean LANGUAGE sql STABLE
   RETURN coalesce(now_ms() - ended_at >= greatest(CASE WHEN status = 'failed' THEN failed_ms ELSE ended_ms END,
     CASE WHEN fingerprint IS NOT NULL THEN greatest(ended_ms, CASE WHEN key IS NULL THEN 86400000 ELSE 500 END) END), false);
 
--- \`submit\` calls this for keys, and nodes of format 1 for every job. Neither may take a key for free that \`judge\` finds in use.
+-- `submit` calls this for keys, and nodes of format 1 for every job. Neither may take a key for free that `judge` finds in use.
 CREATE OR REPLACE FUNCTION has_expired(status text, ended_at bigint, ended_ms bigint, failed_ms bigint) RETURNS boolean LANGUAGE sql STABLE
   RETURN is_past_retention(status, '', '', ended_at, ended_ms, failed_ms);
 
@@ -19,19 +20,19 @@ CREATE OR REPLACE FUNCTION has_expired(status text, ended_at bigint, ended_ms bi
 -- SQL commits apart from its judgement, so the job is kept here until the key is free, and goes back if the unit has failed.
 CREATE TABLE supplanted (LIKE jobs, PRIMARY KEY (id));
 
-CREATE FUNCTION restore_supplanted() RETURNS void LANGUAGE plpgsql ${SETTINGS} AS $$
+CREATE FUNCTION restore_supplanted() RETURNS void LANGUAGE plpgsql :settings AS $$
 BEGIN
   DELETE FROM supplanted s WHERE EXISTS (SELECT FROM jobs j WHERE j.id = s.id);
   WITH freed AS (DELETE FROM supplanted s WHERE NOT EXISTS (SELECT FROM keys_in_hand k WHERE k.id = s.id) RETURNING *)
   INSERT INTO jobs SELECT * FROM freed ON CONFLICT (id) DO NOTHING;
 END $$;
 
-CREATE FUNCTION is_key_in_hand(its_id text) RETURNS boolean LANGUAGE plpgsql STABLE ${SETTINGS} AS $$
+CREATE FUNCTION is_key_in_hand(its_id text) RETURNS boolean LANGUAGE plpgsql STABLE :settings AS $$
 BEGIN
   RETURN EXISTS (SELECT FROM keys_in_hand WHERE id = its_id);
 END $$;
 
-CREATE OR REPLACE FUNCTION claim(claims jsonb, me text, its_claim text) RETURNS SETOF jobs LANGUAGE plpgsql ${SETTINGS} SET enable_sort = off AS $$
+CREATE OR REPLACE FUNCTION claim(claims jsonb, me text, its_claim text) RETURNS SETOF jobs LANGUAGE plpgsql :settings SET enable_sort = off AS $$
 DECLARE
   lane record;
   alive text[] := ARRAY(SELECT id FROM nodes);
@@ -53,7 +54,7 @@ END $$;
 
 ALTER FUNCTION judge RENAME TO judge_unexpired;
 
-CREATE FUNCTION judge(round jsonb, me text, ended_ms bigint, failed_ms bigint) RETURNS jsonb LANGUAGE plpgsql ${SETTINGS} AS $$
+CREATE FUNCTION judge(round jsonb, me text, ended_ms bigint, failed_ms bigint) RETURNS jsonb LANGUAGE plpgsql :settings AS $$
 DECLARE
   reasons jsonb;
   caller record;
@@ -77,4 +78,3 @@ BEGIN
   END LOOP;
   RETURN reasons;
 END $$;
-`
