@@ -9,7 +9,7 @@ import { tlsAdviceFor } from './tls.js'
 
 const READERS = 3
 const WRITERS = 3
-const GOODBYE_MS = 500
+const END_MS = 500
 /** The server gives a statement up first, which leaves no doubt about it. */
 const MARGIN = 1.2
 
@@ -18,13 +18,13 @@ const OWN_TYPES = {
 } as pg.CustomTypesConfig
 
 /** PostgreSQL's code for an error, or the empty text if it came from the network. */
-export function stateOf(error: unknown): string {
+export function sqlStateOf(error: unknown): string {
   return error instanceof pg.DatabaseError ? (error.code ?? '') : ''
 }
 
 /** Whether an error leaves its connection usable, and is sure to have rolled its transaction back. */
 export function isClean(error: unknown): boolean {
-  return /^(?!$|08|25P0[34]|53|57P|58|XX)/.test(stateOf(error))
+  return /^(?!$|08|25P0[34]|53|57P|58|XX)/.test(sqlStateOf(error))
 }
 
 /** One node's connections. Readers never wait for the turn, so they have a pool apart from writers. */
@@ -32,7 +32,7 @@ export class Database {
   readonly readers: pg.Pool
   readonly writers: pg.Pool
   /** Set while the heartbeat finds the server silent. Nobody else need wait to learn that. */
-  silence: unknown
+  outage: unknown
   private readonly pools: pg.Pool[] = []
   private readonly preamble: Sql
 
@@ -68,14 +68,11 @@ export class Database {
 
   /** Says goodbye on the idle connections. The end of the thread closes the rest. */
   async end(): Promise<void> {
-    await Promise.race([
-      Promise.all(this.pools.map((pool) => pool.end())),
-      sleep(GOODBYE_MS, undefined, { ref: false }),
-    ])
+    await Promise.race([Promise.all(this.pools.map((pool) => pool.end())), sleep(END_MS, undefined, { ref: false })])
   }
 
   async connect(pool: pg.Pool): Promise<pg.PoolClient> {
-    if (this.silence) throw this.silence
+    if (this.outage) throw this.outage
     return pool.connect()
   }
 
@@ -91,25 +88,25 @@ export class Database {
   }
 
   /** The same, and then gives the connection back to its pool. */
-  async once<Row>(client: pg.PoolClient, statements: Sql): Promise<Row[]> {
+  async transactAndRelease<Row>(client: pg.PoolClient, statements: Sql): Promise<Row[]> {
     try {
       const rows = await this.transact<Row>(client, statements)
       client.release()
       return rows
     } catch (error) {
       // After a failover the old primary may have come back as a standby.
-      client.release(!isClean(error) || stateOf(error) === '25006')
+      client.release(!isClean(error) || sqlStateOf(error) === '25006')
       throw error
     }
   }
 
   /** For statements that may run twice. */
   query<Row>(statements: Sql, pool = this.readers): Promise<Row[]> {
-    return this.persist((client) => this.once<Row>(client, statements), pool)
+    return this.retrying((client) => this.transactAndRelease<Row>(client, statements), pool)
   }
 
   /** A connection that died in its pool is no reason to fail work that may run twice. `work` gives the connection back. */
-  async persist<T>(work: (client: pg.PoolClient) => Promise<T>, pool = this.readers): Promise<T> {
+  async retrying<T>(work: (client: pg.PoolClient) => Promise<T>, pool = this.readers): Promise<T> {
     const giveUpAt = performance.now() + this.address.timeoutMs / 2
     for (let tries = 0; ; tries++) {
       const client = await this.connect(pool)

@@ -11,19 +11,20 @@ import {
   type Verdict,
 } from '@tpos/store'
 import { adviceFor } from './advice.js'
-import { Belongings } from './belongings.js'
-import { Chores } from './chores.js'
 import { Database } from './database.js'
+import { DeadNodes } from './dead-nodes.js'
 import { Dialogs } from './dialogs.js'
+import { Expiry } from './expiry.js'
 import { Holds } from './holds.js'
 import { Jobs } from './jobs.js'
 import { Lease } from './lease.js'
 import type { ThreadData } from './messages.js'
 import { migrate } from './migrations.js'
 import { laneNews } from './news.js'
+import { OwnedNames } from './owned-names.js'
 import type { Receipt } from './receipts.js'
 import { Records } from './records.js'
-import { type Opening, Sessions } from './sessions.js'
+import { type BeginOptions, Sessions } from './tx-sql/sessions.js'
 import { Writer } from './writer.js'
 
 /** One node's side of the store, on the store's thread. */
@@ -33,13 +34,14 @@ export class Engine {
   private readonly records: Records
   private readonly jobs: Jobs
   private readonly dialogs: Dialogs
-  private readonly belongings: Belongings
+  private readonly ownedNames: OwnedNames
   private readonly holds: Holds
   private readonly sessions: Sessions
-  private readonly chores: Chores
+  private readonly deadNodes: DeadNodes
+  private readonly expiry: Expiry
   private readonly lease: Lease
   /** Look-ups of jobs and letters that are under way. */
-  private readonly looks = new Set<Promise<unknown>>()
+  private readonly lookups = new Set<Promise<unknown>>()
   private isClosed = false
 
   readonly read: Records['read'] = (queries) => this.records.read(queries)
@@ -51,15 +53,15 @@ export class Engine {
   readonly claimSuspects: Jobs['claimSuspects'] = (keywords, receipt) => this.jobs.claimSuspects(keywords, receipt)
   readonly claimById: Jobs['claimById'] = (ids, keywords, receipt) => this.jobs.claimById(ids, keywords, receipt)
   readonly census: Jobs['census'] = () => this.jobs.census()
-  readonly find: Jobs['find'] = (ids) => this.look(this.jobs.find(ids))
+  readonly find: Jobs['find'] = (ids) => this.trackLookup(this.jobs.find(ids))
   readonly leases: Jobs['leases'] = (ids) => this.jobs.leases(ids)
   readonly exchangeWants: Jobs['exchangeWants'] = (keywords) => this.jobs.exchangeWants(keywords)
   readonly failed: Jobs['failed'] = (limit, after) => this.jobs.failed(limit, after)
   readonly conversations: Dialogs['conversations'] = (terminals) => this.dialogs.conversations(terminals)
   readonly withMail: Dialogs['withMail'] = (cursors) => this.dialogs.withMail(cursors)
-  readonly takeKeys: Belongings['takeKeys'] = (ids) => this.belongings.takeKeys(ids)
-  readonly isKeyInHand: Belongings['isKeyInHand'] = (id) => this.belongings.isKeyInHand(id)
-  readonly drop: Belongings['drop'] = (kind, names) => this.belongings.drop(kind, names)
+  readonly takeKeys: OwnedNames['takeKeys'] = (ids) => this.ownedNames.takeKeys(ids)
+  readonly isKeyInHand: OwnedNames['isKeyInHand'] = (id) => this.ownedNames.isKeyInHand(id)
+  readonly drop: OwnedNames['drop'] = (kind, names) => this.ownedNames.drop(kind, names)
   readonly confirmSql: Sessions['confirm'] = (id, unit, isOnlyRun) => this.sessions.confirm(id, unseal(unit), isOnlyRun)
   readonly markStart: Sessions['markStart'] = (id, lease) => this.sessions.markStart(id, lease)
   readonly sqlWaits: Sessions['waits'] = () => this.sessions.waits()
@@ -76,10 +78,11 @@ export class Engine {
     this.records = new Records(db, writer, retention)
     this.jobs = new Jobs(db, writer, retention)
     this.dialogs = new Dialogs(db)
-    this.belongings = new Belongings(db, this.jobs.isKept, (mail) => this.announce({ mail }))
+    this.ownedNames = new OwnedNames(db, this.jobs.isKept, (mail) => this.announce({ mail }))
     this.holds = new Holds(db)
     this.sessions = new Sessions({ db, writer, retention, records: this.records, pool: db.pool(address.pool) })
-    this.chores = new Chores(db, retention)
+    this.deadNodes = new DeadNodes(db)
+    this.expiry = new Expiry(db, retention)
     this.lease = new Lease(db, onNews)
   }
 
@@ -89,30 +92,35 @@ export class Engine {
       const client = await db.connect(db.writers)
       await migrate(client, db.address).finally(() => client.release())
       await this.lease.start()
-      await this.reap()
+      await this.recoverDeadNodes()
     } catch (error) {
       throw db.explain(error, adviceFor(error))
     }
-    void this.keepHouse()
+    void this.maintain()
   }
 
   async commit(units: readonly Commit[], receipt: Receipt): Promise<Verdict[]> {
-    return this.judged(units, await this.records.commit(units.map(unseal), receipt))
+    return this.afterCommit(units, await this.records.commit(units.map(unseal), receipt))
   }
 
-  sql(session: number, opening: Opening | undefined, statement: SqlStatement, isOnlyRun: boolean): Promise<SqlAnswer> {
-    return this.sessions.get(session, opening).query(statement, isOnlyRun)
+  sql(
+    session: number,
+    options: BeginOptions | undefined,
+    statement: SqlStatement,
+    isOnlyRun: boolean,
+  ): Promise<SqlAnswer> {
+    return this.sessions.get(session, options).query(statement, isOnlyRun)
   }
 
   async commitSql(session: number, unit: Commit, receipt: Receipt): Promise<Verdict[]> {
     const verdict = this.sessions.get(session).commit(unseal(unit), receipt)
-    return this.judged([unit], [await verdict.finally(() => this.sessions.close(session))])
+    return this.afterCommit([unit], [await verdict.finally(() => this.sessions.close(session))])
   }
 
   async survey(): Promise<Survey> {
     const { promoted, ...survey } = await this.jobs.survey()
     if (promoted) this.announce({ lanes: survey.lanes.map((lane) => laneNews(lane, 0)) })
-    return { ...survey, setAside: this.chores.setAside.splice(0) }
+    return { ...survey, setAside: this.deadNodes.setAside.splice(0) }
   }
 
   async cancel(id: string, receipt: Receipt): Promise<JobRecord | undefined> {
@@ -128,7 +136,9 @@ export class Engine {
   }
 
   letters(mailbox: string, seq: number, limit: number, leaseMs: number): Promise<Letter[]> {
-    return this.look(this.belongings.takeMailbox(mailbox, () => this.dialogs.letters(mailbox, seq, limit, leaseMs)))
+    return this.trackLookup(
+      this.ownedNames.takeMailbox(mailbox, () => this.dialogs.letters(mailbox, seq, limit, leaseMs)),
+    )
   }
 
   /** If the server is away, the lease just runs out. */
@@ -137,27 +147,27 @@ export class Engine {
     this.announce({ survey: true })
     await this.lease
       .stop()
-      .then(() => this.belongings.dropAll())
+      .then(() => this.ownedNames.dropAll())
       .catch(() => {})
     await this.db.end()
   }
 
-  private look<T>(work: Promise<T>): Promise<T> {
-    this.looks.add(work)
-    return work.finally(() => this.looks.delete(work))
+  private trackLookup<T>(work: Promise<T>): Promise<T> {
+    this.lookups.add(work)
+    return work.finally(() => this.lookups.delete(work))
   }
 
   /** A look-up from before a commit is answered before it, or the executive would take that old answer for a new one. */
-  private async judged(units: readonly Commit[], verdicts: Verdict[]): Promise<Verdict[]> {
+  private async afterCommit(units: readonly Commit[], verdicts: Verdict[]): Promise<Verdict[]> {
     this.lease.announce((outbox) => outbox.addCommits(units, verdicts))
     if (
-      this.looks.size > 0 &&
+      this.lookups.size > 0 &&
       units.some(
         ({ begins, change, acknowledges, submits }) =>
           begins || change || acknowledges || submits?.some(({ key }) => key),
       )
     ) {
-      await Promise.allSettled(this.looks)
+      await Promise.allSettled(this.lookups)
       await new Promise(setImmediate)
     }
     return verdicts
@@ -167,23 +177,23 @@ export class Engine {
     this.lease.announce((outbox) => outbox.add(news))
   }
 
-  private async reap(): Promise<void> {
-    const { freed, failed } = await this.chores.reap()
+  private async recoverDeadNodes(): Promise<void> {
+    const { freed, failed } = await this.deadNodes.recover()
     if (!freed) return
     this.announce({ survey: true, ended: failed })
     this.onNews({ survey: true, ended: failed })
   }
 
-  private async keepHouse(): Promise<void> {
+  private async maintain(): Promise<void> {
     for (let hasMore = false; !this.isClosed; ) {
       await sleep(hasMore ? 10 : this.lease.beatMs)
       try {
         await this.writer.settleAll()
-        if (this.lease.mayReap) await this.reap()
+        if (this.lease.mayRecoverOthers) await this.recoverDeadNodes()
         await this.holds.tidy()
         await this.sessions.tidy()
-        await this.belongings.tidy()
-        hasMore = await this.chores.sweep()
+        await this.ownedNames.tidy()
+        hasMore = await this.expiry.sweep()
       } catch {
         // The heartbeat reports trouble with the server, and all this is tried again.
         hasMore = false

@@ -1,6 +1,6 @@
 import { splitId } from '@tpos/store'
 import { type Database, isClean } from './database.js'
-import { TAKE_TURN } from './records.js'
+import { TAKE_RECORD_LOCK } from './records.js'
 import { type Sql, sql, texts } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
 
@@ -18,14 +18,16 @@ export class Holds {
   take(rank: number, ids: readonly string[], prefixes: readonly string[]): Promise<void> {
     const { db } = this
     const rows = [...ids.map((id) => [...splitId(id), false]), ...prefixes.map((id) => [...splitId(id), true])]
-    const taking = sql`${UNSYNCED}; ${TAKE_TURN}; ${this.deleting(sql`rank = ${rank}`)};
+    const taking = sql`${UNSYNCED}; ${TAKE_RECORD_LOCK}; ${this.deleting(sql`rank = ${rank}`)};
       INSERT INTO holds SELECT ${db.node}, ${rank}, h->>0, h->>1, (h->2)::boolean FROM jsonb_array_elements(${rows}) h`
     const noteLoss = (error: unknown): never => {
       this.hasLostHold ||= !isClean(error)
       throw error
     }
     this.wanted.add(rank)
-    return this.inOrder(rank, () => db.persist((client) => db.once(client, taking).catch(noteLoss), db.writers))
+    return this.inOrder(rank, () =>
+      db.retrying((client) => db.transactAndRelease(client, taking).catch(noteLoss), db.writers),
+    )
   }
 
   async release(rank: number): Promise<void> {

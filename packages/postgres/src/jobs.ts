@@ -13,11 +13,11 @@ import {
 import { type Database, isClean } from './database.js'
 import { nameOf, type Receipt } from './receipts.js'
 import { type Sql, sql, texts } from './sql/text.js'
-import { signed, UNSYNCED, type Writer } from './writer.js'
+import { UNSYNCED, type Writer, withReceipt } from './writer.js'
 
-const BRIEF = sql`id, keyword, priority, user_name AS "user", steps, lease, tries, crashes`
-const JOB = sql`${BRIEF}, terms, input, state`
-const STANDING = sql`key, fingerprint, status, outcome, submitted_at AS "submittedAt", due_at AS "dueAt", ended_at AS "endedAt"`
+const SUMMARY = sql`id, keyword, priority, user_name AS "user", steps, lease, tries, crashes`
+const JOB = sql`${SUMMARY}, terms, input, state`
+const STATUS = sql`key, fingerprint, status, outcome, submitted_at AS "submittedAt", due_at AS "dueAt", ended_at AS "endedAt"`
 const MAX_PROMOTED = 4096
 
 /** The `jobs` table, apart from commits. */
@@ -70,7 +70,7 @@ export class Jobs {
   }
 
   claimSuspects(keywords: readonly string[], receipt: Receipt): Promise<Job[]> {
-    return this.takeThose(
+    return this.takeByIds(
       receipt,
       sql`SELECT id FROM (SELECT id, crashes, row_number() OVER () AS place FROM (
       SELECT id, crashes FROM jobs WHERE status = 'suspect' AND ${among(keywords)} ORDER BY crashes, seq LIMIT ${SUSPECTS_AT_ONCE} FOR UPDATE SKIP LOCKED
@@ -79,7 +79,7 @@ export class Jobs {
   }
 
   claimById(ids: readonly string[], keywords: readonly string[], receipt: Receipt): Promise<Job[]> {
-    return this.takeThose(
+    return this.takeByIds(
       receipt,
       sql`SELECT id FROM jobs WHERE id = ANY ${texts(ids)} AND status IN ('waiting', 'suspect') AND ${among(keywords)}
       AND (steps > 0 OR NOT is_key_in_hand(id)) FOR UPDATE SKIP LOCKED`,
@@ -95,8 +95,8 @@ export class Jobs {
   /** A job that is not found must not turn up afterwards, so writes in doubt are settled first. */
   async find(ids: readonly string[]): Promise<(JobRecord | undefined)[]> {
     await this.writer.settleAll()
-    const rows = await this.db.query<JobRecord>(sql`SELECT ${JOB}, ${STANDING} ${this.byId(ids, sql`supplanted`)}
-      AND (SELECT true FROM jobs WHERE jobs.id = supplanted.id) IS NULL UNION ALL SELECT ${JOB}, ${STANDING} ${this.byId(ids)}`)
+    const rows = await this.db.query<JobRecord>(sql`SELECT ${JOB}, ${STATUS} ${this.byId(ids, sql`supplanted`)}
+      AND (SELECT true FROM jobs WHERE jobs.id = supplanted.id) IS NULL UNION ALL SELECT ${JOB}, ${STATUS} ${this.byId(ids)}`)
     const found = new Map(rows.map((row) => [row.id, withoutNulls(row)]))
     return ids.map((id) => found.get(id))
   }
@@ -118,7 +118,7 @@ export class Jobs {
 
   async failed(limit: number, after: string | undefined): Promise<JobRecord[]> {
     const rows =
-      await this.db.query<JobRecord>(sql`SELECT ${JOB}, ${STANDING} FROM jobs WHERE status = 'failed' AND ${this.isKept}
+      await this.db.query<JobRecord>(sql`SELECT ${JOB}, ${STATUS} FROM jobs WHERE status = 'failed' AND ${this.isKept}
       AND seq > coalesce((SELECT seq FROM jobs WHERE id = ${after ?? ''}), 0) ORDER BY seq LIMIT ${limit}`)
     return rows.map(withoutNulls)
   }
@@ -146,9 +146,9 @@ export class Jobs {
     const before = await this.writer.write<JobRecord | false>(
       receipt,
       (attempt) => sql`
-      WITH before AS (SELECT ${BRIEF}, '' AS terms, '' AS input, '' AS state, ${STANDING} ${this.byId([id])} FOR UPDATE),
+      WITH before AS (SELECT ${SUMMARY}, '' AS terms, '' AS input, '' AS state, ${STATUS} ${this.byId([id])} FOR UPDATE),
         changed AS (UPDATE jobs SET ${assignments} WHERE id = (SELECT id FROM before WHERE status ${statuses}))
-      SELECT ${signed(attempt, sql`coalesce((SELECT to_jsonb(before) FROM before), 'false')`)}`,
+      SELECT ${withReceipt(attempt, sql`coalesce((SELECT to_jsonb(before) FROM before), 'false')`)}`,
     )
     return before ? withoutNulls(before) : undefined
   }
@@ -157,7 +157,7 @@ export class Jobs {
     return sql`FROM ${table} WHERE id = ANY ${texts(ids.filter(isStorable))} AND ${this.isKept}`
   }
 
-  private takeThose(receipt: Receipt, ids: Sql): Promise<Job[]> {
+  private takeByIds(receipt: Receipt, ids: Sql): Promise<Job[]> {
     return this.take(
       receipt,
       sql`WITH taken AS (
@@ -173,10 +173,13 @@ export class Jobs {
     const client = await db.connect(db.writers)
     try {
       return (
-        await db.once<Job>(client, sql`${UNSYNCED}; SELECT ${signed(receipt, sql`'"claimed"'`)}; ${statement}`)
+        await db.transactAndRelease<Job>(
+          client,
+          sql`${UNSYNCED}; SELECT ${withReceipt(receipt, sql`'"claimed"'`)}; ${statement}`,
+        )
       ).map(withoutNulls)
     } catch (error) {
-      if (!isClean(error)) this.writer.disown(receipt)
+      if (!isClean(error)) this.writer.noteLostClaim(receipt)
       throw error
     }
   }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { News } from '@tpos/store'
 import type { Pool, PoolClient } from 'pg'
 import type { Database } from './database.js'
-import { channelOf, type Notice, Outbox } from './news.js'
+import { channelOf, type NewsPayload, Outbox } from './news.js'
 import { identifier, type Sql, sql } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
 
@@ -16,7 +16,7 @@ const GATHER_MS = 2
  * that it runs. The same connection carries news, so the heartbeat also shows whether any may have been missed.
  */
 export class Lease {
-  private mayReapAt = 0
+  private mayRecoverAt = 0
   private beatAt = 0
   private readonly outbox = new Outbox()
   private readonly pool: Pool
@@ -38,14 +38,14 @@ export class Lease {
   }
 
   /** A node that has been cut off cannot tell whether the others were too. It gives them time to come back. */
-  get mayReap(): boolean {
+  get mayRecoverOthers(): boolean {
     const now = performance.now()
-    return now >= this.mayReapAt && now - this.beatAt < 2 * this.beatMs
+    return now >= this.mayRecoverAt && now - this.beatAt < 2 * this.beatMs
   }
 
   async start(): Promise<void> {
     await this.beat()
-    void this.keep()
+    void this.keepBeating()
   }
 
   /** Tells the other nodes, if there are any. */
@@ -58,26 +58,26 @@ export class Lease {
   /** Whatever it still has is then taken for a dead node's. */
   async stop(): Promise<void> {
     this.isStopped = true
-    await this.inTurn((client) =>
+    await this.onConnection((client) =>
       this.db.transact(client, sql`UPDATE nodes SET expires_at = 0 WHERE id = ${this.db.node}; ${this.notify()}`),
     )
     this.client?.release()
     this.client = undefined
   }
 
-  private async keep(): Promise<void> {
+  private async keepBeating(): Promise<void> {
     for (let pauseMs = this.beatMs; ; ) {
       await sleep(pauseMs)
       if (this.isStopped) return
       const start = performance.now()
       try {
         await this.beat()
-        this.db.silence = undefined
+        this.db.outage = undefined
         pauseMs = this.beatMs
       } catch (error) {
         // A process that was frozen also sees a timeout, but then it has a connection to blame.
         const isSilent = pauseMs === RECONNECT_MS && performance.now() - start > this.db.address.timeoutMs / 4
-        this.db.silence = isSilent ? error : undefined
+        this.db.outage = isSilent ? error : undefined
         if (pauseMs !== RECONNECT_MS) this.onNews({ trouble: this.db.explain(error).message })
         pauseMs = RECONNECT_MS
       }
@@ -90,14 +90,14 @@ export class Lease {
     const isNew = !this.client
     if (!this.client) {
       this.client = await this.pool.connect()
-      this.client.on('notification', ({ payload }) => this.hear(payload))
+      this.client.on('notification', ({ payload }) => this.receiveNews(payload))
       this.outbox.add({ survey: true })
     }
-    const greeting = isNew && listens ? sql`LISTEN ${identifier(channelOf(schema))}; ${this.notify()};` : sql``
-    const [row] = await this.inTurn((client) =>
+    const listening = isNew && listens ? sql`LISTEN ${identifier(channelOf(schema))}; ${this.notify()};` : sql``
+    const [row] = await this.onConnection((client) =>
       db.transact<{ kept: boolean | null; peers: boolean }>(
         client,
-        sql`${UNSYNCED}; ${greeting}
+        sql`${UNSYNCED}; ${listening}
       WITH renewed AS (INSERT INTO nodes VALUES (${db.node}, now_ms() + ${leaseMs}) ON CONFLICT (id) DO UPDATE SET expires_at = excluded.expires_at)
       SELECT (SELECT expires_at > now_ms() FROM nodes WHERE id = ${db.node}) AS kept, EXISTS (SELECT FROM nodes WHERE id <> ${db.node}) AS peers`,
         leaseMs / 2,
@@ -105,14 +105,14 @@ export class Lease {
     )
     if (row?.peers) this.hasPeersUntil = performance.now() + leaseMs
     if (this.beatAt > 0 && (isNew || !row?.kept)) {
-      if (!row?.kept) this.mayReapAt = performance.now() + leaseMs / 3
+      if (!row?.kept) this.mayRecoverAt = performance.now() + leaseMs / 3
       this.onNews({ missed: true })
     }
     this.beatAt = performance.now()
   }
 
-  private hear(payload = ''): void {
-    let notice: Notice
+  private receiveNews(payload = ''): void {
+    let notice: NewsPayload
     try {
       notice = Object(JSON.parse(payload))
     } catch {
@@ -134,14 +134,14 @@ export class Lease {
     this.isSending = true
     while (!this.outbox.isEmpty) {
       const statement = this.notify()
-      await this.inTurn((client) => this.db.send(client, statement, this.db.address.leaseMs / 2)).catch(() => {})
+      await this.onConnection((client) => this.db.send(client, statement, this.db.address.leaseMs / 2)).catch(() => {})
       await sleep(GATHER_MS)
     }
     this.isSending = false
   }
 
   /** One statement at a time. Any failure drops the connection, and the next beat makes another. */
-  private inTurn<T>(work: (client: PoolClient) => Promise<T>): Promise<T> {
+  private onConnection<T>(work: (client: PoolClient) => Promise<T>): Promise<T> {
     const result = this.last.then(async () => {
       const { client } = this
       if (!client) throw new Error('the connection was lost')

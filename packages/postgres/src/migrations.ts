@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { TposError } from '@tpos/protocol'
 import type { ClientBase } from 'pg'
 import type { Address } from './address.js'
-import { stateOf } from './database.js'
+import { sqlStateOf } from './database.js'
 import { SchemaRepairs } from './schema-repairs.js'
 import { MIGRATIONS } from './sql/formats.js'
 import { identifier, sql } from './sql/text.js'
@@ -71,7 +71,7 @@ export async function migrate(client: ClientBase, address: Address, migrations =
       return await upgrade()
     } catch (error) {
       await client.query('ROLLBACK').catch(() => {})
-      if (!LOCK_FAILURES.includes(stateOf(error))) throw error
+      if (!LOCK_FAILURES.includes(sqlStateOf(error))) throw error
       if (performance.now() > giveUpAt)
         throw refuse(
           `could not be upgraded, since an open transaction keeps using a table in the schema "${schema}". Nothing was changed. Start again once it has ended, or raise ?timeout=.`,

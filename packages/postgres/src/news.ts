@@ -7,7 +7,7 @@ const MAX_BYTES = 7800
 export const channelOf = (schema: string): string => `tpos ${schema}`.slice(0, 63)
 
 /** News as it is sent. */
-export interface Notice extends News {
+export interface NewsPayload extends News {
   readonly from?: string
 }
 

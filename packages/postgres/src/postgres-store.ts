@@ -12,10 +12,10 @@ import {
   type Verdict,
 } from '@tpos/store'
 import type { Address } from './address.js'
-import type { Belonging } from './belongings.js'
+import { jobRow } from './commit-rounds.js'
 import { channelOf, laneNews } from './news.js'
+import type { OwnedKind } from './owned-names.js'
 import { nameOf, type Receipt, Receipts, readReceipt } from './receipts.js'
-import { jobRow } from './rounds.js'
 import { checkSchemaName } from './sql/schema-name.js'
 import { identifier, sql } from './sql/text.js'
 import { StoreThread } from './store-thread.js'
@@ -37,7 +37,7 @@ export class PostgresStore implements Store, Cluster {
   private readonly receipts = new Receipts()
   /** A session takes its receipt before its snapshot, or it would collide with the write that last used the epoch. */
   private readonly sessionReceipts = new Receipts()
-  private readonly dropped = new Map<Belonging, string[]>()
+  private readonly dropped = new Map<OwnedKind, string[]>()
   private readonly mailboxes = new Set<string>()
   private readonly sessions = new Map<number, SqlSession>()
   private lastSession = 0
@@ -190,7 +190,7 @@ export class PostgresStore implements Store, Cluster {
     return claimed
   }
 
-  private drop(kind: Belonging, name: string): void {
+  private drop(kind: OwnedKind, name: string): void {
     if (this.dropped.size === 0) queueMicrotask(() => this.sendDrops())
     if (!this.dropped.get(kind)?.push(name)) this.dropped.set(kind, [name])
   }

@@ -8,15 +8,15 @@ import {
   splitId,
   type Verdict,
 } from '@tpos/store'
-import { type Database, stateOf } from './database.js'
+import { addEvidence, type Group, groupOf, lengthOf, type Round } from './commit-rounds.js'
+import { type Database, sqlStateOf } from './database.js'
 import { nameOf, type Receipt } from './receipts.js'
-import { addEvidence, type Group, groupOf, lengthOf, type Round } from './rounds.js'
 import { type Sql, sql } from './sql/text.js'
 import { type Reason, verdictsOf } from './verdicts.js'
-import { signed, type Writer } from './writer.js'
+import { type Writer, withReceipt } from './writer.js'
 
 /** Commits that touch records go one at a time, across all nodes. Each is a whole group, and readers do not wait. */
-export const TAKE_TURN = sql`LOCK TABLE record_turn IN EXCLUSIVE MODE`
+export const TAKE_RECORD_LOCK = sql`LOCK TABLE record_turn IN EXCLUSIVE MODE`
 const ONE_AT_A_TIME = 'TP002'
 const MAX_CHECK_LENGTH = 16 * MiB
 
@@ -63,25 +63,25 @@ export class Records {
   async commit(units: readonly Commit[], receipt: Receipt, apart = false): Promise<Verdict[]> {
     const group = groupOf(units, { node: this.db.node, claim: nameOf(receipt) }, apart)
     try {
-      const { count, reasons } = await this.writer.write<Signed>(receipt, (attempt) =>
+      const { count, reasons } = await this.writer.write<CommitResult>(receipt, (attempt) =>
         this.statementsFor(group, attempt),
       )
       return verdictsOf(units.slice(0, count), reasons)
     } catch (error) {
-      if (stateOf(error) === ONE_AT_A_TIME && !apart) return this.commit(units, receipt, true)
+      if (sqlStateOf(error) === ONE_AT_A_TIME && !apart) return this.commit(units, receipt, true)
       throw this.db.explain(error, 'This did not commit.')
     }
   }
 
-  private statementsFor({ rounds, count, needsTurn }: Group, receipt: Receipt): Sql {
+  private statementsFor({ rounds, count, needsRecordLock }: Group, receipt: Receipt): Sql {
     const { endedMs, failedMs } = this.retention
     const reasons = sql`commit_rounds(${rounds}, ${this.db.node}, ${endedMs}, ${failedMs})`
-    const commit = sql`SELECT ${signed(receipt, sql`jsonb_build_object('count', ${count}, 'reasons', ${reasons})`)}`
-    return needsTurn ? sql`${TAKE_TURN}; ${commit}` : commit
+    const commit = sql`SELECT ${withReceipt(receipt, sql`jsonb_build_object('count', ${count}, 'reasons', ${reasons})`)}`
+    return needsRecordLock ? sql`${TAKE_RECORD_LOCK}; ${commit}` : commit
   }
 
   async didCommit(receipt: Receipt, index: number): Promise<boolean> {
-    const result = await this.writer.lookUp<Partial<Signed> & { refused?: string[] }>(receipt)
+    const result = await this.writer.lookUp<Partial<CommitResult> & { refused?: string[] }>(receipt)
     // A receipt that came from SQLite.
     if (result?.refused) return !result.refused.includes(`${receipt.serial}.${index}`)
     return index < (result?.count ?? 0) && !result?.reasons?.some(([u]) => u === index)
@@ -89,7 +89,7 @@ export class Records {
 }
 
 /** What a commit leaves in its receipt. */
-export interface Signed {
+export interface CommitResult {
   readonly count: number
   readonly reasons: Reason[]
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { TposError } from '@tpos/protocol'
-import { type Database, isClean, stateOf } from './database.js'
+import { type Database, isClean, sqlStateOf } from './database.js'
 import { nameOf, type Receipt, TRIES } from './receipts.js'
 import { type Sql, sql } from './sql/text.js'
 
@@ -16,7 +16,7 @@ export const SYNCED = sql`SELECT set_config('synchronous_commit', 'on', true) WH
 export const UNSYNCED = sql`SET LOCAL synchronous_commit = off`
 
 /** The call that records a write's result, which must be part of that write. */
-export function signed({ epoch, serial }: Receipt, result: Sql): Sql {
+export function withReceipt({ epoch, serial }: Receipt, result: Sql): Sql {
   return sql`sign_receipt(${epoch}, ${serial}, ${result}) AS result`
 }
 
@@ -35,10 +35,10 @@ export class Writer {
       const client = await db.connect(db.writers).catch((error) => Promise.reject(db.explain(error, NOT_COMMITTED)))
       try {
         const attempt = { ...receipt, serial: receipt.serial + tries }
-        const [row] = await db.once<{ result: Result }>(client, sql`${SYNCED}; ${statements(attempt)}`)
+        const [row] = await db.transactAndRelease<{ result: Result }>(client, sql`${SYNCED}; ${statements(attempt)}`)
         return row?.result as Result
       } catch (error) {
-        if (RACES.includes(stateOf(error)) && ++races < MAX_RACES) continue
+        if (RACES.includes(sqlStateOf(error)) && ++races < MAX_RACES) continue
         if (isClean(error)) throw error
         const found = await this.settle<Result>(receipt, tries, error)
         if (found !== null) return found
@@ -74,7 +74,7 @@ export class Writer {
   }
 
   /** The answer to a claim was lost, so any jobs that it took must be given back. */
-  disown(receipt: Receipt): void {
+  noteLostClaim(receipt: Receipt): void {
     this.doubts.add(receipt)
   }
 

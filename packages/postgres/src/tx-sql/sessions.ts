@@ -1,12 +1,12 @@
 import { TposError } from '@tpos/protocol'
 import type { Evidence } from '@tpos/store'
+import { sql } from '../sql/text.js'
+import { SYNCED, UNSYNCED } from '../writer.js'
 import { lockWaits, type Wait } from './lock-waits.js'
-import { type Parts, Session } from './session.js'
-import { sql } from './sql/text.js'
-import { SYNCED, UNSYNCED } from './writer.js'
+import { Session, type SessionDependencies } from './session.js'
 
 /** Comes with a session's first statement. */
-export interface Opening {
+export interface BeginOptions {
   readonly alone: boolean
 }
 
@@ -14,13 +14,16 @@ export interface Opening {
 export class Sessions {
   private readonly all = new Map<number, Session>()
   private readonly waiting = new Map<number, () => void>()
-  private seated = 0
+  private connected = 0
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly dependencies: SessionDependencies) {}
 
-  get(id: number, opening?: Opening): Session {
-    if (opening) {
-      this.all.set(id, new Session(this.parts, new Promise((resolve) => this.waiting.set(id, resolve)), opening.alone))
+  get(id: number, options?: BeginOptions): Session {
+    if (options) {
+      this.all.set(
+        id,
+        new Session(this.dependencies, new Promise((resolve) => this.waiting.set(id, resolve)), options.alone),
+      )
       this.admit()
     }
     const session = this.all.get(id)
@@ -35,23 +38,23 @@ export class Sessions {
   }
 
   async markStart(job: string, lease: number): Promise<boolean> {
-    const { db } = this.parts
+    const { db } = this.dependencies
     const marking = sql`${SYNCED}; SELECT mark_start(${job}, ${lease}, ${db.node}) AS held`
     return (await db.query<{ held: boolean }>(marking, db.writers))[0]?.held ?? false
   }
 
   /** The sessions that cannot go on until one of some others ends: for a lock in the database, or for a connection. */
   async waits(): Promise<Wait[]> {
-    const waits = await lockWaits(this.parts.db, this.all)
-    const seated = [...this.all.keys()].filter((id) => !this.waiting.has(id))
+    const waits = await lockWaits(this.dependencies.db, this.all)
+    const connected = [...this.all.keys()].filter((id) => !this.waiting.has(id))
     // A session that is closing is about to free a connection.
-    if (seated.length === this.seated) for (const id of this.waiting.keys()) waits.push([id, seated])
+    if (connected.length === this.connected) for (const id of this.waiting.keys()) waits.push([id, connected])
     return waits
   }
 
   /** Finishes what units with SQL have left behind, on any node. */
   async tidy(): Promise<void> {
-    await this.parts.db.query(sql`${UNSYNCED}; SELECT tidy_after_sql()`)
+    await this.dependencies.db.query(sql`${UNSYNCED}; SELECT tidy_after_sql()`)
   }
 
   async close(id: number): Promise<void> {
@@ -64,15 +67,15 @@ export class Sessions {
     const closed = session.close()
     start?.()
     await closed
-    if (!start) this.seated--
+    if (!start) this.connected--
     this.admit()
   }
 
   private admit(): void {
     for (const [id, start] of this.waiting) {
-      if (this.seated === this.parts.db.address.pool) return
+      if (this.connected === this.dependencies.db.address.pool) return
       this.waiting.delete(id)
-      this.seated++
+      this.connected++
       start()
     }
   }

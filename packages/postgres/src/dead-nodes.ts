@@ -1,27 +1,21 @@
-import { fateOf, type Orphan, REQUESTS_KEPT_MS, type Retention, type Survey, SweepWindow } from '@tpos/store'
+import { fateOf, type Orphan, type Survey } from '@tpos/store'
 import type { Database } from './database.js'
-import { type Sql, sql } from './sql/text.js'
+import { sql } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
 
 const CHUNK = 4096
 
 /** What every node does for all: it takes over from dead nodes, and deletes what has expired. */
-export class Chores {
+export class DeadNodes {
   readonly setAside: Survey['setAside'] = []
-  private readonly window: SweepWindow
 
-  constructor(
-    private readonly db: Database,
-    private readonly retention: Retention,
-  ) {
-    this.window = new SweepWindow(retention.endedMs)
-  }
+  constructor(private readonly db: Database) {}
 
   /**
    * Ends the transactions of nodes whose lease has run out, and frees their jobs. That is the fence: a
    * commit for a job checks, under the job's lock, that it is still running under the same lease.
    */
-  async reap(): Promise<{ freed: boolean; failed: string[] }> {
+  async recover(): Promise<{ freed: boolean; failed: string[] }> {
     const { db } = this
     const isDead = sql`node NOT IN (SELECT id FROM nodes)`
     const orphans = await db.query<Orphan & { lease: number }>(sql`${UNSYNCED};
@@ -46,29 +40,5 @@ export class Chores {
     ) SELECT id, keyword, outcome FROM recovered WHERE status = 'failed'`)
     this.setAside.push(...failed)
     return { freed: true, failed: failed.map(({ id }) => id) }
-  }
-
-  /** Says whether there may be more. */
-  async sweep(): Promise<boolean> {
-    const { endedMs, failedMs } = this.retention
-    const requestsMs = Math.max(endedMs, REQUESTS_KEPT_MS)
-    const now = performance.now()
-    const isPast = sql`is_past_retention(status, key, fingerprint, ended_at, ${endedMs}, ${failedMs})`
-    const isYoung = sql`ended_at > now_ms() - ${Math.min(requestsMs, this.window.oldestMs(now))}`
-    const remove = (name: Sql, table: Sql, column: Sql, ageMs: number, only = sql`true`): Sql => sql`${name} AS (
-      DELETE FROM ${table} WHERE ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE ${only} AND ${column} <= now_ms() - ${ageMs}
-      ORDER BY ${column} LIMIT ${CHUNK} FOR UPDATE SKIP LOCKED)) RETURNING 1)`
-    const [row] = await this.db.query<{ most: number }>(sql`${UNSYNCED}; SELECT restore_supplanted(); WITH
-      ${remove(sql`a`, sql`jobs`, sql`ended_at`, requestsMs, sql`status IN ('done', 'cancelled')`)},
-      ${remove(sql`young`, sql`jobs`, sql`ended_at`, endedMs, sql`status IN ('done', 'cancelled') AND ${isYoung} AND ${isPast}`)},
-      ${remove(sql`b`, sql`jobs`, sql`ended_at`, failedMs, sql`status = 'failed' AND ${isPast}`)},
-      ${remove(sql`c`, sql`conversations`, sql`expires_at`, 0)},
-      ${remove(sql`d`, sql`letters`, sql`expires_at`, 0)},
-      ${remove(sql`e`, sql`forgotten`, sql`at`, requestsMs)},
-      ${remove(sql`f`, sql`receipts`, sql`at`, Math.max(requestsMs, failedMs))}
-      SELECT greatest((SELECT count(*) FROM a), (SELECT count(*) FROM young), (SELECT count(*) FROM b), (SELECT count(*) FROM c), (SELECT count(*) FROM d), (SELECT count(*) FROM e)) AS most`)
-    const hasMore = row?.most === CHUNK
-    if (!hasMore) this.window.cleared(now)
-    return hasMore
   }
 }

@@ -1,11 +1,11 @@
 import { randomInt } from 'node:crypto'
 import type { Retention } from '@tpos/store'
 import type { PoolClient } from 'pg'
-import type { Database } from './database.js'
-import type { Round } from './rounds.js'
-import { identifier, Sql, sql } from './sql/text.js'
-import type { Reason } from './verdicts.js'
-import { UNSYNCED } from './writer.js'
+import type { Round } from '../commit-rounds.js'
+import type { Database } from '../database.js'
+import { identifier, Sql, sql } from '../sql/text.js'
+import type { Reason } from '../verdicts.js'
+import { UNSYNCED } from '../writer.js'
 
 /** A witness outlasts its unit's wait for the node, and then the server's own limit on the commit. */
 const LIFE_IN_TIMEOUTS = 4
@@ -23,8 +23,8 @@ export interface Judgement {
  * records are ordered by their commits. The exception is a pivot: a transaction that has written what an open one has read.
  * So the witness reads a table, and the unit writes it.
  */
-export class Witness {
-  private readonly name = randomInt(2 ** 31)
+export class CommitChecker {
+  private readonly witnessId = randomInt(2 ** 31)
   private client: PoolClient | undefined
 
   constructor(
@@ -33,21 +33,21 @@ export class Witness {
   ) {}
 
   /** For the unit's transaction, after `judge` has stayed. */
-  get facing(): Sql {
-    return sql`SELECT face_witness(${this.name})`
+  get makePivot(): Sql {
+    return sql`SELECT face_witness(${this.witnessId})`
   }
 
   /** The connection is a reader's, since every writer may be waiting for the turn that the unit has. */
-  async judge(round: Round, stays: boolean): Promise<Judgement> {
+  async judge(round: Round, keepsWitness: boolean): Promise<Judgement> {
     const { db, retention } = this
     const { schema, timeoutMs } = db.address
     const judging = sql`${UNSYNCED}; SELECT * FROM judge_apart(${round}, ${db.node}, ${retention.endedMs}, ${retention.failedMs})`
-    if (!stays) return (await db.query<Judgement>(judging))[0] as Judgement
+    if (!keepsWitness) return (await db.query<Judgement>(judging))[0] as Judgement
     const lifeMs = new Sql(`${Math.ceil(LIFE_IN_TIMEOUTS * timeoutMs)}`)
-    const staying = sql`BEGIN; ${judging}; COMMIT; BEGIN ISOLATION LEVEL SERIALIZABLE READ WRITE;
-      SET LOCAL idle_in_transaction_session_timeout = ${lifeMs}; SELECT FROM ${identifier(schema)}.bear_witness(${this.name})`
-    return db.persist(async (client) => {
-      const [judgement] = await db.transact<Judgement>(client, staying).catch((error) => {
+    const judgeAndWitness = sql`BEGIN; ${judging}; COMMIT; BEGIN ISOLATION LEVEL SERIALIZABLE READ WRITE;
+      SET LOCAL idle_in_transaction_session_timeout = ${lifeMs}; SELECT FROM ${identifier(schema)}.bear_witness(${this.witnessId})`
+    return db.retrying(async (client) => {
+      const [judgement] = await db.transact<Judgement>(client, judgeAndWitness).catch((error) => {
         client.release(true)
         throw error
       })
@@ -57,7 +57,7 @@ export class Witness {
   }
 
   /** Call it once the unit's transaction has ended, or will not commit. */
-  dismiss(): void {
+  close(): void {
     const { client } = this
     this.client = undefined
     if (!client) return

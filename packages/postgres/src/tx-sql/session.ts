@@ -10,16 +10,16 @@ import {
   type Verdict,
 } from '@tpos/store'
 import type pg from 'pg'
-import { type Database, isClean, stateOf } from './database.js'
-import type { Receipt } from './receipts.js'
-import type { Records, Signed } from './records.js'
-import { addEvidence, type Round } from './rounds.js'
+import { addEvidence, type Round } from '../commit-rounds.js'
+import { type Database, isClean, sqlStateOf } from '../database.js'
+import type { Receipt } from '../receipts.js'
+import type { CommitResult, Records } from '../records.js'
+import { sql } from '../sql/text.js'
+import { UNSYNCED, type Writer } from '../writer.js'
+import { CommitChecker } from './commit-checker.js'
 import { ownSettings, SessionCommit } from './session-commit.js'
-import { sql } from './sql/text.js'
-import { SqlTransaction } from './sql-transaction.js'
-import { Transcript } from './transcript.js'
-import { Witness } from './witness.js'
-import { UNSYNCED, type Writer } from './writer.js'
+import { StatementLog } from './statement-log.js'
+import { SqlTransaction } from './transaction.js'
 
 const CONFLICTS = ['40001', '40P01']
 /** Limits that the role or the database sets on a transaction. Passing one is the unit's own fault, and not the store's. */
@@ -33,7 +33,7 @@ const CANCEL_AGAIN_MS = 100
 const MAX_REPLAYS = 8
 const ALONE_AFTER_REPLAYS = 3
 
-export interface Parts {
+export interface SessionDependencies {
   readonly db: Database
   readonly pool: pg.Pool
   readonly writer: Writer
@@ -46,7 +46,7 @@ type Failure = Exclude<SqlAnswer, { rows: Encoded }>
 /** The SQL of one unit. Its statements run one after another. */
 export class Session {
   transaction: SqlTransaction
-  private readonly transcript = new Transcript()
+  private readonly log = new StatementLog()
   private replays = 0
   private last: Promise<unknown>
   private hasRun = false
@@ -55,14 +55,14 @@ export class Session {
   /** The error behind `failure`. */
   private cause: unknown
 
-  /** `turn` resolves when the pool has room. */
+  /** `hasRoom` resolves when the pool has room. */
   constructor(
-    private readonly parts: Parts,
-    turn: Promise<void>,
+    private readonly dependencies: SessionDependencies,
+    hasRoom: Promise<void>,
     alone: boolean,
   ) {
-    this.transaction = new SqlTransaction(parts.db, (error) => this.fail(error))
-    this.last = turn.then(() => this.transaction.begin(parts.pool, alone)).catch((error) => this.fail(error))
+    this.transaction = new SqlTransaction(dependencies.db, (error) => this.fail(error))
+    this.last = hasRoom.then(() => this.transaction.begin(dependencies.pool, alone)).catch((error) => this.fail(error))
   }
 
   query(statement: SqlStatement, isOnlyRun: boolean): Promise<SqlAnswer> {
@@ -97,13 +97,13 @@ export class Session {
     const { cause } = this
     if (this.failure === 'conflict') return false
     if (!this.transaction.client || !this.hasRun) {
-      if (this.hasRun && !(cause instanceof TposError) && !OWN_LIMITS.includes(stateOf(cause))) throw cause
-      return !hasRead || ((await this.parts.records.check([evidence]))[0] as boolean)
+      if (this.hasRun && !(cause instanceof TposError) && !OWN_LIMITS.includes(sqlStateOf(cause))) throw cause
+      return !hasRead || ((await this.dependencies.records.check([evidence]))[0] as boolean)
     }
     // A constraint sees the latest rows, as a record read does, and not those of the snapshot.
-    const needsWitness = hasRead || stateOf(cause).startsWith('23')
+    const needsChecker = hasRead || sqlStateOf(cause).startsWith('23')
     try {
-      return await this.replaying(isOnlyRun, () => this.commitReads(needsWitness ? evidence : undefined))
+      return await this.replaying(isOnlyRun, () => this.commitReads(needsChecker ? evidence : undefined))
     } catch (error) {
       if (this.isConflict(error)) return false
       throw error
@@ -120,7 +120,7 @@ export class Session {
     if (this.failure || this.isEnding) return this.failure ?? 'conflict'
     this.hasRun = true
     const rows = await this.transaction.run(statement)
-    this.transcript.add(statement, rows)
+    this.log.add(statement, rows)
     return { rows }
   }
 
@@ -137,7 +137,7 @@ export class Session {
 
   /** It gives up after the store's `timeout`, since nothing else can stop a unit that is committing. */
   private async replay(): Promise<boolean> {
-    const { db, pool } = this.parts
+    const { db, pool } = this.dependencies
     let isLate = false
     const timer = setTimeout(() => {
       isLate = true
@@ -151,7 +151,7 @@ export class Session {
         this.transaction = transaction
         try {
           await transaction.begin(pool, this.replays++ >= ALONE_AFTER_REPLAYS)
-          return (await this.transcript.replay((statement) => transaction.run(statement))) && !isLate
+          return (await this.log.replay((statement) => transaction.run(statement))) && !isLate
         } catch (error) {
           if (!this.isConflict(error)) return false
         }
@@ -164,7 +164,7 @@ export class Session {
 
   /** Throws what the unit's own SQL has caused, such as a deferred constraint or a conflict. */
   private async tryToCommit(unit: Commit, receipt: Receipt): Promise<Verdict> {
-    const { db, writer, retention } = this.parts
+    const { db, writer, retention } = this.dependencies
     const { transaction } = this
     const commit = new SessionCommit(db, retention, transaction.client as pg.PoolClient, unit, receipt)
     try {
@@ -172,12 +172,12 @@ export class Session {
       if (verdict !== 'committed') return verdict
       transaction.release(false)
     } catch (error) {
-      if (isClean(error) && !STORE_TROUBLE.test(stateOf(error))) throw error
+      if (isClean(error) && !STORE_TROUBLE.test(sqlStateOf(error))) throw error
       // Here a limit that has ended the connection is tpos's own, and not the unit's fault.
       const trouble = db.explain(this.cause ?? error, NOT_COMMITTED)
       this.failure = undefined
       void transaction.drop()
-      if (isClean(error) || !commit.isSent || !(await writer.settle<Signed>(receipt, 0, error)))
+      if (isClean(error) || !commit.isSent || !(await writer.settle<CommitResult>(receipt, 0, error)))
         return this.fail(trouble)
     }
     await commit.tidy()
@@ -186,28 +186,28 @@ export class Session {
 
   /** With `evidence`, the rows and those records must all be current. */
   private async commitReads(evidence: Evidence | undefined): Promise<boolean> {
-    const { db, retention } = this.parts
+    const { db, retention } = this.dependencies
     const { transaction } = this
-    const witness = new Witness(db, retention)
+    const checker = new CommitChecker(db, retention)
     const round: Round = {}
     if (evidence) addEvidence(round, 0, evidence)
     try {
-      if (evidence && (await witness.judge(round, true)).reasons.length > 0) return false
+      if (evidence && (await checker.judge(round, true)).reasons.length > 0) return false
       if (!transaction.client) throw this.cause
       await db.send(
         transaction.client,
-        sql`ROLLBACK TO unit; ${ownSettings(db)}; ${UNSYNCED}; ${evidence ? witness.facing : sql``}; COMMIT`,
+        sql`ROLLBACK TO unit; ${ownSettings(db)}; ${UNSYNCED}; ${evidence ? checker.makePivot : sql``}; COMMIT`,
       )
       transaction.release(false)
       return true
     } finally {
-      witness.dismiss()
+      checker.close()
     }
   }
 
   /** Ends a statement that the handler did not wait for. A cancellation that comes too early is ignored, so it is repeated. */
   private async interrupt(): Promise<void> {
-    const giveUpAt = performance.now() + this.parts.db.address.timeoutMs
+    const giveUpAt = performance.now() + this.dependencies.db.address.timeoutMs
     while (this.transaction.busySince !== undefined) {
       if (performance.now() > giveUpAt) throw new Error('a statement of `tx.sql` could not be cancelled')
       await this.transaction.cancel()
@@ -217,8 +217,8 @@ export class Session {
   }
 
   private isConflict(error: unknown): boolean {
-    const state = stateOf(error)
-    const isOwnTable = (error as pg.DatabaseError).schema === this.parts.db.address.schema
+    const state = sqlStateOf(error)
+    const isOwnTable = (error as pg.DatabaseError).schema === this.dependencies.db.address.schema
     return CONFLICTS.includes(state) || (isOwnTable && state === '23505')
   }
 
@@ -227,8 +227,8 @@ export class Session {
     const given = error as pg.DatabaseError
     this.cause = error
     if (this.isConflict(error)) this.failure = 'conflict'
-    else if (!isClean(error) && !OWN_LIMITS.includes(stateOf(error)))
-      this.failure = { thrown: packError(this.parts.db.explain(error, NOT_COMMITTED)) }
+    else if (!isClean(error) && !OWN_LIMITS.includes(sqlStateOf(error)))
+      this.failure = { thrown: packError(this.dependencies.db.explain(error, NOT_COMMITTED)) }
     else {
       const fields = FIELDS.filter((field) => given[field] !== undefined).map((field) => [field, given[field]])
       this.failure = {

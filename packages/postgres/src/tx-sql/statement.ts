@@ -1,7 +1,7 @@
 import { decode, type Encoded, encode, formatSize, TposError } from '@tpos/protocol'
 import type { SqlStatement } from '@tpos/store'
 import pg from 'pg'
-import { parserOf } from './sql-values.js'
+import { parserOf } from './values.js'
 
 const ROW_BYTES = 16
 

@@ -1,7 +1,7 @@
 // How a unit commits inside its own SERIALIZABLE transaction:
 //
 // 1. If it uses records, mail or a conversation, it takes the turn, which it keeps until the commit.
-// 2. If it uses those or keys, a second connection judges it. With the turn, that one stays as its witness.
+// 2. If it uses those or keys, a second connection judges it. With the turn, that one stays as its checker.
 // 3. One message applies it, signs its receipt and commits. Its record writes go into `unfolded`, since their rows may
 //    have changed since the snapshot.
 // 4. The writes are folded into `records`. If the node dies first, the next to read or write a record does that.
@@ -10,23 +10,23 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Commit, ONLY_RUN_RANK, type Retention, type Verdict } from '@tpos/store'
 import type pg from 'pg'
-import { type Database, stateOf } from './database.js'
-import { nameOf, type Receipt } from './receipts.js'
-import { type Signed, TAKE_TURN } from './records.js'
-import { groupOf, type Round } from './rounds.js'
-import { checkSchemaName } from './sql/schema-name.js'
-import { identifier, Sql, sql } from './sql/text.js'
-import { verdictsOf } from './verdicts.js'
-import { Witness } from './witness.js'
-import { signed, UNSYNCED } from './writer.js'
+import { groupOf, type Round } from '../commit-rounds.js'
+import { type Database, sqlStateOf } from '../database.js'
+import { nameOf, type Receipt } from '../receipts.js'
+import { type CommitResult, TAKE_RECORD_LOCK } from '../records.js'
+import { checkSchemaName } from '../sql/schema-name.js'
+import { identifier, Sql, sql } from '../sql/text.js'
+import { verdictsOf } from '../verdicts.js'
+import { UNSYNCED, withReceipt } from '../writer.js'
+import { CommitChecker } from './commit-checker.js'
 
 const LEASE_LOST = 'TP003'
 /** A node that freezes while it has the turn holds up the others for this long. */
-const TURN_MS = 2000
+const RECORD_LOCK_MS = 2000
 const OPEN_KEY_PAUSE_MS = 25
 /** How often a unit is judged again because another inserted one of its keys at the same moment. */
 const MAX_KEY_RACES = 8
-const SIGNED: Signed = { count: 1, reasons: [] }
+const COMMITTED: CommitResult = { count: 1, reasons: [] }
 
 /** Ends whatever `SET LOCAL` has changed that tpos's own statements depend on. SET costs less than `db.settings`, which is planned. */
 export function ownSettings({ address }: Database): Sql {
@@ -40,8 +40,8 @@ export class SessionCommit {
   /** The COMMIT has left, so if the connection fails the unit may have committed. */
   isSent = false
   private readonly round: Round
-  private readonly needsTurn: boolean
-  private readonly witness: Witness
+  private readonly needsRecordLock: boolean
+  private readonly checker: CommitChecker
   /** Of a `rerun: false` unit, which must neither be turned away nor lose where it could wait. */
   private readonly isOnlyRun: boolean
 
@@ -52,24 +52,24 @@ export class SessionCommit {
     private readonly unit: Commit,
     private readonly receipt: Receipt,
   ) {
-    const { rounds, needsTurn } = groupOf([unit], { node: db.node, claim: nameOf(receipt) })
+    const { rounds, needsRecordLock } = groupOf([unit], { node: db.node, claim: nameOf(receipt) })
     this.round = rounds[0] as Round
-    this.needsTurn = needsTurn
-    this.witness = new Witness(db, retention)
+    this.needsRecordLock = needsRecordLock
+    this.checker = new CommitChecker(db, retention)
     this.isOnlyRun = unit.rank === ONLY_RUN_RANK
   }
 
   /** Unless it gives `committed`, the transaction is still open. */
   async run(): Promise<Verdict> {
-    const { db, round, needsTurn } = this
+    const { db, round, needsRecordLock } = this
     // The user's deferred triggers run under the user's own role and settings.
     const prologue = sql`SET CONSTRAINTS ALL IMMEDIATE; ${ownSettings(db)}`
     try {
-      if (needsTurn || round.named) return await this.judgeAndApply(prologue)
+      if (needsRecordLock || round.named) return await this.judgeAndApply(prologue)
       await this.finish(sql`${prologue}; ${this.applying([])}`)
       return 'committed'
     } catch (error) {
-      if (stateOf(error) === LEASE_LOST) return 'superseded'
+      if (sqlStateOf(error) === LEASE_LOST) return 'superseded'
       throw error
     }
   }
@@ -83,14 +83,14 @@ export class SessionCommit {
   }
 
   private async judgeAndApply(prologue: Sql): Promise<Verdict> {
-    const { db, client, round, needsTurn, witness } = this
+    const { db, client, round, needsRecordLock, checker } = this
     const giveUpAt = performance.now() + db.address.timeoutMs
-    const turn = needsTurn ? TAKE_TURN : sql``
-    let opening = sql`${prologue}; SET LOCAL idle_in_transaction_session_timeout = ${new Sql(`${TURN_MS}`)}; SAVEPOINT turn`
+    const lock = needsRecordLock ? TAKE_RECORD_LOCK : sql``
+    let opening = sql`${prologue}; SET LOCAL idle_in_transaction_session_timeout = ${new Sql(`${RECORD_LOCK_MS}`)}; SAVEPOINT turn`
     for (let races = 0; ; opening = sql`ROLLBACK TO turn`) {
-      await db.send(client, sql`${opening}; ${turn}`)
+      await db.send(client, sql`${opening}; ${lock}`)
       try {
-        const { reasons, repeats } = await witness.judge(round, needsTurn)
+        const { reasons, repeats } = await checker.judge(round, needsRecordLock)
         const verdict = verdictsOf([this.unit], reasons)[0] as Verdict
         if (verdict === 'committed') return await this.apply(repeats)
         if (verdict !== 'reserved' || !this.isOnlyRun || performance.now() > giveUpAt) return verdict
@@ -101,7 +101,7 @@ export class SessionCommit {
         this.isSent = false
         continue
       } finally {
-        witness.dismiss()
+        checker.close()
       }
       // The application's open transaction has one of its keys. The turn is given up during the wait.
       await db.send(client, sql`ROLLBACK TO turn`)
@@ -110,8 +110,10 @@ export class SessionCommit {
   }
 
   private async apply(repeats: readonly string[]): Promise<Verdict> {
-    const { db, unit, witness } = this
-    const applying = this.needsTurn ? sql`${witness.facing}; ${this.applying(repeats)}` : this.applying(repeats)
+    const { db, unit, checker } = this
+    const applying = this.needsRecordLock
+      ? sql`${checker.makePivot}; ${this.applying(repeats)}`
+      : this.applying(repeats)
     if (unit.begins?.fingerprint !== '') {
       await this.finish(applying)
       return 'committed'
@@ -119,7 +121,7 @@ export class SessionCommit {
     // Another node may have answered a terminal's request, and forgotten it, since the judgement. The insert keeps others out.
     await db.send(this.client, applying)
     const named = [{ u: 0, id: unit.begins.id, fingerprint: '', begins: true }]
-    const verdict = verdictsOf([unit], (await witness.judge({ named }, false)).reasons)[0] as Verdict
+    const verdict = verdictsOf([unit], (await checker.judge({ named }, false)).reasons)[0] as Verdict
     if (verdict === 'committed') await this.finish(sql``)
     return verdict
   }
@@ -128,10 +130,10 @@ export class SessionCommit {
     const { changes, puts, deletes, adds, dialogs, letters } = this.round
     const jobs = this.round.jobs?.filter((job) => !repeats.includes((job as { id: string }).id))
     // PostgreSQL fails a writer of what a pivot has read while that pivot syncs. This waits for the pivot's turn to end.
-    const waiting = this.isOnlyRun && !this.needsTurn ? sql`LOCK TABLE record_turn IN ROW SHARE MODE;` : sql``
+    const waiting = this.isOnlyRun && !this.needsRecordLock ? sql`LOCK TABLE record_turn IN ROW SHARE MODE;` : sql``
     return sql`${waiting} SELECT ${checkSchemaName(this.db.address.schema)},
       commit_rounds_with_sql(${{ changes, puts, deletes, adds, jobs, dialogs, letters }}, ${this.db.node}),
-      ${signed(this.receipt, sql`${SIGNED}`)}`
+      ${withReceipt(this.receipt, sql`${COMMITTED}`)}`
   }
 
   private async finish(statements: Sql): Promise<void> {

@@ -1,6 +1,6 @@
 import { badConfig } from '@tpos/protocol'
 import pg from 'pg'
-import { sql } from './sql/text.js'
+import { sql } from '../sql/text.js'
 
 type Parser = (raw: string) => unknown
 

@@ -34,7 +34,7 @@ export interface Group {
   /** How many of the units it holds. */
   readonly count: number
   /** It reads or writes what only one transaction at a time may: records, conversations or letters. */
-  readonly needsTurn: boolean
+  readonly needsRecordLock: boolean
 }
 
 /** The unit that passes this is the last of its group. jsonb holds at most 256 MiB. */
@@ -124,7 +124,7 @@ export function lengthOf({
   return length + (dialog?.asks ? dialog.asks.state.length + dialog.asks.turn.length : 0)
 }
 
-class Builder {
+class RoundBuilder {
   readonly round: Round = {}
   private readonly written = new Map<string, Kind>()
   private readonly names = new Set<string>()
@@ -206,20 +206,20 @@ class Builder {
 /** `apart` gives each unit a round of its own. */
 export function groupOf(units: readonly Commit[], owner: Owner, apart = false): Group {
   const rounds: Round[] = []
-  let builder: Builder | undefined
+  let builder: RoundBuilder | undefined
   let count = 0
   for (let length = 0; count < units.length && length <= MAX_GROUP_LENGTH; count++) {
     const unit = units[count] as Commit
     const names = namesOf(unit)
     if (apart || !builder?.admits(unit, names)) {
-      builder = new Builder()
+      builder = new RoundBuilder()
       rounds.push(builder.round)
     }
     builder.add(count, unit, names, owner)
     length += lengthOf(unit)
   }
-  const needsTurn = rounds.some(
+  const needsRecordLock = rounds.some(
     ({ reads, scans, puts, adds, dialogs, letters }) => reads || scans || puts || adds || dialogs || letters,
   )
-  return { rounds, count, needsTurn }
+  return { rounds, count, needsRecordLock }
 }

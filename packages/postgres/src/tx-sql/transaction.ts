@@ -1,10 +1,10 @@
 import { type Encoded, MAX_TIMER_MS } from '@tpos/protocol'
 import type { SqlStatement } from '@tpos/store'
 import type pg from 'pg'
-import { type Database, isClean } from './database.js'
-import { identifier, type Sql, sql } from './sql/text.js'
-import { OUTPUT_FORMATS } from './sql-values.js'
+import { type Database, isClean } from '../database.js'
+import { identifier, type Sql, sql } from '../sql/text.js'
 import { runStatement } from './statement.js'
+import { OUTPUT_FORMATS } from './values.js'
 
 /** One SERIALIZABLE transaction on a connection of the `tx.sql` pool, from taking the connection to giving it back. */
 export class SqlTransaction {

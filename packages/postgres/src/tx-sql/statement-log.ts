@@ -10,7 +10,7 @@ const digestOf = (result: Encoded): string => createHash('sha256').update(toText
  * PostgreSQL fails some transactions that share only an index page, and a `rerun: false` handler cannot start again.
  * But if its statements give the same results in a new transaction, its one run is just as good for that transaction.
  */
-export class Transcript {
+export class StatementLog {
   private readonly entries: [statement: SqlStatement, digest: string][] = []
 
   add(statement: SqlStatement, result: Encoded): void {

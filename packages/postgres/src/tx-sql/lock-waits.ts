@@ -1,6 +1,6 @@
-import type { Database } from './database.js'
+import type { Database } from '../database.js'
+import { sql } from '../sql/text.js'
 import type { Session } from './session.js'
-import { sql } from './sql/text.js'
 
 /** A session, and the others of its node that it waits for. */
 export type Wait = [session: number, blockers: number[]]
