@@ -1,3 +1,4 @@
+// Reads a store's URL.
 import { unescape as percentDecode } from 'node:querystring'
 import { badConfig, parseDuration, show } from '@tpos/protocol'
 import type { ClientConfig } from 'pg'
@@ -6,14 +7,17 @@ import { badUrl, readParameters, type UrlParameters } from './url-parameters.js'
 
 /** All that a store's URL says. */
 export interface Address {
-  /** For the driver alone, since it holds the password. What is empty, pg takes from PGHOST and the like. */
+  /**
+   * Settings for pg, which must never be shown, since they hold the password. pg takes empty fields from PGHOST and the
+   * like.
+   */
   readonly driver: ClientConfig
   readonly tls: Tls | false | undefined
   readonly requiresBinding: boolean
-  /** For messages. */
+  /** The host, port and database, as error messages show them. */
   readonly shown: string
   readonly schema: string
-  /** Connections for `tx.sql`. */
+  /** The number of connections for `tx.sql`. */
   readonly pool: number
   readonly leaseMs: number
   readonly timeoutMs: number
@@ -29,7 +33,7 @@ export function isPostgres(location: string): boolean {
   return /^\s*postgres(ql)?:/i.test(location)
 }
 
-/** No error here repeats the URL: where it is malformed, any part of it may be the password. */
+/** No error repeats the URL, since any part of a malformed URL may be the password. */
 export function readAddress(location: string): Address {
   const url = parse(location)
   const given = readParameters(url)
@@ -80,7 +84,7 @@ function parse(location: string): URL {
   return new URL(text)
 }
 
-/** As in libpq, a parameter overrides the same part before the path. */
+/** As in libpq, the parameters `host` and `port` override the host and port before the path. */
 function serverOf(url: URL, given: UrlParameters): { host: string; port: string } {
   const host = given.host || percentDecode(url.hostname.replace(/^\[(.+)\]$/, '$1'))
   const port = given.port || url.port

@@ -3,7 +3,7 @@ import { tlsAdviceFor } from './tls.js'
 
 /** What to do about an error that kept the store from opening. */
 export function adviceFor(error: unknown): string {
-  // An error of TLS can come at any time, so `Database.explain` gives the advice for it.
+  // An error of TLS can come at any time, so `Database.explain` gives the advice for those errors.
   if (tlsAdviceFor(error)) return ''
   if (sqlStateOf(error) === '42501' && /^must be owner/.test(Object(error).message))
     return 'The schema has been renamed or needs an upgrade. Start one node as the role that owns its tables and functions.'

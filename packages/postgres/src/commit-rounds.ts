@@ -1,6 +1,7 @@
-// A group of units goes to the server as rounds. No unit of a round depends on another of it, so the server
-// judges a whole round with one statement for each kind of check, and applies it with one for each table.
-// A group is one round, unless units have read ahead of each other on a hot record.
+// Builds the argument of the SQL function `commit_rounds`. That function takes a group of units as rounds, and a round
+// is a set of units of which none depends on another. So the server judges a whole round with one statement for each
+// kind of check, and applies the round with one statement for each table. A group is a single round, unless units have
+// read ahead of each other on a hot record.
 import { MiB } from '@tpos/protocol'
 import { ABSENT, type Commit, type Evidence, isInRange, type JobChange, type NewJob, splitId } from '@tpos/store'
 
@@ -20,7 +21,10 @@ type List =
   | 'acks'
 type Kind = 'put' | 'delete' | 'add'
 
-/** Each row has `u`, its unit's place in the group. `span` bounds what the adds of several units can do to a counter. */
+/**
+ * A round's rows, by kind. Each row has `u`, its unit's place in the group. `span` bounds what the adds of several
+ * units can do to a counter.
+ */
 export type Round = { [name in List]?: object[] } & { span?: number }
 
 /** The node that commits, and the name of its receipt. */
@@ -31,13 +35,13 @@ export interface Owner {
 
 export interface Group {
   readonly rounds: Round[]
-  /** How many of the units it holds. */
+  /** How many of the given units the group holds. The rest did not fit. */
   readonly count: number
-  /** It reads or writes what only one transaction at a time may: records, conversations or letters. */
+  /** The group reads or writes what only one transaction at a time may: records, conversations or letters. */
   readonly needsRecordLock: boolean
 }
 
-/** The unit that passes this is the last of its group. jsonb holds at most 256 MiB. */
+/** The unit that takes a group past this length is the group's last, since jsonb holds at most 256 MiB. */
 const MAX_GROUP_LENGTH = 16 * MiB
 
 const kindOf = (write: string | number): Kind =>
@@ -203,7 +207,7 @@ class RoundBuilder {
   }
 }
 
-/** `apart` gives each unit a round of its own. */
+/** Arranges units into rounds, in order. `apart` gives each unit a round of its own. */
 export function groupOf(units: readonly Commit[], owner: Owner, apart = false): Group {
   const rounds: Round[] = []
   let builder: RoundBuilder | undefined

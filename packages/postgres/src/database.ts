@@ -1,3 +1,4 @@
+// A node's connection pools, and the ways to run statements on them.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf, TposError } from '@tpos/protocol'
 import pg from 'pg'
@@ -10,14 +11,17 @@ import { tlsAdviceFor } from './tls.js'
 const READERS = 3
 const WRITERS = 3
 const END_MS = 500
-/** The server gives a statement up first, which leaves no doubt about it. */
+/**
+ * The client waits this many times the server's timeout, so that the server gives a statement up first, and leaves no
+ * doubt about the outcome.
+ */
 const MARGIN = 1.2
 
 const OWN_TYPES = {
   getTypeParser: (oid: number) => (oid === pg.types.builtins.INT8 ? Number : pg.types.getTypeParser(oid)),
 } as pg.CustomTypesConfig
 
-/** PostgreSQL's code for an error, or the empty text if it came from the network. */
+/** PostgreSQL's SQLSTATE for an error, or the empty text if the error did not come from the server. */
 export function sqlStateOf(error: unknown): string {
   return error instanceof pg.DatabaseError ? (error.code ?? '') : ''
 }
@@ -27,11 +31,17 @@ export function isClean(error: unknown): boolean {
   return /^(?!$|08|25P0[34]|53|57P|58|XX)/.test(sqlStateOf(error))
 }
 
-/** One node's connections. Readers never wait for the turn, so they have a pool apart from writers. */
+/**
+ * One node's connections. Writers may all be waiting for the record lock, which readers never need, so each kind has
+ * its own pool.
+ */
 export class Database {
   readonly readers: pg.Pool
   readonly writers: pg.Pool
-  /** Set while the heartbeat finds the server silent. Nobody else need wait to learn that. */
+  /**
+   * The heartbeat's error, while the server does not answer. Other work then fails at once, and need not wait for its
+   * own timeout.
+   */
   outage: unknown
   private readonly pools: pg.Pool[] = []
   private readonly preamble: Sql
@@ -45,7 +55,7 @@ export class Database {
     this.preamble = sql`SET TRANSACTION ISOLATION LEVEL READ COMMITTED; ${this.settings}`
   }
 
-  /** All are local to a transaction, as a connection pooler needs. */
+  /** The settings for tpos's own statements. Each is local to the transaction, as a connection pooler needs. */
   get settings(): Sql {
     const { schema, timeoutMs } = this.address
     return sql`SELECT ${checkSchemaName(schema)},
@@ -54,7 +64,8 @@ export class Database {
   }
 
   pool(max: number): pg.Pool {
-    // Each failure also reaches whoever is using the connection. An idle one is just dropped.
+    // An error also reaches the code that is using the connection, and the pool drops an idle connection. So these
+    // events can be ignored.
     const ignore = (): void => {}
     const pool = new pg.Pool({
       ...poolConfig(this.address),
@@ -66,7 +77,7 @@ export class Database {
     return pool.on('error', ignore).on('connect', (client) => client.on('error', ignore))
   }
 
-  /** Says goodbye on the idle connections. The end of the thread closes the rest. */
+  /** Closes the idle connections in good order. The end of the thread closes the rest. */
   async end(): Promise<void> {
     await Promise.race([Promise.all(this.pools.map((pool) => pool.end())), sleep(END_MS, undefined, { ref: false })])
   }
@@ -76,7 +87,7 @@ export class Database {
     return pool.connect()
   }
 
-  /** Sends statements as one message, and gives the rows of the last that has any columns. */
+  /** Sends statements as one message, and returns the rows of the last statement that has any columns. */
   async send<Row>(client: pg.ClientBase, { text }: Sql, timeoutMs = this.address.timeoutMs * MARGIN): Promise<Row[]> {
     const results = await client.query({ text, types: OWN_TYPES, query_timeout: timeoutMs } as pg.QueryConfig)
     return [results].flat().findLast(({ fields }) => fields.length > 0)?.rows ?? []
@@ -87,7 +98,7 @@ export class Database {
     return this.send(client, sql`${this.preamble}; ${statements}`, timeoutMs)
   }
 
-  /** The same, and then gives the connection back to its pool. */
+  /** Runs statements as one transaction, and then gives the connection back to its pool. */
   async transactAndRelease<Row>(client: pg.PoolClient, statements: Sql): Promise<Row[]> {
     try {
       const rows = await this.transact<Row>(client, statements)
@@ -100,12 +111,17 @@ export class Database {
     }
   }
 
-  /** For statements that may run twice. */
+  /**
+   * Runs statements as one transaction, and again if the connection fails. The statements must be safe to run twice.
+   */
   query<Row>(statements: Sql, pool = this.readers): Promise<Row[]> {
     return this.retrying((client) => this.transactAndRelease<Row>(client, statements), pool)
   }
 
-  /** A connection that died in its pool is no reason to fail work that may run twice. `work` gives the connection back. */
+  /**
+   * Runs `work`, and again on another connection if the first has died, as idle connections do. `work` must be safe to
+   * run twice, and must give its connection back.
+   */
   async retrying<T>(work: (client: pg.PoolClient) => Promise<T>, pool = this.readers): Promise<T> {
     const giveUpAt = performance.now() + this.address.timeoutMs / 2
     for (let tries = 0; ; tries++) {
@@ -118,7 +134,10 @@ export class Database {
     }
   }
 
-  /** The driver's error is not kept as a cause, since some hold the whole URL. */
+  /**
+   * Turns any error into `STORE_FAILED`. The driver's error is not kept as a cause, since some of its errors hold the
+   * whole URL.
+   */
   explain(error: unknown, advice = ''): TposError {
     if (error instanceof TposError) return error
     const what = messageOf(Object(error).errors?.[0] ?? error).replace(/\.$/, '')

@@ -5,15 +5,16 @@ import { UNSYNCED } from './writer.js'
 
 const CHUNK = 4096
 
-/** What every node does for all: it takes over from dead nodes, and deletes what has expired. */
+/** Takes over from the nodes whose lease has run out. Every node does this for all the others. */
 export class DeadNodes {
+  /** The jobs that recovery has failed, until the next survey reports them. */
   readonly setAside: Survey['setAside'] = []
 
   constructor(private readonly db: Database) {}
 
   /**
-   * Ends the transactions of nodes whose lease has run out, and frees their jobs. That is the fence: a
-   * commit for a job checks, under the job's lock, that it is still running under the same lease.
+   * Ends the transactions of dead nodes, deletes what those nodes owned, and frees their jobs. Freeing a job fences its
+   * old node off: a commit for a job checks, under the job's lock, that the job is still running under the same lease.
    */
   async recover(): Promise<{ freed: boolean; failed: string[] }> {
     const { db } = this

@@ -5,7 +5,10 @@ import { UNSYNCED } from './writer.js'
 
 const LIVE = sql`coalesce(expires_at > now_ms(), true)`
 
-/** Conversations and letters, apart from commits. One node at a time reads a mailbox, which keeps its letters in order. */
+/**
+ * Reads conversations and letters, which only commits write. One node at a time reads a mailbox, which keeps the
+ * letters in order.
+ */
 export class Dialogs {
   constructor(private readonly db: Database) {}
 

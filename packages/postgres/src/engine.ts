@@ -27,7 +27,10 @@ import { Records } from './records.js'
 import { type BeginOptions, Sessions } from './tx-sql/sessions.js'
 import { Writer } from './writer.js'
 
-/** One node's side of the store, on the store's thread. */
+/**
+ * One node's side of the store, on the store's thread. This class builds the parts, and its methods are what the host
+ * can ask for.
+ */
 export class Engine {
   readonly db: Database
   private readonly writer: Writer
@@ -141,7 +144,7 @@ export class Engine {
     )
   }
 
-  /** If the server is away, the lease just runs out. */
+  /** Ends this node's lease. If the server cannot be reached, the lease just runs out. */
   async close(): Promise<void> {
     this.isClosed = true
     this.announce({ survey: true })
@@ -157,7 +160,10 @@ export class Engine {
     return work.finally(() => this.lookups.delete(work))
   }
 
-  /** A look-up from before a commit is answered before it, or the executive would take that old answer for a new one. */
+  /**
+   * Announces the commits, and holds their verdicts until earlier look-ups have been answered. Otherwise the executive
+   * could take an answer from before a commit for an answer from after it.
+   */
   private async afterCommit(units: readonly Commit[], verdicts: Verdict[]): Promise<Verdict[]> {
     this.lease.announce((outbox) => outbox.addCommits(units, verdicts))
     if (
@@ -195,7 +201,7 @@ export class Engine {
         await this.ownedNames.tidy()
         hasMore = await this.expiry.sweep()
       } catch {
-        // The heartbeat reports trouble with the server, and all this is tried again.
+        // The heartbeat reports trouble with the server, and the next pass tries every step again.
         hasMore = false
       }
     }

@@ -17,7 +17,7 @@ export class Expiry {
     this.window = new SweepWindow(retention.endedMs)
   }
 
-  /** Says whether there may be more. */
+  /** Deletes a chunk of expired rows, and returns whether there may be more. */
   async sweep(): Promise<boolean> {
     const { endedMs, failedMs } = this.retention
     const requestsMs = Math.max(endedMs, REQUESTS_KEPT_MS)

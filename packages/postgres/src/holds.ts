@@ -4,7 +4,7 @@ import { TAKE_RECORD_LOCK } from './records.js'
 import { type Sql, sql, texts } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
 
-/** A node's holds on records. Whatever is done for one rank is done in order, so that no release overtakes its hold. */
+/** A node's holds on records. The statements for one rank run in order, so that no release overtakes its hold. */
 export class Holds {
   private readonly wanted = new Set<number>()
   private readonly last = new Map<number, Promise<unknown>>()
@@ -14,7 +14,7 @@ export class Holds {
 
   constructor(private readonly db: Database) {}
 
-  /** It takes the turn, so that every commit which has not seen the hold has ended before the holder reads. */
+  /** Takes the record lock too, so that every commit which has not seen the hold has ended before the holder reads. */
   take(rank: number, ids: readonly string[], prefixes: readonly string[]): Promise<void> {
     const { db } = this
     const rows = [...ids.map((id) => [...splitId(id), false]), ...prefixes.map((id) => [...splitId(id), true])]

@@ -1,7 +1,8 @@
+// What the other packages use of the PostgreSQL store.
 export { isPostgres, readAddress } from './address.js'
 export { PostgresStore } from './postgres-store.js'
 
-/** Loads the driver only when it is called. */
+/** Copies an SQLite store into PostgreSQL. The pg driver is loaded only when this function is called. */
 export async function moveToPostgres(file: string, url: string): Promise<Record<string, number>> {
   return (await import('./move.js')).move(file, url)
 }

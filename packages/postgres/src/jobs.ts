@@ -20,9 +20,9 @@ const JOB = sql`${SUMMARY}, terms, input, state`
 const STATUS = sql`key, fingerprint, status, outcome, submitted_at AS "submittedAt", due_at AS "dueAt", ended_at AS "endedAt"`
 const MAX_PROMOTED = 4096
 
-/** The `jobs` table, apart from commits. */
+/** Claims, finds, cancels and retries jobs: every use of the `jobs` table outside a unit's commit. */
 export class Jobs {
-  /** Holds for a job within its retention. */
+  /** An SQL condition that is true of a job within its retention. */
   readonly isKept: Sql
 
   constructor(
@@ -33,7 +33,10 @@ export class Jobs {
     this.isKept = sql`NOT is_past_retention(status, key, fingerprint, ended_at, ${endedMs}, ${failedMs})`
   }
 
-  /** Hops from lane to lane through the index, so that a long backlog costs no more than a short one. */
+  /**
+   * Makes due jobs ready, and lists the lanes that have waiting jobs. The query hops from lane to lane through the
+   * index, so that a long backlog costs no more than a short backlog.
+   */
   async survey(): Promise<Omit<Survey, 'setAside'> & { promoted: boolean }> {
     const [row] = await this.db.query<{
       lanes: Lane[]
@@ -54,7 +57,7 @@ export class Jobs {
         (SELECT min(crashes) FROM jobs WHERE status = 'suspect') IS NOT NULL AS suspects,
         (SELECT min(due_at) FROM jobs WHERE status = 'delayed') - now_ms() AS due`)
     const { lanes, suspects, due, promoted } = row as NonNullable<typeof row>
-    // Jobs that are due and were not moved are in another node's hands just now.
+    // If a job is due and was not moved, another node is moving that job just now.
     const soonest = Number(promoted) === MAX_PROMOTED ? 0 : 1
     return { lanes, hasSuspects: suspects, dueInMs: Math.max(soonest, due ?? Infinity), promoted: promoted !== '0' }
   }
@@ -141,7 +144,7 @@ export class Jobs {
     )
   }
 
-  /** Gives the job as it was, without its input. */
+  /** Changes a job whose status fits `statuses`. Returns the job as it was before, without its input. */
   private async change(id: string, receipt: Receipt, assignments: Sql, statuses: Sql): Promise<JobRecord | undefined> {
     const before = await this.writer.write<JobRecord | false>(
       receipt,
@@ -167,7 +170,10 @@ export class Jobs {
     )
   }
 
-  /** A claim need not be synced: if a crash undoes it, its lease is no good, and the job is claimed again. */
+  /**
+   * A claim need not be synced: if a crash of the server undoes the claim, the lease is void, and the job is claimed
+   * again.
+   */
   private async take(receipt: Receipt, statement: Sql): Promise<Job[]> {
     const { db } = this
     const client = await db.connect(db.writers)

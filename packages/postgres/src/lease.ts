@@ -12,8 +12,9 @@ const RECONNECT_MS = 200
 const GATHER_MS = 2
 
 /**
- * A node's membership: one row in `nodes`, renewed by a heartbeat, which stands for its claim on every job
- * that it runs. The same connection carries news, so the heartbeat also shows whether any may have been missed.
+ * A node's membership: one row in `nodes`, renewed by a heartbeat, which stands for the node's claim on every job that
+ * the node runs. The heartbeat's connection also carries news, so a failed heartbeat shows that news may have been
+ * missed.
  */
 export class Lease {
   private mayRecoverAt = 0
@@ -37,7 +38,10 @@ export class Lease {
     return this.db.address.leaseMs / BEATS_IN_A_LEASE
   }
 
-  /** A node that has been cut off cannot tell whether the others were too. It gives them time to come back. */
+  /**
+   * Whether this node may take others for dead. A node that has been cut off cannot tell whether the others were too,
+   * and so gives them time to come back.
+   */
   get mayRecoverOthers(): boolean {
     const now = performance.now()
     return now >= this.mayRecoverAt && now - this.beatAt < 2 * this.beatMs
@@ -55,7 +59,7 @@ export class Lease {
     if (!this.isSending) void this.send()
   }
 
-  /** Whatever it still has is then taken for a dead node's. */
+  /** Ends the lease. Other nodes then recover whatever this node still has, as they would a dead node's. */
   async stop(): Promise<void> {
     this.isStopped = true
     await this.onConnection((client) =>
@@ -75,7 +79,8 @@ export class Lease {
         this.db.outage = undefined
         pauseMs = this.beatMs
       } catch (error) {
-        // A process that was frozen also sees a timeout, but then it has a connection to blame.
+        // A process that was frozen also sees one timeout. So only a slow failure on a new connection counts as an
+        // outage.
         const isSilent = pauseMs === RECONNECT_MS && performance.now() - start > this.db.address.timeoutMs / 4
         this.db.outage = isSilent ? error : undefined
         if (pauseMs !== RECONNECT_MS) this.onNews({ trouble: this.db.explain(error).message })
@@ -116,7 +121,7 @@ export class Lease {
     try {
       notice = Object(JSON.parse(payload))
     } catch {
-      // Somebody else's use of the channel.
+      // Some other program has used the channel.
       return
     }
     if (notice.from === this.db.node) return
@@ -129,7 +134,10 @@ export class Lease {
     return sql`SELECT pg_notify(${channelOf(this.db.address.schema)}, value) FROM jsonb_array_elements_text(${this.outbox.take(this.db.node)})`
   }
 
-  /** Apart from the commits that it tells of, since a transaction that notifies holds a lock of the whole server through its sync. */
+  /**
+   * Sends news apart from the commits that the news is about, since a transaction that notifies holds a lock of the
+   * whole server through its sync.
+   */
   private async send(): Promise<void> {
     this.isSending = true
     while (!this.outbox.isEmpty) {
@@ -140,7 +148,10 @@ export class Lease {
     this.isSending = false
   }
 
-  /** One statement at a time. Any failure drops the connection, and the next beat makes another. */
+  /**
+   * Runs one statement at a time on the heartbeat's connection. Any failure drops the connection, and the next beat
+   * connects again.
+   */
   private onConnection<T>(work: (client: PoolClient) => Promise<T>): Promise<T> {
     const result = this.last.then(async () => {
       const { client } = this

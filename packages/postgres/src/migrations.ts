@@ -1,3 +1,4 @@
+// Makes a store's schema, or upgrades the schema to the latest format. The migrations themselves are in sql/.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { TposError } from '@tpos/protocol'
 import type { ClientBase } from 'pg'
@@ -10,9 +11,12 @@ import { identifier, sql } from './sql/text.js'
 /** "tpos" in ASCII. */
 const LOCK_CLASS = 0x74706f73
 const OLDEST_SERVER = 140000
-/** Running nodes queue behind an upgrade that waits for a table. So it soon lets go, and leaves them as long before it tries again. */
+/**
+ * Running nodes queue behind an upgrade that waits for a table. So the upgrade gives up after this long, and pauses as
+ * long before its next try.
+ */
 const LOCK_WAIT_MS = 500
-/** A wait for a lock that timed out, and a deadlock. */
+/** The SQLSTATEs of a lock wait that timed out, and of a deadlock. */
 const LOCK_FAILURES = ['55P03', '40P01']
 
 /** Brings a schema up to date and in line with its name, all the way or not at all. Nodes that start together take turns. */
@@ -55,7 +59,8 @@ export async function migrate(client: ClientBase, address: Address, migrations =
     await client.query(sql`SET LOCAL search_path = ${name}, pg_temp`.text)
     if (format === 0) await client.query('CREATE TABLE tpos_format AS SELECT 0 AS version')
     const strays = await repairs.strayFunctions()
-    // A copy of a schema lists the nodes of its original. Taken for dead here, they would have their transactions ended.
+    // A copy of a schema lists the nodes of the original. If they stayed, this schema's nodes would take them for dead,
+    // and end their transactions.
     if (strays.length > 0) await runAll([...strays, 'DELETE FROM nodes'])
     await runAll(await repairs.unpublishableTables())
     for (const migration of migrations.slice(format)) {

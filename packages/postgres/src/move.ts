@@ -14,7 +14,10 @@ const BATCH_LENGTH = 8 * MiB
 const JOB =
   'seq, id, status, keyword, priority, key, fingerprint, steps, tries, crashes, lease, submitted_at, due_at, ended_at, terms, input, state, outcome'
 
-/** Each table's rows under the names that they have in PostgreSQL. A job that was running belongs to no live node, so it counts as caught in a crash. */
+/**
+ * For each table, a query on SQLite that gives its rows under PostgreSQL's column names. A job that was running belongs
+ * to no live node, so the job counts as caught in a crash.
+ */
 const ROWS = {
   records: 'SELECT table_name, key, value FROM records',
   jobs: `SELECT ${JOB}, user AS user_name, iif(started, 'true', 'false') AS started, '' AS node FROM jobs`,
@@ -67,7 +70,7 @@ export async function move(given: string, url: string): Promise<Record<string, n
   }
 }
 
-/** The lock keeps a node from starting meanwhile. */
+/** Throws unless the target has no data and no running node. The lock keeps a node from starting during the move. */
 async function checkEmpty(client: ClientBase, shown: string): Promise<void> {
   await client.query('LOCK TABLE nodes IN EXCLUSIVE MODE')
   const { rows } = await client.query(`SELECT EXISTS (SELECT FROM nodes WHERE expires_at > now_ms()) AS busy,

@@ -1,3 +1,4 @@
+// The news that nodes send each other through NOTIFY: of waiting jobs, ended jobs, mail and conversations.
 import type { Commit, Lane, News, Verdict } from '@tpos/store'
 
 /** NOTIFY takes less than 8,000 bytes. */
@@ -6,7 +7,7 @@ const MAX_BYTES = 7800
 /** Each schema has a channel, and a channel's name has at most 63 bytes. */
 export const channelOf = (schema: string): string => `tpos ${schema}`.slice(0, 63)
 
-/** News as it is sent. */
+/** The payload of one NOTIFY. `from` is the node that sent the news. */
 export interface NewsPayload extends News {
   readonly from?: string
 }
@@ -15,7 +16,7 @@ export function laneNews({ keyword, priority }: Lane, delayMs: number): NonNulla
   return [keyword, priority, Math.min(delayMs, 2 ** 31)]
 }
 
-/** Gathers what the other nodes should hear of this one's commits. They also look for themselves, so news may be lost. */
+/** Gathers what the other nodes should hear of this node's commits. Nodes also poll, so lost news only delays them. */
 export class Outbox {
   private readonly lanes = new Map<string, ReturnType<typeof laneNews>>()
   private readonly lists = { ended: new Set<string>(), mail: new Set<string>(), turns: new Set<string>() }
@@ -53,7 +54,7 @@ export class Outbox {
     }
   }
 
-  /** Empties it into payloads. */
+  /** Empties the outbox into payloads that each fit one NOTIFY. */
   take(from: string): string[] {
     let notice: Record<string, unknown> = { from, survey: this.survey }
     const notices = [notice]

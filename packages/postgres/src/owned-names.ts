@@ -1,3 +1,4 @@
+// The keys and mailboxes that this node owns.
 import { isStorable } from '@tpos/protocol'
 import type { Database } from './database.js'
 import { OwnedRows } from './owned-rows.js'
@@ -6,7 +7,10 @@ import { UNSYNCED } from './writer.js'
 
 export type OwnedKind = 'key' | 'mailbox'
 
-/** What a node keeps others from using: the keys of calls in hand, and mailboxes. All of it goes if the node dies. */
+/**
+ * Keeps other nodes from using the keys of this node's running calls, and the mailboxes that this node reads. If the
+ * node dies, other nodes free them all.
+ */
 export class OwnedNames {
   private readonly tables: Record<OwnedKind, OwnedRows>
 
@@ -22,8 +26,8 @@ export class OwnedNames {
   }
 
   /**
-   * For each key: true if this node has it now, and no job has been stored under it. The look comes after the
-   * commit of the key, so a job that the look misses is one that every claim passes over.
+   * For each key: true if this node now owns the key, and no job has been stored under the key. The search for a job
+   * comes after the key's row has committed, so any job that the search misses is a job that every claim passes over.
    */
   async takeKeys(ids: readonly string[]): Promise<boolean[]> {
     const { db } = this
@@ -51,7 +55,10 @@ export class OwnedNames {
     this.tables[kind].drop(names)
   }
 
-  /** Also takes again the keys that a crash of the server, or a lapse of the lease, has freed under running calls. */
+  /**
+   * Deletes stray rows. Also takes again the keys of running calls that a crash of the server, or a lapse of the lease,
+   * has freed.
+   */
   async tidy(): Promise<void> {
     await this.tables.mailbox.tidy()
     await this.tables.key.tidy((lost) => this.takeKeys(lost))

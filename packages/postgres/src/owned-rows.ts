@@ -3,11 +3,12 @@ import { type Sql, sql, texts } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
 
 /**
- * This node's rows in one table of claims. Statements go over several connections, and so in no order. Therefore a
- * name's row is never deleted while it is being taken, nor taken while it is being deleted.
+ * This node's rows in a table that says which node owns each name. Statements go over several connections, and so
+ * arrive in no order. Therefore a name's row is never deleted while the name is being taken, nor taken while the row is
+ * being deleted.
  */
 export class OwnedRows {
-  /** Asked for, and not dropped since. */
+  /** The names that have been asked for, and not dropped since. */
   private readonly wanted = new Set<string>()
   private readonly unwanted = new Set<string>()
   /** How many statements under way may take each name. */
@@ -49,8 +50,8 @@ export class OwnedRows {
   }
 
   /**
-   * Drops the rows that are not wanted: a delete has failed, or a statement whose connection was lost has arrived
-   * late. `retake` gets the names that are wanted and have no row.
+   * Drops the rows that are not wanted, which remain if a delete has failed, or if a statement whose connection was
+   * lost has arrived late. `retake` gets the names that are wanted and have no row.
    */
   async tidy(retake?: (names: string[]) => Promise<unknown>): Promise<void> {
     const { db, table, column } = this
@@ -70,7 +71,7 @@ export class OwnedRows {
     this.dropping = db
       .query(sql`${UNSYNCED}; DELETE FROM ${table} WHERE ${column} = ANY ${texts(names)} AND node = ${db.node}`)
       .then(() => this.onFreed?.(names))
-      // `tidy` finds the rows again.
+      // If the delete fails, `tidy` finds the rows again.
       .catch(() => {})
       .then(() => {
         this.dropping = undefined

@@ -4,7 +4,10 @@ import { tlsOptions } from './tls.js'
 
 const UNBOUND = 'the server did not use channel binding'
 
-/** A pool's settings for all that the URL says. pg never sees the URL itself, since it drops what it does not know. */
+/**
+ * A pool's settings for all that the URL says. pg never sees the URL itself, since pg drops the parameters that it does
+ * not know.
+ */
 export function poolConfig({ driver, tls, requiresBinding, connectMs, timeoutMs }: Address): pg.PoolConfig {
   const bound = new WeakSet<pg.ClientBase>()
 
@@ -18,7 +21,8 @@ export function poolConfig({ driver, tls, requiresBinding, connectMs, timeoutMs 
         unreadable = error as Error
       }
       super({ ...config, ...driver, ssl, connectionTimeoutMillis: connectMs })
-      // The pool makes clients where nothing would catch a throw, so this fails the connection instead.
+      // The pool makes clients where nothing would catch a throw, so an unreadable TLS file fails the connection
+      // instead.
       if (unreadable) this.connection.once('connect', () => this.connection.stream.destroy(unreadable))
       if (requiresBinding) watchLogin(this, () => bound.add(this))
     }
@@ -26,7 +30,7 @@ export function poolConfig({ driver, tls, requiresBinding, connectMs, timeoutMs 
 
   return {
     Client,
-    // This one also limits the wait for a free connection, which a short `connect_timeout` must not cut.
+    // The pool's timeout also limits the wait for a free connection, which a short `connect_timeout` must not cut.
     connectionTimeoutMillis: Math.max(connectMs, timeoutMs / 2),
     onConnect(client): void {
       if (requiresBinding && !bound.has(client)) throw new Error(UNBOUND)
@@ -34,7 +38,10 @@ export function poolConfig({ driver, tls, requiresBinding, connectMs, timeoutMs 
   }
 }
 
-/** pg only prefers channel binding. To require it, any other login is cut off before the password is sent. */
+/**
+ * pg only prefers channel binding. To require binding, this cuts off any other kind of login before the password is
+ * sent.
+ */
 function watchLogin({ connection }: pg.Client, onBound: () => void): void {
   const refuse = (): void => void connection.stream.destroy(new Error(UNBOUND))
   connection

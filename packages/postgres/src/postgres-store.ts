@@ -23,7 +23,7 @@ import { StoreThread } from './store-thread.js'
 export interface PostgresOptions {
   readonly address: Address
   readonly retention: Retention
-  /** The built `thread-main`. */
+  /** The path of the built `thread-main`. */
   readonly entry: string
 }
 
@@ -35,7 +35,10 @@ export class PostgresStore implements Store, Cluster {
   readonly commitsAtOnce = 1
   private readonly thread: StoreThread
   private readonly receipts = new Receipts()
-  /** A session takes its receipt before its snapshot, or it would collide with the write that last used the epoch. */
+  /**
+   * Sessions have their own receipts, each taken before the session's snapshot. Otherwise a session would collide with
+   * the write that last used the epoch.
+   */
   private readonly sessionReceipts = new Receipts()
   private readonly dropped = new Map<OwnedKind, string[]>()
   private readonly mailboxes = new Set<string>()
@@ -106,7 +109,7 @@ export class PostgresStore implements Store, Cluster {
     return this.thread.ask('hold', rank, ...footprint.outline())
   }
 
-  /** A hold goes with the node if its store has closed. */
+  /** A failure is ignored: if the store has closed, the hold goes with the node. */
   release(rank: number): void {
     this.thread.ask('release', rank).catch(() => {})
   }
@@ -195,7 +198,7 @@ export class PostgresStore implements Store, Cluster {
     if (!this.dropped.get(kind)?.push(name)) this.dropped.set(kind, [name])
   }
 
-  /** They go with the node if its store has closed. */
+  /** A failure is ignored: if the store has closed, the keys and mailboxes go with the node. */
   private sendDrops(): void {
     for (const [kind, names] of this.dropped) this.thread.ask('drop', kind, names).catch(() => {})
     this.dropped.clear()

@@ -1,3 +1,5 @@
+// Gives each write a receipt: a name under which the server records the write's result, so that a node can find out
+// whether a write committed after its connection was lost.
 import { newEpoch, type Receipt } from '@tpos/store'
 
 export { nameOf, type Receipt, readReceipt } from '@tpos/store'
@@ -5,7 +7,11 @@ export { nameOf, type Receipt, readReceipt } from '@tpos/store'
 /** A write has this many serials, one for each try. */
 export const TRIES = 4
 
-/** An epoch has one write under way at a time, and ends with any whose outcome is unknown. Otherwise it is used again, so that the table of receipts stays as small as the number of writes at once. */
+/**
+ * A receipt is an epoch and a serial. An epoch has one write under way at a time, and is abandoned if a write's outcome
+ * is unknown. Otherwise the epoch is used again, so that the table of receipts stays as small as the number of writes
+ * at once.
+ */
 export class Receipts {
   private readonly free: Receipt[] = []
 

@@ -1,3 +1,4 @@
+// Reads records, checks what units have read, and commits the units that have no SQL of their own.
 import { MiB } from '@tpos/protocol'
 import {
   type Commit,
@@ -15,7 +16,10 @@ import { type Sql, sql } from './sql/text.js'
 import { type Reason, verdictsOf } from './verdicts.js'
 import { type Writer, withReceipt } from './writer.js'
 
-/** Commits that touch records go one at a time, across all nodes. Each is a whole group, and readers do not wait. */
+/**
+ * The record lock. Commits that touch records go one at a time, across all nodes. Each commit is a whole group of
+ * units, and readers do not wait.
+ */
 export const TAKE_RECORD_LOCK = sql`LOCK TABLE record_turn IN EXCLUSIVE MODE`
 const ONE_AT_A_TIME = 'TP002'
 const MAX_CHECK_LENGTH = 16 * MiB
@@ -82,7 +86,7 @@ export class Records {
 
   async didCommit(receipt: Receipt, index: number): Promise<boolean> {
     const result = await this.writer.lookUp<Partial<CommitResult> & { refused?: string[] }>(receipt)
-    // A receipt that came from SQLite.
+    // A receipt in this form was moved here from SQLite.
     if (result?.refused) return !result.refused.includes(`${receipt.serial}.${index}`)
     return index < (result?.count ?? 0) && !result?.reasons?.some(([u]) => u === index)
   }

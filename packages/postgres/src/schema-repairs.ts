@@ -1,7 +1,10 @@
 import type { ClientBase } from 'pg'
 import { type Sql, sql, texts } from './sql/text.js'
 
-/** Finds what a schema's surroundings make wrong in it, whatever its format. It touches only what the migrations made. */
+/**
+ * Finds what a rename, a restore or a publication makes wrong in a schema, whatever its format. The repairs touch only
+ * what the migrations made.
+ */
 export class SchemaRepairs {
   constructor(
     private readonly client: ClientBase,
@@ -10,8 +13,8 @@ export class SchemaRepairs {
   ) {}
 
   /**
-   * Statements for the functions that would look for their tables in another schema. Each keeps the name that its
-   * schema had when it was made, also after a rename, and in a dump that is restored under another name.
+   * Statements that repair the functions that would look for their tables in another schema. A function keeps the name
+   * that its schema had when the function was made, even after a rename, or a restore under another name.
    */
   strayFunctions(): Promise<string[]> {
     const { schema } = this
@@ -22,7 +25,10 @@ export class SchemaRepairs {
         AND starts_with(setting, 'search_path=') AND setting <> format('search_path=%I, pg_temp', nspname)`)
   }
 
-  /** Statements for the tables with no primary key. A publication forbids updates and deletes in them until they have a replica identity. */
+  /**
+   * Statements that give a replica identity to the tables with no primary key. Without that identity, a publication
+   * forbids updates and deletes in a table.
+   */
   unpublishableTables(): Promise<string[]> {
     return this.statements(sql`
       SELECT format('ALTER TABLE %I.%I REPLICA IDENTITY FULL', nspname, relname) AS text

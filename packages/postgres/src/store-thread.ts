@@ -1,3 +1,4 @@
+// Starts the store's thread, and carries requests to that thread.
 import { randomBytes } from 'node:crypto'
 import { Worker } from 'node:worker_threads'
 import { messageOf, TposError } from '@tpos/protocol'
@@ -15,7 +16,10 @@ interface Pending {
 
 const WRITES: Method[] = ['commit', 'commitSql', 'cancel', 'retry']
 
-/** The host's end of the store's thread. It keeps the process alive, since other nodes may give it work at any time. */
+/**
+ * The host's end of the store's thread. The thread keeps the process alive, since other nodes may give this node work
+ * at any time.
+ */
 export class StoreThread {
   onNews: (news: News) => void = () => {}
   private worker: Worker | undefined
@@ -29,7 +33,10 @@ export class StoreThread {
     private readonly data: Omit<ThreadData, 'node'>,
   ) {}
 
-  /** A thread that has died is replaced by a new node. The old one's lease runs out as any other's. */
+  /**
+   * Starts the thread if none is running. A thread that has died is replaced by a new node, and the old node's lease
+   * runs out.
+   */
   open(): Promise<void> {
     if (this.isClosed) return Promise.reject(new TposError('CLOSED', 'the executive is closed, and so is its store.'))
     this.opened ??= this.start().catch((error) => {
@@ -62,7 +69,7 @@ export class StoreThread {
   private async start(): Promise<void> {
     const workerData: ThreadData = { ...this.data, node: randomBytes(6).toString('hex') }
     let cause: unknown = 'it exited'
-    // None of the host's loaders or preloads: this thread runs only our code.
+    // The thread gets none of the host's loaders or preloads, since it runs only tpos's own code.
     const worker = new Worker(this.entry, {
       workerData,
       name: 'tpos store',

@@ -1,4 +1,5 @@
-// The store has a thread to itself, so that the heartbeat goes on whatever the host and the handlers do.
+// The entry of the store's thread. The store has its own thread so that the heartbeat goes on, whatever the host and
+// the handlers do.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
 import { Engine } from './engine.js'
 import type { Reply, Request } from './messages.js'

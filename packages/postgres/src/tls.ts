@@ -1,3 +1,4 @@
+// Turns the TLS parameters of a store's URL into Node's options, and gives advice on errors of TLS.
 import { readFileSync } from 'node:fs'
 import type { ConnectionOptions, SecureVersion } from 'node:tls'
 import { messageOf } from '@tpos/protocol'
@@ -14,7 +15,7 @@ export interface Tls {
 
 const FILES = { ca: 'sslrootcert', cert: 'sslcert', key: 'sslkey', crl: 'sslcrl' } as const
 
-/** False if TLS is turned off. Nothing if the URL is silent, which leaves it to PGSSLMODE. */
+/** False if the URL turns TLS off. `undefined` if the URL says nothing of TLS, which leaves the choice to PGSSLMODE. */
 export function readTls(given: UrlParameters): Tls | false | undefined {
   const { ssl, sslmode, sslrootcert, sslcert, sslkey, sslcrl, sslpassword } = given
   const minVersion = given.ssl_min_protocol_version as SecureVersion | undefined
@@ -70,7 +71,7 @@ function verificationOf(given: UrlParameters, hasOwnIssuer: boolean): Tls['verif
   return sslmode === 'prefer' ? 'nothing' : 'issuer and name'
 }
 
-/** For one connection. The files are read each time, so that a renewed certificate needs no restart. */
+/** Node's options for one connection. The files are read each time, so that a renewed certificate needs no restart. */
 export function tlsOptions({ verifies, files, settings }: Tls): ConnectionOptions {
   const options: ConnectionOptions = Object.fromEntries(Object.entries(settings).filter(([, value]) => value))
   for (const name of Object.keys(FILES) as (keyof typeof FILES)[]) {
@@ -88,7 +89,7 @@ export function tlsOptions({ verifies, files, settings }: Tls): ConnectionOption
 
 const REFUSED = "The server's TLS certificate was not accepted."
 
-/** By an error's code and message. The first that matches counts. */
+/** Advice by an error's code and message. The first pattern that matches counts. */
 const ADVICE: [RegExp, string][] = [
   [
     /^ERR_TLS_CERT_ALTNAME/,
@@ -113,7 +114,7 @@ const ADVICE: [RegExp, string][] = [
   ],
 ]
 
-/** What to do about an error, if it is one of TLS. */
+/** What to do about an error of TLS, or `undefined` for any other error. */
 export function tlsAdviceFor(error: unknown): string | undefined {
   const text = `${Object(error).code ?? ''} ${messageOf(error)}`
   return ADVICE.find(([pattern]) => pattern.test(text))?.[1]

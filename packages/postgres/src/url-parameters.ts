@@ -1,3 +1,4 @@
+// The parameters that a store's URL may have, and the values that each takes.
 import { badConfig, parseDuration, show } from '@tpos/protocol'
 
 interface Rule {
@@ -62,7 +63,7 @@ const TLS = {
   channel_binding: oneOf('disable', 'prefer', 'require'),
 }
 
-/** These are accepted with the values that describe what tpos does anyway. */
+/** These parameters are accepted only with the values that describe what tpos does anyway. */
 const ALREADY_SO = {
   client_encoding: matching('UTF8', /^(utf-?8|unicode|auto)$/i),
   target_session_attrs: oneOf('any', 'read-write', 'primary', 'prefer-standby'),
@@ -77,9 +78,9 @@ const HARMLESS = [
   'connection_limit', 'pool_timeout', 'socket_timeout', 'statement_cache_size', 'max_connection_lifetime', 'max_idle_connection_lifetime', 'pgbouncer',
   // Marks that Supabase and Vercel add.
   'supa', 'workaround',
-  // Each node names its own connections, so that others can end them once it has died.
+  // Each node names its own connections, so that other nodes can end those connections once the node has died.
   'application_name', 'fallback_application_name',
-  // Node cannot set these, and the heartbeat finds a dead line sooner.
+  // Node cannot set these two, and the heartbeat finds a dead connection sooner.
   'keepalives_interval', 'keepalives_count',
 ]
 
@@ -92,7 +93,10 @@ export type UrlParameters = Partial<Record<keyof (typeof OWN & typeof CONNECTION
 
 export const badUrl = (fault: string): Error => badConfig(`the store's URL ${fault}`)
 
-/** Refuses whatever would not take effect. No error shows a value, which may have run together with a password. */
+/**
+ * Refuses any parameter that would not take effect. No error shows a value, since a value may have run together with a
+ * password.
+ */
 export function readParameters(url: URL): UrlParameters {
   const given: Record<string, string> = {}
   for (const [name, value] of url.searchParams) {

@@ -1,3 +1,4 @@
+// Turns the reasons that the SQL function `judge` gives into a verdict for each unit.
 import { TposError } from '@tpos/protocol'
 import {
   addTo,
@@ -10,7 +11,7 @@ import {
   type Verdict,
 } from '@tpos/store'
 
-/** As the server's `judge` gives them. */
+/** Why one unit cannot commit, as `judge` reports. */
 export type Reason = [unit: number, why: string, detail?: unknown]
 
 export function verdictsOf(units: readonly Commit[], reasons: readonly Reason[]): Verdict[] {

@@ -1,3 +1,4 @@
+// Runs writes so that the outcome of each can be learnt, even if its connection is lost.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { TposError } from '@tpos/protocol'
 import { type Database, isClean, sqlStateOf } from './database.js'
@@ -5,29 +6,35 @@ import { nameOf, type Receipt, TRIES } from './receipts.js'
 import { type Sql, sql } from './sql/text.js'
 
 const RETRY_MS = 100
-/** A deadlock, or two nodes that inserted one key at once. */
+/** The SQLSTATEs of a deadlock, and of two nodes that inserted one key at once. */
 const RACES = ['40P01', '23505']
 const MAX_RACES = 8
 const NOT_COMMITTED = 'This did not commit.'
 
-/** A result is reported only once it is on disk, whatever the server's default. A stricter default stands. */
+/**
+ * Makes the transaction sync whatever the server's default, since a result is reported only once on disk. A stricter
+ * default stands.
+ */
 export const SYNCED = sql`SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'`
-/** For what may be lost in a crash of the server. */
+/** Skips the sync, for a transaction that may be lost in a crash of the server. */
 export const UNSYNCED = sql`SET LOCAL synchronous_commit = off`
 
-/** The call that records a write's result, which must be part of that write. */
+/** The SQL call that records a write's result under its receipt. The call must be in the write's own transaction. */
 export function withReceipt({ epoch, serial }: Receipt, result: Sql): Sql {
   return sql`sign_receipt(${epoch}, ${serial}, ${result}) AS result`
 }
 
 /** Runs writes, and finds out what became of those whose connection was lost. */
 export class Writer {
-  /** Writes in doubt. Until one has been looked up, it might yet commit. */
+  /** The writes in doubt. Until such a write has been looked up, it might yet commit. */
   private readonly doubts = new Set<Receipt>()
 
   constructor(private readonly db: Database) {}
 
-  /** Gives the result that the statements signed. One that is found not to have committed is tried again. */
+  /**
+   * Returns the result that the statements recorded with `withReceipt`. A write that is found not to have committed is
+   * tried again.
+   */
   async write<Result>(receipt: Receipt, statements: (attempt: Receipt) => Sql): Promise<Result> {
     const { db } = this
     const giveUpAt = performance.now() + db.address.timeoutMs / 2
@@ -47,7 +54,10 @@ export class Writer {
     }
   }
 
-  /** The result of a write whose connection was lost, or null if it did not commit. Throws `IN_DOUBT` if the server stays away. */
+  /**
+   * The result of a write whose connection was lost, or null if the write did not commit. Throws `IN_DOUBT` if the
+   * server stays away.
+   */
   async settle<Result>(receipt: Receipt, lastTry: number, lost: unknown): Promise<Result | null> {
     const giveUpAt = performance.now() + this.db.address.timeoutMs / 2
     while (performance.now() < giveUpAt) {
@@ -62,8 +72,9 @@ export class Writer {
   }
 
   /**
-   * Looking also uses up the write's serials. If it is committing, this waits for its lock on the
-   * receipt; if it has not got so far, it will fail there. So the answer is final.
+   * Reads a write's receipt, and uses up the write's serials, so that the answer is final. If the write is committing,
+   * the look-up waits for the write's lock on the receipt. If the write has not got so far, it will fail at the
+   * receipt.
    */
   async lookUp<Result>({ epoch, serial }: Receipt, lastTry = TRIES - 1): Promise<Result | null> {
     const [row] = await this.db.query<{ result: Result | null }>(sql`${SYNCED};
@@ -73,12 +84,12 @@ export class Writer {
     return row?.result ?? null
   }
 
-  /** The answer to a claim was lost, so any jobs that it took must be given back. */
+  /** Notes that the answer to a claim was lost, so that `settleAll` gives back any jobs that the claim took. */
   noteLostClaim(receipt: Receipt): void {
     this.doubts.add(receipt)
   }
 
-  /** After this, no write that was in doubt can still take effect, and any job that one has claimed waits again. */
+  /** Afterwards no write that was in doubt can still take effect, and any job that such a write claimed waits again. */
   async settleAll(): Promise<void> {
     for (const receipt of [...this.doubts]) {
       if (await this.lookUp(receipt)) {

@@ -1,11 +1,12 @@
+// Builds SQL statements with values written safely into their text.
 /** SQL that is safe to send. */
 export class Sql {
   constructor(readonly text: string) {}
 }
 
 /**
- * Writes values into a statement. tpos sends each of its transactions as one message, which cannot have
- * parameters. That way a node that freezes or dies is never in the middle of one, and holds no lock.
+ * Writes values into a statement. tpos sends each of its transactions as one message, and such a message cannot have
+ * parameters. The gain is that a node that freezes or dies is never in the middle of a transaction, and holds no lock.
  *
  * A string becomes text, and any other object jsonb.
  */
@@ -17,11 +18,11 @@ function literal(value: Sql | string | number | object): string {
   if (value instanceof Sql) return value.text
   if (typeof value === 'number') return `(${Math.min(Math.ceil(value), Number.MAX_SAFE_INTEGER)})`
   if (typeof value === 'string') return `E'${value.replace(/['\\]/g, '$&$&')}'`
-  // With every dollar escaped, nothing in it can end the quotation.
+  // With every dollar escaped, nothing in the JSON can end the quotation.
   return `$j$${JSON.stringify(value).replaceAll('$', '\\u0024')}$j$::jsonb`
 }
 
-/** For a name that `readAddress` has checked. */
+/** Quotes a name, which `readAddress` must have checked. */
 export function identifier(name: string): Sql {
   return new Sql(`"${name}"`)
 }

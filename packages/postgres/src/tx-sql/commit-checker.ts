@@ -1,3 +1,4 @@
+// Checks a unit with SQL from a second connection, before the unit commits.
 import { randomInt } from 'node:crypto'
 import type { Retention } from '@tpos/store'
 import type { PoolClient } from 'pg'
@@ -7,7 +8,7 @@ import { identifier, Sql, sql } from '../sql/text.js'
 import type { Reason } from '../verdicts.js'
 import { UNSYNCED } from '../writer.js'
 
-/** A witness outlasts its unit's wait for the node, and then the server's own limit on the commit. */
+/** The witness must outlast the unit's wait for the node, and then the server's own limit on the commit. */
 const LIFE_IN_TIMEOUTS = 4
 
 export interface Judgement {
@@ -17,11 +18,12 @@ export interface Judgement {
 }
 
 /**
- * A second connection for a unit with SQL. It judges the unit by the latest state, which the unit's own snapshot hides.
+ * Judges a unit with SQL by the latest state, which the unit's own snapshot hides.
  *
- * It can then stay as a witness. PostgreSQL may order a SERIALIZABLE transaction before one that committed earlier, but
- * records are ordered by their commits. The exception is a pivot: a transaction that has written what an open one has read.
- * So the witness reads a table, and the unit writes it.
+ * The checker can then keep a transaction open, which the SQL functions call the witness. PostgreSQL may order a
+ * SERIALIZABLE transaction before another that committed earlier, but records are ordered by their commits. PostgreSQL
+ * never reorders a pivot: a transaction that has written what an open transaction has read. So the witness reads a
+ * table, and the unit becomes a pivot by writing that table.
  */
 export class CommitChecker {
   private readonly witnessId = randomInt(2 ** 31)
@@ -32,12 +34,17 @@ export class CommitChecker {
     private readonly retention: Retention,
   ) {}
 
-  /** For the unit's transaction, after `judge` has stayed. */
+  /**
+   * The statement that makes the unit a pivot. Run it in the unit's own transaction, after `judge` has kept a witness.
+   */
   get makePivot(): Sql {
     return sql`SELECT face_witness(${this.witnessId})`
   }
 
-  /** The connection is a reader's, since every writer may be waiting for the turn that the unit has. */
+  /**
+   * Uses a connection from the readers' pool, since every writer may be waiting for the record lock that the unit
+   * holds.
+   */
   async judge(round: Round, keepsWitness: boolean): Promise<Judgement> {
     const { db, retention } = this
     const { schema, timeoutMs } = db.address
@@ -56,7 +63,7 @@ export class CommitChecker {
     })
   }
 
-  /** Call it once the unit's transaction has ended, or will not commit. */
+  /** Ends the witness. Call this once the unit's transaction has ended, or will not commit. */
   close(): void {
     const { client } = this
     this.client = undefined

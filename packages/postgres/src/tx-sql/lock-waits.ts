@@ -1,13 +1,17 @@
+// Asks the server which `tx.sql` sessions wait for each other's locks, so that the executive can find lockups.
 import type { Database } from '../database.js'
 import { sql } from '../sql/text.js'
 import type { Session } from './session.js'
 
-/** A session, and the others of its node that it waits for. */
+/** A session, and the other sessions of its node that it waits for. */
 export type Wait = [session: number, blockers: number[]]
 
 /** The server is asked only about a statement that has taken this long. */
 const SUSPECT_AFTER_MS = 50
-/** After this, a wait for a transaction of another node is taken to lead back to the sessions here that block other nodes. */
+/**
+ * Once a wait for another node's transaction has lasted this long, the wait is taken to lead back to the sessions of
+ * this node that block other nodes.
+ */
 const ACROSS_NODES_AFTER_MS = 1000
 
 /** Finds the sessions that wait for a lock in the database, and follows each wait to the transactions that do not wait. */

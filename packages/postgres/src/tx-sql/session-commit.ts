@@ -1,10 +1,10 @@
 // How a unit commits inside its own SERIALIZABLE transaction:
 //
-// 1. If it uses records, mail or a conversation, it takes the turn, which it keeps until the commit.
-// 2. If it uses those or keys, a second connection judges it. With the turn, that one stays as its checker.
-// 3. One message applies it, signs its receipt and commits. Its record writes go into `unfolded`, since their rows may
-//    have changed since the snapshot.
-// 4. The writes are folded into `records`. If the node dies first, the next to read or write a record does that.
+// 1. A unit that uses records, mail or a conversation takes the record lock, and keeps the lock until the commit.
+// 2. A unit that uses any of those, or keys, is judged from a second connection (commit-checker.ts).
+// 3. One message applies the unit, records its receipt and commits. The record writes go into the table `unfolded`,
+//    since their rows may have changed since the unit's snapshot.
+// 4. The writes are folded into `records`. If the node dies first, the next reader or writer of a record folds them.
 //
 // A unit with only SQL, a job and follow-up jobs without keys needs just the third step.
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -21,14 +21,17 @@ import { UNSYNCED, withReceipt } from '../writer.js'
 import { CommitChecker } from './commit-checker.js'
 
 const LEASE_LOST = 'TP003'
-/** A node that freezes while it has the turn holds up the others for this long. */
+/** A node that freezes while it holds the record lock holds up the other nodes for this long. */
 const RECORD_LOCK_MS = 2000
 const OPEN_KEY_PAUSE_MS = 25
-/** How often a unit is judged again because another inserted one of its keys at the same moment. */
+/** How often a unit is judged again because another unit inserted the same key at the same moment. */
 const MAX_KEY_RACES = 8
 const COMMITTED: CommitResult = { count: 1, reasons: [] }
 
-/** Ends whatever `SET LOCAL` has changed that tpos's own statements depend on. SET costs less than `db.settings`, which is planned. */
+/**
+ * Undoes whatever the unit's `SET LOCAL` has changed that tpos's own statements depend on. SET costs less than
+ * `db.settings`, which is planned.
+ */
 export function ownSettings({ address }: Database): Sql {
   return sql`SET LOCAL session_authorization TO DEFAULT; SET LOCAL role TO DEFAULT;
     SET LOCAL search_path = ${identifier(address.schema)}, pg_temp;
@@ -37,12 +40,12 @@ export function ownSettings({ address }: Database): Sql {
 
 /** One unit's way from the end of its handlers to its verdict. */
 export class SessionCommit {
-  /** The COMMIT has left, so if the connection fails the unit may have committed. */
+  /** The COMMIT has been sent, so if the connection fails the unit may have committed. */
   isSent = false
   private readonly round: Round
   private readonly needsRecordLock: boolean
   private readonly checker: CommitChecker
-  /** Of a `rerun: false` unit, which must neither be turned away nor lose where it could wait. */
+  /** True for a `rerun: false` unit, which must neither be turned away nor lose a conflict where waiting would do. */
   private readonly isOnlyRun: boolean
 
   constructor(
@@ -59,7 +62,7 @@ export class SessionCommit {
     this.isOnlyRun = unit.rank === ONLY_RUN_RANK
   }
 
-  /** Unless it gives `committed`, the transaction is still open. */
+  /** Unless the verdict is `committed`, the unit's transaction is still open afterwards. */
   async run(): Promise<Verdict> {
     const { db, round, needsRecordLock } = this
     // The user's deferred triggers run under the user's own role and settings.
@@ -74,7 +77,10 @@ export class SessionCommit {
     }
   }
 
-  /** What is left once it has committed. The unit does not depend on it, so a failure is ignored. */
+  /**
+   * Folds the committed unit's writes, and deletes old replies. The commit does not depend on either, so a failure is
+   * ignored.
+   */
   async tidy(): Promise<void> {
     const { puts, adds, forgets } = this.round
     const folding = puts || adds ? sql`SELECT fold();` : sql``
@@ -103,7 +109,7 @@ export class SessionCommit {
       } finally {
         checker.close()
       }
-      // The application's open transaction has one of its keys. The turn is given up during the wait.
+      // An open transaction of the application has one of the unit's keys. The record lock is given up during the wait.
       await db.send(client, sql`ROLLBACK TO turn`)
       await sleep(OPEN_KEY_PAUSE_MS)
     }
@@ -118,7 +124,8 @@ export class SessionCommit {
       await this.finish(applying)
       return 'committed'
     }
-    // Another node may have answered a terminal's request, and forgotten it, since the judgement. The insert keeps others out.
+    // Since the judgement, another node may have answered this terminal's request and forgotten it. So judge again,
+    // once the insert keeps other nodes out.
     await db.send(this.client, applying)
     const named = [{ u: 0, id: unit.begins.id, fingerprint: '', begins: true }]
     const verdict = verdictsOf([unit], (await checker.judge({ named }, false)).reasons)[0] as Verdict
@@ -129,7 +136,8 @@ export class SessionCommit {
   private applying(repeats: readonly string[]): Sql {
     const { changes, puts, deletes, adds, dialogs, letters } = this.round
     const jobs = this.round.jobs?.filter((job) => !repeats.includes((job as { id: string }).id))
-    // PostgreSQL fails a writer of what a pivot has read while that pivot syncs. This waits for the pivot's turn to end.
+    // While a pivot syncs, PostgreSQL fails any writer of what the pivot has read. A pivot holds the record lock, so
+    // wait for that lock.
     const waiting = this.isOnlyRun && !this.needsRecordLock ? sql`LOCK TABLE record_turn IN ROW SHARE MODE;` : sql``
     return sql`${waiting} SELECT ${checkSchemaName(this.db.address.schema)},
       commit_rounds_with_sql(${{ changes, puts, deletes, adds, jobs, dialogs, letters }}, ${this.db.node}),

@@ -1,3 +1,4 @@
+// Runs the `tx.sql` statements of one unit, and then commits them with the unit or rolls them back.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Encoded, packError, TposError } from '@tpos/protocol'
 import {
@@ -22,14 +23,20 @@ import { StatementLog } from './statement-log.js'
 import { SqlTransaction } from './transaction.js'
 
 const CONFLICTS = ['40001', '40P01']
-/** Limits that the role or the database sets on a transaction. Passing one is the unit's own fault, and not the store's. */
+/**
+ * The SQLSTATEs of limits that the role or the database sets on a transaction. Passing such a limit is the unit's own
+ * fault, and not the store's.
+ */
 const OWN_LIMITS = ['25P03', '25P04', '53400']
-/** At the commit, these come from tpos's own statements, and not from the unit's deferred constraints. */
+/** At the commit, these SQLSTATEs come from tpos's own statements, and not from the unit's deferred constraints. */
 const STORE_TROUBLE = /^(57|55|25|TP)/
 const FIELDS = ['code', 'detail', 'hint', 'position', 'schema', 'table', 'column', 'constraint'] as const
 const NOT_COMMITTED = 'This did not commit.'
 const CANCEL_AGAIN_MS = 100
-/** How often the statements of a unit that runs once are replayed, and after how many replays no other session runs beside them. */
+/**
+ * How often the statements of a `rerun: false` unit are replayed, and after how many replays no other session runs
+ * beside them.
+ */
 const MAX_REPLAYS = 8
 const ALONE_AFTER_REPLAYS = 3
 
@@ -43,7 +50,7 @@ export interface SessionDependencies {
 
 type Failure = Exclude<SqlAnswer, { rows: Encoded }>
 
-/** The SQL of one unit. Its statements run one after another. */
+/** The SQL of one unit, whose statements run one after another. */
 export class Session {
   transaction: SqlTransaction
   private readonly log = new StatementLog()
@@ -80,15 +87,15 @@ export class Session {
     const own = (error: unknown): Failure | Promise<never> =>
       isClean(error) ? this.fail(error) : Promise.reject(error)
     const verdict = this.failure ?? (await this.replaying(isOnlyRun, () => this.tryToCommit(unit, receipt)).catch(own))
-    // An error must not come of a state that never was.
+    // Before an error is reported, confirm that the unit read a state that really existed.
     return typeof verdict === 'string' || !this.transaction.client || (await this.confirm(unit, isOnlyRun))
       ? verdict
       : 'conflict'
   }
 
   /**
-   * Whether the rows and the records that a failed unit has read belong to one state. A rollback would not tell, so
-   * the transaction commits, with all its writes taken back.
+   * Whether the rows and the records that a failed unit has read belong to one state. PostgreSQL tells that only at a
+   * commit, so the transaction commits, with all its writes taken back.
    */
   async confirm(evidence: Evidence, isOnlyRun: boolean): Promise<boolean> {
     const hasRead = Boolean(evidence.reads?.length || evidence.scans?.length)
@@ -124,7 +131,10 @@ export class Session {
     return { rows }
   }
 
-  /** For a unit that cannot run again, does `work` again after a conflict, if a new transaction gives the same results so far. */
+  /**
+   * Runs `work`. If a `rerun: false` unit meets a conflict, replays its statements in a new transaction and, if they
+   * give the same results, runs `work` again.
+   */
   private async replaying<T>(isOnlyRun: boolean, work: () => Promise<T>): Promise<T> {
     for (;;) {
       try {
@@ -135,7 +145,10 @@ export class Session {
     }
   }
 
-  /** It gives up after the store's `timeout`, since nothing else can stop a unit that is committing. */
+  /**
+   * Returns whether a replay gave the same results. Gives up after the store's `timeout`, since nothing else can stop a
+   * unit that is committing.
+   */
   private async replay(): Promise<boolean> {
     const { db, pool } = this.dependencies
     let isLate = false
@@ -173,7 +186,7 @@ export class Session {
       transaction.release(false)
     } catch (error) {
       if (isClean(error) && !STORE_TROUBLE.test(sqlStateOf(error))) throw error
-      // Here a limit that has ended the connection is tpos's own, and not the unit's fault.
+      // If a limit has ended the connection here, the limit is tpos's own, and the unit is not at fault.
       const trouble = db.explain(this.cause ?? error, NOT_COMMITTED)
       this.failure = undefined
       void transaction.drop()
@@ -184,7 +197,10 @@ export class Session {
     return 'committed'
   }
 
-  /** With `evidence`, the rows and those records must all be current. */
+  /**
+   * Commits the transaction without its writes. With `evidence`, the rows and the records in the evidence must all be
+   * current.
+   */
   private async commitReads(evidence: Evidence | undefined): Promise<boolean> {
     const { db, retention } = this.dependencies
     const { transaction } = this
@@ -205,7 +221,10 @@ export class Session {
     }
   }
 
-  /** Ends a statement that the handler did not wait for. A cancellation that comes too early is ignored, so it is repeated. */
+  /**
+   * Ends a statement that the handler did not wait for. The server ignores a cancellation that comes too early, so the
+   * cancellation is repeated.
+   */
   private async interrupt(): Promise<void> {
     const giveUpAt = performance.now() + this.dependencies.db.address.timeoutMs
     while (this.transaction.busySince !== undefined) {

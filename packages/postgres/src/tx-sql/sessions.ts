@@ -1,3 +1,4 @@
+// Keeps a node's `tx.sql` sessions, and shares the pool's connections among them.
 import { TposError } from '@tpos/protocol'
 import type { Evidence } from '@tpos/store'
 import { sql } from '../sql/text.js'
@@ -5,12 +6,15 @@ import { SYNCED, UNSYNCED } from '../writer.js'
 import { lockWaits, type Wait } from './lock-waits.js'
 import { Session, type SessionDependencies } from './session.js'
 
-/** Comes with a session's first statement. */
+/** Comes with a session's first statement. A session that is `alone` runs beside no other. */
 export interface BeginOptions {
   readonly alone: boolean
 }
 
-/** A node's open `tx.sql` transactions. They get connections in order of arrival, and wait for as long as their handlers may. */
+/**
+ * A node's open `tx.sql` sessions. Sessions get connections in order of arrival, and may wait for as long as their
+ * handlers may run.
+ */
 export class Sessions {
   private readonly all = new Map<number, Session>()
   private readonly waiting = new Map<number, () => void>()
@@ -43,7 +47,10 @@ export class Sessions {
     return (await db.query<{ held: boolean }>(marking, db.writers))[0]?.held ?? false
   }
 
-  /** The sessions that cannot go on until one of some others ends: for a lock in the database, or for a connection. */
+  /**
+   * The sessions that wait, for a lock in the database or for a connection, each with the sessions of which one must
+   * end first.
+   */
   async waits(): Promise<Wait[]> {
     const waits = await lockWaits(this.dependencies.db, this.all)
     const connected = [...this.all.keys()].filter((id) => !this.waiting.has(id))
@@ -63,7 +70,7 @@ export class Sessions {
     const start = this.waiting.get(id)
     this.all.delete(id)
     this.waiting.delete(id)
-    // One that never had a connection is let go, to find itself closed.
+    // A session that never had a connection is started too, and finds itself closed.
     const closed = session.close()
     start?.()
     await closed

@@ -5,10 +5,11 @@ import type { SqlStatement } from '@tpos/store'
 const digestOf = (result: Encoded): string => createHash('sha256').update(toText(result)).digest('base64')
 
 /**
- * The statements of a unit, with a digest of what each gave. The unit's `maxUnit` bounds them.
+ * The statements of a unit, each with a digest of its result. The unit's `maxUnit` bounds the log.
  *
  * PostgreSQL fails some transactions that share only an index page, and a `rerun: false` handler cannot start again.
- * But if its statements give the same results in a new transaction, its one run is just as good for that transaction.
+ * But if the statements give the same results in a new transaction, the handler's one run is just as good for that
+ * transaction.
  */
 export class StatementLog {
   private readonly entries: [statement: SqlStatement, digest: string][] = []
@@ -17,7 +18,9 @@ export class StatementLog {
     this.entries.push([statement, digestOf(result)])
   }
 
-  /** Runs the statements in order, for as long as each gives what it gave before. Says whether all did. */
+  /**
+   * Runs the statements in order, for as long as each gives the result that it gave before. Returns whether all did.
+   */
   async replay(run: (statement: SqlStatement) => Promise<Encoded>): Promise<boolean> {
     for (const [statement, digest] of this.entries) if (digestOf(await run(statement)) !== digest) return false
     return true

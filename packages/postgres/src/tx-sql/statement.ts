@@ -10,9 +10,14 @@ interface CopyingConnection {
   sync(): void
 }
 
-/** One statement of `tx.sql`. It goes by the extended protocol, which refuses a text with several. */
+/**
+ * One statement of `tx.sql`. The statement goes by the extended protocol, which refuses a text with several statements.
+ */
 class Statement extends pg.Query {
-  /** The driver's own refusal has no Sync, without which the server would answer nothing more. */
+  /**
+   * Refuses COPY FROM STDIN. The driver's own refusal sends no Sync, without which the server would answer nothing
+   * more.
+   */
   handleCopyInResponse(connection: CopyingConnection): void {
     connection.sendCopyFail('`tx.sql` has no data to give it. Use INSERT.')
     connection.sync()
@@ -20,8 +25,8 @@ class Statement extends pg.Query {
 }
 
 /**
- * Rows are counted as they come, so that a huge result fails its unit and not the process.
- * `onTooLarge` must end the connection, since the server is still sending.
+ * Runs one statement of `tx.sql`. Rows are counted as they come, so that a huge result fails its unit and not the
+ * process. `onTooLarge` must end the connection, since the server is still sending.
  */
 export async function runStatement(
   client: pg.ClientBase,

@@ -10,7 +10,7 @@ import { OUTPUT_FORMATS } from './values.js'
 export class SqlTransaction {
   /** When the statement under way was sent. */
   busySince: number | undefined
-  /** Absent before it has begun, and once it has ended. */
+  /** Absent before the transaction has begun, and once the transaction has ended. */
   client: pg.PoolClient | undefined
   /** Names the transaction on the server. */
   private backend: { pid: number; since: string } | undefined
@@ -22,15 +22,19 @@ export class SqlTransaction {
     private readonly onLost: (error: Error) => void,
   ) {}
 
-  /** Of its connection's process on the server. */
+  /** The id of the connection's process on the server. */
   get pid(): number | undefined {
     return this.client && (this.backend?.pid ?? (this.client as { processID?: number }).processID)
   }
 
-  /** One that is `alone` waits for all others to end, on every node, and so cannot lose to them. */
+  /**
+   * A transaction that is `alone` waits for those of all other units to end, on every node, and so cannot lose a
+   * conflict to them.
+   */
   async begin(pool: pg.Pool, alone: boolean): Promise<void> {
     const { db } = this
-    // LOCK takes no snapshot, so one that has waited starts from the latest. The role's timeouts are for the unit's own statements.
+    // LOCK takes no snapshot, so a transaction that has waited starts from the latest state. The role's timeouts apply
+    // only to the unit's own statements.
     const beginning = sql`BEGIN ISOLATION LEVEL SERIALIZABLE; SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0;
       LOCK TABLE ${identifier(db.address.schema)}.sql_turn IN ${alone ? sql`EXCLUSIVE` : sql`ROW SHARE`} MODE;
       SET LOCAL statement_timeout TO DEFAULT; SET LOCAL lock_timeout TO DEFAULT; ${OUTPUT_FORMATS};
@@ -47,7 +51,7 @@ export class SqlTransaction {
         return
       } catch (error) {
         this.release(true)
-        // It may have died in the pool.
+        // The connection may have died while idle in the pool, so try the next.
         if (tries <= 0 || isClean(error)) throw error
       }
     }
@@ -76,7 +80,10 @@ export class SqlTransaction {
     }
   }
 
-  /** Closing the connection would not stop a statement that sleeps or waits for a lock, nor reach a server across a broken line. */
+  /**
+   * Ends the transaction by ending its process on the server. Only closing the connection would not stop a statement
+   * that sleeps or waits for a lock, nor reach a server across a broken network.
+   */
   async drop(): Promise<void> {
     this.isOver = true
     if (!this.client) return
@@ -84,7 +91,7 @@ export class SqlTransaction {
     await this.signal(sql`pg_terminate_backend`).catch(() => {})
   }
 
-  /** Gives the connection back as it is. */
+  /** Gives the connection back without a rollback. */
   release(isBroken: boolean): void {
     this.client?.off('error', this.onLost).release(isBroken)
     this.client = undefined

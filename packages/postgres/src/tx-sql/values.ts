@@ -1,3 +1,4 @@
+// How the values in the rows of `tx.sql` are formatted by the server, and parsed by the driver.
 import { badConfig } from '@tpos/protocol'
 import pg from 'pg'
 import { sql } from '../sql/text.js'
@@ -5,8 +6,8 @@ import { sql } from '../sql/text.js'
 type Parser = (raw: string) => unknown
 
 /**
- * The forms in which the driver reads and writes values, whatever the role or the database prefers. `ISO` alone leaves
- * the order in which the server reads a day and a month.
+ * Sets the forms in which the driver reads and writes values, whatever the role or the database prefers. `ISO` on its
+ * own does not change the order in which the server reads a day and a month.
  */
 export const OUTPUT_FORMATS = sql`SET LOCAL DateStyle = ISO; SET LOCAL IntervalStyle = postgres;
   SET LOCAL extra_float_digits = 3; SET LOCAL bytea_output = hex; SET LOCAL array_nulls = on`
@@ -16,7 +17,10 @@ const AS_TEXT: Record<number, number> = { [pg.types.builtins.INTERVAL]: pg.types
 /** The oids of `date`, `timestamp` and `timestamptz`, and of their arrays. */
 const DATES = [1082, 1114, 1184, 1182, 1115, 1185]
 
-/** The driver's own parser, except where it would lose digits, make a class that cannot cross threads, or give null for a date. */
+/**
+ * The driver's own parser, except where that parser would lose digits, make a class that cannot cross threads, or give
+ * null for a date.
+ */
 export function parserOf(oid: number): Parser {
   const parse: Parser = pg.types.getTypeParser(AS_TEXT[oid] ?? oid)
   if (!DATES.includes(oid)) return parse

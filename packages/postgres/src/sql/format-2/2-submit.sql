@@ -2,7 +2,8 @@
  * Submits a job in the application's own transaction.
  */
 
--- Queues one job, and never aborts the transaction for a key. False if the key has other input. With no news, it notifies nobody.
+-- Queues one job, and never aborts the transaction over a key. Returns false if the key has other input. With empty
+-- news, notifies nobody.
 CREATE OR REPLACE FUNCTION submit(job jsonb, ended_ms bigint, failed_ms bigint, channel text, news text) RETURNS boolean
 LANGUAGE plpgsql :settings AS $$
 BEGIN

@@ -6,18 +6,21 @@
 -- The keywords for which a node has a free seat, in upper case.
 ALTER TABLE nodes ADD COLUMN wants jsonb NOT NULL DEFAULT '[]';
 
--- As `keptMs` has it. A key is also kept long enough for the repeats that wait on other nodes to find it.
+-- The same rule as `keptMs` in the store package. A key is also kept long enough for the repeats that wait on other
+-- nodes to find its job.
 CREATE FUNCTION is_past_retention(status text, key text, fingerprint text, ended_at bigint, ended_ms bigint, failed_ms bigint)
 RETURNS boolean LANGUAGE sql STABLE
   RETURN coalesce(now_ms() - ended_at >= greatest(CASE WHEN status = 'failed' THEN failed_ms ELSE ended_ms END,
     CASE WHEN fingerprint IS NOT NULL THEN greatest(ended_ms, CASE WHEN key IS NULL THEN 86400000 ELSE 500 END) END), false);
 
--- `submit` calls this for keys, and nodes of format 1 for every job. Neither may take a key for free that `judge` finds in use.
+-- `submit` calls this for keys, and nodes of format 1 call this for every job. Neither may treat a key as free that
+-- `judge` finds in use.
 CREATE OR REPLACE FUNCTION has_expired(status text, ended_at bigint, ended_ms bigint, failed_ms bigint) RETURNS boolean LANGUAGE sql STABLE
   RETURN is_past_retention(status, '', '', ended_at, ended_ms, failed_ms);
 
--- A job may be queued while a call has its key. No claim takes that job, and the call's commit takes its place. A unit with
--- SQL commits apart from its judgement, so the job is kept here until the key is free, and goes back if the unit has failed.
+-- A job may be queued while a call has the same key. No claim takes that job, and the call's commit takes the job's
+-- place. A unit with SQL commits some time after it is judged, so the job is kept in this table until the key is free,
+-- and goes back if the unit has failed.
 CREATE TABLE supplanted (LIKE jobs, PRIMARY KEY (id));
 
 CREATE FUNCTION restore_supplanted() RETURNS void LANGUAGE plpgsql :settings AS $$
@@ -60,7 +63,7 @@ DECLARE
   caller record;
 BEGIN
   IF round ? 'named' THEN
-    -- A row that is locked is in the application's open transaction, and its unit is turned away.
+    -- A locked row is in the application's open transaction, and the unit that names the row is turned away.
     DELETE FROM jobs WHERE id = ANY (ARRAY(SELECT j.id FROM jsonb_to_recordset(round->'named') n (id text) JOIN jobs j USING (id)
       WHERE is_past_retention(j.status, j.key, j.fingerprint, j.ended_at, ended_ms, failed_ms) FOR UPDATE OF j SKIP LOCKED));
   END IF;

@@ -4,12 +4,13 @@
  * the table unfolded. To fold is to move those writes into records. tx-sql/session-commit.ts describes the steps.
  */
 
--- The record writes of the last unit with SQL, from its commit until they are moved into records. Each unit that adds
--- the row has the turn, and has seen the row before it folded. So records always holds a state that once was.
+-- The record writes of the last unit with SQL, from its commit until the writes are moved into records. A unit that
+-- adds the row holds the record lock, and has seen the previous row folded. So records always holds a state that once
+-- existed.
 CREATE TABLE unfolded (slot smallint PRIMARY KEY, writes jsonb NOT NULL)
   WITH (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 1000, vacuum_truncate = false);
 
--- Says whether this transaction moved anything. It needs no turn, as it changes no record's value.
+-- Returns whether this transaction moved anything. Folding needs no record lock, as it changes no record's value.
 CREATE FUNCTION fold() RETURNS boolean LANGUAGE plpgsql :settings AS $$
 DECLARE
   moved jsonb;
@@ -21,7 +22,7 @@ BEGIN
   RETURN true;
 END $$;
 
--- Nodes of format 1 call these three by their old names, and so fold too.
+-- Nodes of format 1 call these three functions by their old names, and so fold too.
 ALTER FUNCTION read RENAME TO read_folded;
 ALTER FUNCTION stale RENAME TO stale_folded;
 ALTER FUNCTION commit_rounds RENAME TO commit_folded;
@@ -33,7 +34,8 @@ BEGIN
     RETURN;
   END IF;
   SET LOCAL synchronous_commit = off;
-  -- A snapshot's name leaves out this transaction's own writes, so a reader that sees other values could have the same.
+  -- A snapshot's name leaves out this transaction's own writes, so a reader that sees other values could get the same
+  -- name.
   RETURN QUERY SELECT CASE WHEN r.place = 1 THEN pg_current_xact_id()::text ELSE r.answer END, r.digest
     FROM read_folded(queries) WITH ORDINALITY r (answer, digest, place);
 END $$;

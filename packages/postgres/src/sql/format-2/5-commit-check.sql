@@ -4,12 +4,13 @@
  * how.
  */
 
--- Witnesses read this table, and units pretend to write it. The one row ends their scan.
+-- Witnesses read this table, and units write to the table and roll the write back. The one row ends a witness's scan.
 CREATE TABLE witnessed ()
   WITH (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 1000, vacuum_truncate = false);
 INSERT INTO witnessed DEFAULT VALUES;
 
--- Judges a unit with SQL from outside its transaction. It also names the jobs that the unit submits and that exist already.
+-- Judges a unit with SQL from outside the unit's transaction. Also names the jobs that the unit submits and that exist
+-- already.
 CREATE FUNCTION judge_apart(round jsonb, me text, ended_ms bigint, failed_ms bigint, OUT reasons jsonb, OUT repeats jsonb)
 LANGUAGE plpgsql :settings AS $$
 BEGIN
@@ -25,8 +26,8 @@ BEGIN
   PERFORM FROM witnessed LIMIT 1;
 END $$;
 
--- Writes what an open witness has read. From then on PostgreSQL lets this transaction commit only if no other has changed
--- what it read and committed first. The conflict outlasts the rollback of the write.
+-- Writes what an open witness has read. From then on PostgreSQL lets this transaction commit only if no other
+-- transaction has changed what this one read and committed first. The conflict outlasts the rollback of the write.
 CREATE FUNCTION face_witness(witness integer) RETURNS void LANGUAGE plpgsql :settings AS $$
 BEGIN
   BEGIN

@@ -40,7 +40,7 @@ BEGIN
     IF coalesce(new_status, 'gone') = 'gone' THEN RAISE 'the lease of the job is lost' USING ERRCODE = 'TP003'; END IF;
   END IF;
   IF round ?| '{puts,adds}' THEN
-    -- A value that the column would refuse must fail this unit, and not whoever folds.
+    -- A value that the column would refuse must fail this unit, and not the transaction that later folds the value.
     PERFORM count(nullif(w.v, '')::json) FROM jsonb_to_recordset(round->'puts') w (v text);
     INSERT INTO unfolded SELECT 0, jsonb_object_agg(key, value) FROM jsonb_each(round) WHERE key IN ('puts', 'deletes', 'adds');
   END IF;

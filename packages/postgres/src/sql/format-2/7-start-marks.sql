@@ -6,7 +6,7 @@
 -- Start marks that cannot go in the job's own row, because a transaction with an older snapshot has yet to update that row.
 CREATE TABLE start_marks (id text COLLATE "C" PRIMARY KEY, lease bigint NOT NULL);
 
--- False if the lease is lost. Locking a row makes no new version of it.
+-- Returns false if the job's lease is lost. Locking the job's row makes no new version of the row.
 CREATE FUNCTION mark_start(its_id text, its_lease bigint, me text) RETURNS boolean LANGUAGE plpgsql :settings AS $$
 BEGIN
   PERFORM FROM jobs WHERE id = its_id AND status = 'running' AND lease = its_lease AND node = me FOR UPDATE;
