@@ -8,7 +8,7 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['packages/*/src/**/*.test.ts', 'test/*.test.ts'],
+    include: ['packages/*/{src,test}/**/*.test.ts', 'test/*.test.ts'],
     globalSetup: ['test/support/global.ts'],
     setupFiles: ['test/support/seed.ts'],
     // The built package runs as Node itself would load it.

@@ -1,0 +1,120 @@
+import type { Tx } from '@tpos/processor'
+import { inputOf, isOnce, type Plan, type Plans } from './plans.js'
+import type { World } from './world.js'
+
+export const MAILBOX = 'box'
+
+/** What a run saw of the lists, without its own unit's appends. It is a handler's result, prompt, progress or error. */
+export interface Sight {
+  readonly plan: string
+  readonly reads: [list: string, units: string[]][]
+}
+
+/** Stored by each unit that writes. `request` is the number that its caller gave as `context`, if any. */
+export interface Witness extends Sight {
+  readonly request: number | null
+}
+
+/** The one handler of every keyword. It carries out a plan, and checks what a handler is promised. */
+export class Handler {
+  /** Of handlers with `rerun: false`, for each plan and request. */
+  private readonly starts = new Map<string, number>()
+
+  constructor(
+    private readonly world: World,
+    private readonly plans: Plans,
+  ) {}
+
+  readonly run = (input: { plan: string } | undefined, tx: Tx<string | undefined>): unknown => {
+    const id = tx.state ?? input?.plan
+    if (id === undefined) return 'well'
+    const plan = this.plans.get(id)
+    const sight: Sight = { plan: id, reads: [] }
+    this.world.journal.note(`start ${id}`, plan.keyword)
+    if (isOnce(plan)) this.countStart(plan, tx)
+    return plan.steps.length === 0 ? this.end(plan, sight, tx) : this.takeSteps(plan, sight, tx)
+  }
+
+  commitsOf(unit: string): number {
+    return this.world.disk.record<number>('commits', unit) ?? 0
+  }
+
+  mustBeDurable({ plan, reads }: Sight, where: string): void {
+    for (const [, units] of reads) {
+      const last = units.at(-1)
+      if (last && this.commitsOf(last) === 0)
+        this.world.journal.fail(`${where} of ${plan} shows a write of ${last}, which is not on disk`)
+    }
+  }
+
+  private countStart(plan: Plan, tx: Tx<unknown>): void {
+    const name = `${plan.id} ${tx.context}`
+    const starts = (this.starts.get(name) ?? 0) + 1
+    this.starts.set(name, starts)
+    if (starts > 1 + plan.family.retries) this.world.journal.fail(`${plan.id} has \`rerun: false\`, and started twice`)
+  }
+
+  private async takeSteps(plan: Plan, sight: Sight, tx: Tx<unknown>): Promise<unknown> {
+    const see = (list: string, value: unknown): string[] => {
+      const units = ((value ?? []) as string[]).filter((unit) => unit !== plan.unit)
+      sight.reads.push([list, units])
+      if (isOnce(plan)) this.mustBeDurable(sight, 'a read under `rerun: false`')
+      return units
+    }
+    for (const [i, step] of plan.steps.entries()) {
+      switch (step.verb) {
+        case 'read':
+          see(step.list, await tx.get('lists', step.list))
+          break
+        case 'append':
+          tx.put('lists', step.list, [...see(step.list, await tx.get('lists', step.list)), plan.unit])
+          break
+        case 'scan': {
+          const rows = new Map(await tx.scan('lists'))
+          for (const list of this.world.scenario.lists) see(list, rows.get(list))
+          break
+        }
+        case 'sleep':
+          await tx.sleep(step.ms)
+          break
+        case 'yield':
+          await tx.yield()
+          break
+        case 'progress':
+          tx.progress(sight)
+          break
+        case 'message':
+          tx.send(`${plan.id} ${i}`)
+          break
+        case 'mail':
+          tx.send(`${plan.id} ${i}`, { to: MAILBOX })
+          break
+        case 'submit':
+          tx.submit(step.plan.keyword, inputOf(step.plan), { delay: step.delayMs, key: step.plan.key })
+          break
+        case 'spawn': {
+          const member = tx.spawn(step.plan.keyword, inputOf(step.plan))
+          if (step.isAwaited) sight.reads.push(...((await member) as Sight).reads)
+        }
+      }
+    }
+    return this.end(plan, sight, tx)
+  }
+
+  private end({ id, ending, successor, delayMs, writes }: Plan, sight: Sight, tx: Tx<unknown>): unknown {
+    if (writes) {
+      tx.add('commits', id, 1)
+      tx.put('witnesses', id, { ...sight, request: tx.context ?? null })
+    }
+    if (ending === 'throw' || (ending === 'flaky' && tx.attempt === 1)) throw new Error(JSON.stringify(sight))
+    if (ending === 'abort') tx.abort(JSON.stringify(sight))
+    if (!successor) return sight
+    const { keyword, id: state } = successor
+    return ending === 'next' ? tx.next(keyword, state, { after: delayMs }) : tx.ask(sight, keyword, state)
+  }
+}
+
+/** What a handler had seen when it threw this error, if a handler did. */
+export function sightIn({ message }: { message: string }): Sight | undefined {
+  return message.startsWith('{"plan"') ? JSON.parse(message) : undefined
+}

@@ -1,0 +1,160 @@
+// Draws what handlers are to do. A handler's input or state only names its plan.
+import type { World } from './world.js'
+
+export type Step =
+  | { readonly verb: 'append' | 'read'; readonly list: string }
+  | { readonly verb: 'scan' | 'yield' | 'progress' | 'message' | 'mail' }
+  | { readonly verb: 'sleep'; readonly ms: number }
+  | { readonly verb: 'spawn'; readonly plan: Plan; readonly isAwaited: boolean }
+  | { readonly verb: 'submit'; readonly plan: Plan; readonly delayMs: number }
+
+/** One run of a handler: the root of a unit, or a member. */
+export interface Plan {
+  readonly id: string
+  /** The id of the root of its unit. The unit appends this to lists. */
+  readonly unit: string
+  /** Shared by all the plans that were drawn for one request. */
+  readonly family: Family
+  readonly keyword: string
+  key: string | undefined
+  readonly steps: Step[]
+  /** `flaky` throws at its first attempt only. */
+  ending: 'return' | 'throw' | 'flaky' | 'abort' | 'next' | 'ask'
+  /** The plan that `next` or `ask` goes on with, and the wait before a `next`. */
+  successor: Plan | undefined
+  delayMs: number
+  /** Of a root: its unit leaves a witness in the store, from which the checks learn whether it committed. */
+  writes: boolean
+}
+
+export interface Family {
+  readonly user: string | undefined
+  /** The journal's moment before any of its plans could start. */
+  readonly begin: number
+  /** Times that the caller has asked for its failed job to run again. */
+  retries: number
+}
+
+const MAX_DEPTH = 2
+
+export const isOnce = ({ keyword }: Plan): boolean => keyword.startsWith('ONCE')
+
+/** The units that one request runs: the first, and those that follow by `next`. */
+export const sequenceOf = (plan: Plan): Plan[] =>
+  plan.ending === 'next' ? [plan, ...sequenceOf(plan.successor as Plan)] : [plan]
+
+/** A forecast finds the lists in the input. */
+export const inputOf = ({ id, steps }: Plan): object => ({
+  plan: id,
+  lists: steps.flatMap((step) => ('list' in step ? step.list : [])),
+})
+
+export class Plans {
+  readonly all = new Map<string, Plan>()
+  /** Any of these may be asked for again. */
+  readonly keyed: Plan[] = []
+  private readonly hotKeyword: string
+
+  constructor(private readonly world: World) {
+    this.hotKeyword = this.keyword()
+  }
+
+  get(id: string): Plan {
+    return this.all.get(id) as Plan
+  }
+
+  /** The first unit of a new request. */
+  draw(isConversation: boolean): Plan {
+    const { dice, scenario, journal } = this.world
+    const family = { user: dice.pick([undefined, undefined, 'ann', 'bob']), begin: journal.moment, retries: 0 }
+    if (isConversation) return this.root(family, 0, true)
+    return this.maybeKeyed(scenario.isHot && dice.chance(0.8) ? this.hot(family) : this.root(family, 0, false))
+  }
+
+  private hot(family: Family): Plan {
+    const { dice, scenario } = this.world
+    const plan = this.add(family, this.hotKeyword)
+    plan.writes = dice.chance(0.85)
+    plan.steps.push({ verb: plan.writes ? 'append' : 'read', list: 'x' })
+    if (dice.chance(0.15)) plan.steps.push(this.step(plan, plan, 1))
+    if (scenario.has.throws && dice.chance(0.05)) plan.ending = 'throw'
+    return plan
+  }
+
+  private root(family: Family, depth: number, mayAsk: boolean): Plan {
+    const { dice, scenario } = this.world
+    const plan = this.fill(this.add(family, this.keyword()), undefined, depth)
+    if (plan.ending === 'return' && depth < MAX_DEPTH) {
+      if (scenario.has.sequences && dice.chance(0.3)) plan.ending = 'next'
+      else if (mayAsk && dice.chance(0.7)) plan.ending = 'ask'
+    }
+    if (plan.ending === 'next' || plan.ending === 'ask') {
+      plan.successor = this.root(family, depth + 1, mayAsk)
+      plan.delayMs = this.delayMs()
+    }
+    plan.writes ||= depth > 0 || plan.successor !== undefined
+    return plan
+  }
+
+  private fill(plan: Plan, root: Plan | undefined, depth: number): Plan {
+    const { dice, scenario } = this.world
+    for (let left = dice.between(0, 3); left > 0; left--) plan.steps.push(this.step(plan, root ?? plan, depth))
+    if (scenario.has.throws && dice.chance(0.15)) plan.ending = dice.pick(['throw', 'flaky', 'abort'] as const)
+    return plan
+  }
+
+  private step({ family }: Plan, root: Plan, depth: number): Step {
+    const { dice, scenario } = this.world
+    const { has } = scenario
+    const verb = dice.weighted<Step['verb']>([
+      [6, 'append'],
+      [3, 'read'],
+      [1, 'scan'],
+      [0.5, 'message'],
+      [0.3, 'progress'],
+      [Number(has.mail), 'mail'],
+      [Number(has.sleeps) * 2, 'sleep'],
+      [Number(has.sleeps) / 2, 'yield'],
+      [Number(has.chains && depth < MAX_DEPTH) * 2.5, 'spawn'],
+      [Number(has.jobs && depth < MAX_DEPTH), 'submit'],
+    ])
+    root.writes ||= verb === 'append' || verb === 'mail' || verb === 'submit'
+    if (verb === 'append' || verb === 'read') return { verb, list: dice.pick(scenario.lists) }
+    if (verb === 'sleep') return { verb, ms: dice.around(5) }
+    if (verb === 'submit')
+      return { verb, plan: this.maybeKeyed(this.root(family, depth + 1, false)), delayMs: this.delayMs() }
+    if (verb !== 'spawn') return { verb }
+    const member = this.add(family, this.keyword(), root.id)
+    return { verb, plan: this.fill(member, root, depth + 1), isAwaited: dice.chance(0.7) }
+  }
+
+  private add(family: Family, keyword: string, unit?: string): Plan {
+    const id = `u${this.all.size}`
+    // biome-ignore format: one line of blanks
+    const plan: Plan = { id, unit: unit ?? id, family, keyword, key: undefined, steps: [], ending: 'return', successor: undefined, delayMs: 0, writes: false }
+    this.all.set(id, plan)
+    return plan
+  }
+
+  private maybeKeyed(plan: Plan): Plan {
+    if (!this.world.scenario.has.keys || !this.world.dice.chance(0.4)) return plan
+    plan.key = `key of ${plan.id}`
+    this.keyed.push(plan)
+    return plan
+  }
+
+  private keyword(): string {
+    const { dice, scenario } = this.world
+    const kind = dice.weighted([
+      [4, 'PLAIN'],
+      [2, 'RETRY'],
+      [1, 'SPARE'],
+      [Number(scenario.has.once) * 3, 'ONCE'],
+    ])
+    return `${kind}${dice.between(0, scenario.processors.length - 1)}`
+  }
+
+  private delayMs(): number {
+    return this.world.dice.chance(0.3) ? this.world.dice.between(1, 30) : 0
+  }
+}

@@ -1,0 +1,91 @@
+// Draws what stays the same through a run: its settings, its processors, and the kinds of work and trouble that it has.
+import type { ExecutiveOptions } from '@tpos/executive'
+import type { KeywordSettings, ProcessorSettings } from '@tpos/processor'
+import type { Dice } from './dice.js'
+
+const WORK = ['keys', 'jobs', 'sequences', 'chains', 'conversations', 'mail', 'sleeps', 'throws', 'once'] as const
+// biome-ignore format: a list of words
+const TROUBLE = [
+  'cancels', 'deadlines', 'slowHandlers', 'lostCopies', 'failedLoads', 'reloads', 'pauses', 'stalls',
+  'diskFaults', 'storeDeaths', 'restarts', 'crashes',
+] as const
+
+export type Feature = (typeof WORK)[number] | (typeof TROUBLE)[number]
+
+export interface ProcessorPlan {
+  readonly name: string
+  readonly settings: ProcessorSettings
+  /** The first letters of a keyword tell its kind: PLAIN, RETRY, ONCE, or SPARE, which a reload may remove. */
+  readonly keywords: Record<string, KeywordSettings>
+}
+
+export interface Scenario {
+  /** Each run leaves many features out, since one kind of trouble often keeps another from reaching its race. */
+  readonly has: Readonly<Record<Feature, boolean>>
+  readonly options: Pick<ExecutiveOptions, 'core' | 'cpus' | 'policy' | 'maxTasks' | 'loadTimeout'>
+  readonly processors: readonly ProcessorPlan[]
+  readonly lists: readonly string[]
+  /** Most calls go to one keyword and one list, so that they take turns, read ahead or get a forecast. */
+  readonly isHot: boolean
+  /** Copies read the store for themselves, as they do a file. Otherwise they ask the host. */
+  readonly sharesFile: boolean
+  readonly actions: number
+  /** Means: between actions, of a message between threads, and of a sync. */
+  readonly gapMs: number
+  readonly messageMs: number
+  readonly syncMs: number
+}
+
+const COPY_MIB = 16
+const POLICIES = ['fair', 'tpos', 'strict', 'fifo', 'ageing', 'edf', 'sjf', 'easy'] as const
+
+export function drawScenario(dice: Dice): Scenario {
+  const draw = (features: readonly Feature[], share: number): [Feature, boolean][] =>
+    features.map((feature) => [feature, dice.chance(share)])
+  const features = [...draw(WORK, dice.pick([0.3, 0.6, 0.9])), ...draw(TROUBLE, dice.pick([0.15, 0.3, 0.6]))]
+  const processors = Array.from({ length: dice.between(1, 3) }, (_, i) => drawProcessor(dice, i))
+  const residents = processors.reduce((sum, { settings }) => sum + (settings.resident ?? 0), 0)
+  const isHot = dice.chance(0.3)
+  return {
+    has: Object.fromEntries(features) as Scenario['has'],
+    options: {
+      core: `${COPY_MIB * (residents + dice.pick([1, 2, 3, 8]))}MiB`,
+      cpus: dice.between(1, 4),
+      policy: dice.pick(POLICIES),
+      maxTasks: dice.pick([4, 16, 1000, 1000]),
+      loadTimeout: 200,
+    },
+    processors,
+    lists: ['x', 'y', 'z', 'w'].slice(0, dice.between(1, 4)),
+    isHot,
+    sharesFile: dice.chance(0.7),
+    actions: isHot ? dice.between(40, 90) : dice.between(8, 45),
+    gapMs: dice.pick([0.5, 2, 6]),
+    messageMs: dice.pick([0.05, 0.3, 1]),
+    syncMs: dice.pick([0.2, 1, 5]),
+  }
+}
+
+function drawProcessor(dice: Dice, index: number): ProcessorPlan {
+  const keyword = (own: KeywordSettings): KeywordSettings => ({
+    priority: dice.pick([10, 50, 50, 90]),
+    timeout: dice.pick([20, 100, 400]),
+    ...own,
+  })
+  return {
+    name: `p${index}`,
+    settings: {
+      core: `${COPY_MIB}MiB`,
+      isolation: dice.chance(0.15) ? 'process' : 'thread',
+      maxCopies: dice.between(1, 3),
+      ...(dice.chance(0.1) ? { reusable: false } : { concurrency: dice.pick([1, 2, 8, 64]) }),
+      resident: Number(dice.chance(0.2)),
+    },
+    keywords: {
+      [`PLAIN${index}`]: keyword({}),
+      [`RETRY${index}`]: keyword({ retries: 2, backoff: dice.pick([0, 5, 20]) }),
+      [`ONCE${index}`]: keyword({ rerun: false }),
+      [`SPARE${index}`]: keyword({}),
+    },
+  }
+}

@@ -1,0 +1,31 @@
+import { expect, test } from 'vitest'
+import { simulate } from './simulate.js'
+
+const FIRST = Number(process.env.TPOS_SEED ?? 1)
+const RUNS = Number(process.env.TPOS_RUNS ?? 300)
+
+async function failuresOf(seeds: number[]): Promise<string[]> {
+  const failures: string[] = []
+  for (const seed of seeds) failures.push(...(await simulate(seed)).failures.map((what) => `seed ${seed}: ${what}`))
+  return failures
+}
+
+async function digestsOf(seeds: number[]): Promise<number[]> {
+  const digests: number[] = []
+  for (const seed of seeds) digests.push((await simulate(seed)).digest)
+  return digests
+}
+
+const seedsFrom = (first: number, length: number): number[] => Array.from({ length }, (_, i) => first + i)
+
+// To see the events of a seed that fails: node packages/executive/test/simulation/run.js SEED
+test('the executive keeps its guarantees through any mix of work and trouble', { timeout: RUNS * 200 }, async () => {
+  expect(await failuresOf(seedsFrom(FIRST, RUNS))).toEqual([])
+})
+
+test('a seed gives the same run whatever ran before it, and no two seeds give the same', async () => {
+  const seeds = seedsFrom(FIRST, 20)
+  const digests = await digestsOf(seeds)
+  expect((await digestsOf(seeds.toReversed())).reverse()).toEqual(digests)
+  expect(new Set(digests).size).toBe(seeds.length)
+})

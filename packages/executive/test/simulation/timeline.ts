@@ -1,0 +1,47 @@
+import { setImmediate } from 'node:timers'
+import { Agenda } from '../../../lab/src/agenda.js'
+
+/** Node runs all promise work between two immediates, even of one turn. So many to a turn is quicker than one. */
+const EVENTS_PER_TURN = 64
+
+/** The virtual clock of a run, and all that is due on it. */
+export class Timeline {
+  now = 1000
+  events = 0
+  private readonly agenda = new Agenda<() => void>()
+
+  schedule(delayMs: number, event: () => void): void {
+    this.agenda.add(this.now + delayMs, event)
+  }
+
+  sleep(ms: number): Promise<void> {
+    return new Promise((resolve) => this.schedule(ms, resolve))
+  }
+
+  /** Runs each event, and all the promise work that follows from it, until `isOver` or nothing is due. */
+  run(isOver: () => boolean, onThrow: (error: unknown) => void): Promise<void> {
+    return new Promise((resolve) => {
+      let left = 0
+      let hasEnded = false
+      const turn = (): void => {
+        for (left = 0; left < EVENTS_PER_TURN; left++) setImmediate(step)
+      }
+      const step = (): void => {
+        hasEnded ||= isOver() || this.agenda.nextAt === Infinity
+        if (hasEnded) {
+          resolve()
+          return
+        }
+        if (--left === 0) turn()
+        this.now = this.agenda.nextAt
+        this.events++
+        try {
+          this.agenda.take()()
+        } catch (error) {
+          onThrow(error)
+        }
+      }
+      turn()
+    })
+  }
+}
