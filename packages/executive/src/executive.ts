@@ -161,7 +161,7 @@ export class Executive implements Machine {
     const task = this.scheduler.admit(transaction.keyword.scheduled, transaction, now, terms)
     if (!task) throw overloaded(`${transaction.name} was refused`)
     transaction.task = task
-    transaction.moved = takeOver(transaction.input, transaction.movable, this.inputSpace.snapshot)
+    transaction.isTransferred = takeOver(transaction.input, transaction.movable, this.inputSpace.snapshot)
     this.terminator.watch(transaction)
     if (transaction.keyed) this.keys.enter(transaction)
     const promise = transaction.promise()
@@ -291,7 +291,7 @@ export class Executive implements Machine {
   private async stop(closed: Gate): Promise<void> {
     this.closing.isStopping = true
     const running = [...this.copies].flatMap(({ seating }) => seating?.runs.values() ?? [])
-    for (const transaction of running) this.terminator.abort(transaction, closedError(transaction))
+    for (const { transaction } of running) this.terminator.abort(transaction, closedError(transaction))
     this.rejectWaiters()
     await Promise.all([...this.copies].map((copy) => copy.close()))
     // A copy that was dying just then has since given its tasks back.

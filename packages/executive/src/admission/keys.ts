@@ -59,6 +59,7 @@ export class Keys {
   constructor(private readonly machine: Machine) {}
 
   enter(transaction: Transaction): void {
+    transaction.moveTo('awaiting key')
     this.machine.scheduler.suspend(transaction.task, this.machine.clock.now)
     this.lookUp(transaction)
   }
@@ -122,11 +123,11 @@ export class Keys {
   }
 
   private lookUp(transaction: Transaction): void {
-    if (transaction.settled) return
+    if (transaction.hasEnded) return
     this.waiting.set(transaction, true)
     this.machine.resultWaiters.finds.add({
       question: (transaction.keyed as Keyed).id,
-      answered: (record) => transaction.settled || this.found(transaction, record),
+      answered: (record) => transaction.hasEnded || this.found(transaction, record),
       failed: (error) => this.machine.terminator.abort(transaction, error as TposError),
     })
   }
@@ -157,7 +158,7 @@ export class Keys {
   }
 
   private share(transaction: Transaction, result: string): void {
-    if (transaction.settled) return
+    if (transaction.hasEnded) return
     this.repeats++
     this.machine.terminator.commit(transaction, result)
     this.machine.loop.advanceSoon()
@@ -170,9 +171,9 @@ export class Keys {
       question: id,
       answered: (isOurs) => {
         hold.isTaking = false
-        if (isOurs && !transaction.settled) return this.start(transaction)
+        if (isOurs && !transaction.hasEnded) return this.start(transaction)
         this.free(id, transaction)
-        if (!transaction.settled) this.machine.clock.time.after(LOOK_AGAIN_MS, () => this.lookUp(transaction))
+        if (!transaction.hasEnded) this.machine.clock.time.after(LOOK_AGAIN_MS, () => this.lookUp(transaction))
       },
       failed: (error) => {
         hold.isTaking = false
@@ -184,6 +185,7 @@ export class Keys {
 
   private start(transaction: Transaction): void {
     this.waiting.delete(transaction)
+    transaction.moveTo('queued')
     this.machine.scheduler.resume(transaction.task, this.machine.clock.now, false)
   }
 

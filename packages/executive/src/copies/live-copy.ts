@@ -20,8 +20,8 @@ import { type Encoded, formatSize, MAX_TIMER_MS, messageOf, show, TposError, unp
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import { channels } from '../observe/events.js'
-import type { Fault } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
+import type { Fault } from './fault.js'
 import { MemoryGauge, runawayBytes } from './memory-watch.js'
 import { Seating } from './seating.js'
 import type { Version } from './version.js'
@@ -247,7 +247,7 @@ export class LiveCopy implements LinkListener {
     this.limit?.cancel()
     const { machine, seating, step } = this
     const run = fault?.culprit ?? 0
-    const culprit = seating?.runs.get(run) ?? seating?.stopping.get(run)
+    const culprit = seating?.runs.get(run)?.transaction ?? seating?.stopping.get(run)
     const fields = { ...(culprit && { keyword: culprit.name, tx: culprit.task.id }), err: fault?.cause }
     if (seating) machine.scheduler.retire(seating.copy, machine.clock.now)
     const killed = this.link.kill()

@@ -7,9 +7,10 @@ import type { Machine } from '../machine.js'
 import { Meter, Stopwatch } from '../observe/meter.js'
 import type { Listing } from '../options.js'
 import { closedError } from '../transaction/call.js'
-import type { Fault } from '../transaction/terminator.js'
 import { followsKeyword, type Route, type Transaction } from '../transaction/transaction.js'
 import { Contention } from '../units/contention.js'
+import { blame } from './blame.js'
+import type { Fault } from './fault.js'
 import { LiveCopy, loadFailed } from './live-copy.js'
 import { runawayBytes } from './memory-watch.js'
 import type { Seating } from './seating.js'
@@ -255,8 +256,8 @@ export class LiveProcessor {
   }
 
   private lost(fault: Fault, seating: Seating, loadedAt: number): void {
-    const { scheduler, terminator, assigned, clock } = this.machine
-    const blamed = terminator.judge(seating.clear(), fault)
+    const { scheduler, assigned, clock } = this.machine
+    const blamed = blame(seating.clear(), fault, this.machine)
     assigned.delete(seating.copy)
     scheduler.unloaded(seating.copy)
     if (blamed || fault.culprit || seating.hasFinishedAny || clock.now - loadedAt > INFANCY_MS) this.failures = 0

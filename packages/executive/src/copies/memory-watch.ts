@@ -1,6 +1,6 @@
 import { formatSize, MiB } from '@tpos/protocol'
 import { hostMemory } from '../host/machine-limits.js'
-import type { Fault } from '../transaction/terminator.js'
+import type { Fault } from './fault.js'
 import type { LiveCopy } from './live-copy.js'
 
 /** A little under the clock's tick, so that none is skipped. */

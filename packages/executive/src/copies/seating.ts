@@ -14,21 +14,25 @@ import {
 import { type Encoded, KiB, type TposError, unpackError } from '@tpos/protocol'
 import type { Machine } from '../machine.js'
 import type { Transaction } from '../transaction/transaction.js'
-import { PipelineCursor } from '../units/pipeline.js'
 import { RunTable } from './run-table.js'
+import { TakenSeat } from './taken-seat.js'
+
+/** How often each transaction has been taken back from a copy that had not got round to it. */
+const recalls = new WeakMap<Transaction, number>()
+
+export const recallsOf = (transaction: Transaction): number => recalls.get(transaction) ?? 0
 
 /** The host's record of the transactions in one loaded copy. */
 export class Seating {
-  readonly runs = new RunTable<Transaction>()
+  readonly runs = new RunTable<TakenSeat>()
   /** Runs that were told to stop, until the copy has heard. */
   readonly stopping = new Map<number, Transaction>()
   /** The dispatch under way, until the copy comes to rest. */
-  batch: Transaction[] | undefined
+  batch: TakenSeat[] | undefined
   dispatchedAt = 0
   /** No run times out before this. */
   nextExpiry = Infinity
   hasFinishedAny = false
-  readonly cursor = new PipelineCursor()
   private knowsFile = false
   /** How many of the batch are known to have been claimed, and how many cannot be recalled. */
   private noticed = 0
@@ -55,21 +59,23 @@ export class Seating {
     this.dispatchedAt = this.machine.clock.now
     this.noticed = this.pinned = 0
     for (const { id, data: transaction } of tasks) {
-      if (transaction.seating !== this && !commitment.starts.allow(transaction)) continue
-      this.batch.push(transaction)
-      if (transaction.seating === this) {
-        batch.push(transaction.run, RESUME, id, '', undefined)
+      if (transaction.seat) {
+        this.batch.push(transaction.seat as TakenSeat)
+        batch.push(transaction.seat.run, RESUME, id, '', undefined)
         continue
       }
-      transaction.seating = this
-      transaction.asks = 0
+      if (!commitment.starts.allow(transaction)) continue
+      const seat = new TakenSeat(transaction, this)
+      transaction.seat = seat
+      transaction.moveTo('sent')
+      this.batch.push(seat)
       this.machine.observer.dispatched(transaction)
-      this.runs.add(transaction)
-      if (transaction.moved) this.pinned = this.batch.length
-      const input = forDispatch(transaction.input, transaction.moved, movable)
+      this.runs.add(seat)
+      if (transaction.isTransferred) this.pinned = this.batch.length
+      const input = forDispatch(transaction.input, transaction.isTransferred, movable)
       modes |= transaction.mode
       batch.push(
-        transaction.run,
+        seat.run,
         (transaction.keyword.index << MODE_BITS) | transaction.mode,
         transaction.root.task.id,
         input,
@@ -77,7 +83,7 @@ export class Seating {
       )
     }
     if (!this.knowsFile) this.showFile()
-    if (modes & Mode.readsAhead) this.link.send(commitment.pipeline.newsFor(this.cursor))
+    if (modes & Mode.readsAhead) this.link.send(commitment.pipeline.newsFor(commitment.pipeline.cursorOf(this.copy)))
     if (this.isCrowded) this.machine.clock.hurry('crowded')
     this.link.board[Slot.giveWay] = 0
     this.link.board[Slot.mayLinger] = Number(
@@ -98,7 +104,7 @@ export class Seating {
   }
 
   request(run: number, request: Request): void {
-    const transaction = this.runs.get(run)
+    const transaction = this.heardFrom(run)
     if (transaction) this.machine.handlerRequests.serve(transaction, request)
   }
 
@@ -130,9 +136,9 @@ export class Seating {
 
   report(report: Extract<Report, { type: 'failed' | 'progress' | 'wake' | 'stopped' }>): void {
     if (report.type === 'stopped') this.stopped(report.run)
-    const transaction = report.type === 'failed' ? this.take(report.run) : this.runs.get(report.run)
+    const transaction = report.type === 'failed' ? this.take(report.run) : this.heardFrom(report.run)
     if (!transaction) return
-    if (report.type === 'failed' && report.isInResult) transaction.root.tried().badResultAt = transaction.root.attempt
+    if (report.type === 'failed' && report.isInResult) transaction.root.hasBadResult = true
     if (report.type === 'failed') this.machine.commitment.threw(transaction, unpackError(report.error), report.cpuMs)
     else if (report.type !== 'progress') this.machine.scheduler.wake(transaction.task, this.machine.clock.now)
     else if (this.machine.commitment.mayShow(transaction, report.hasReadAhead)) transaction.progress(report.value)
@@ -145,16 +151,17 @@ export class Seating {
     if (claimed === this.noticed) return
     const now = this.machine.clock.read()
     for (; this.noticed < claimed; this.noticed++) {
-      const transaction = this.batch[this.noticed] as Transaction
-      if (transaction.seating !== this) continue
-      transaction.expiresAt ??= this.machine.config.isDebugging ? Infinity : now + transaction.timeoutMs
-      this.nextExpiry = Math.min(this.nextExpiry, transaction.expiresAt)
+      const seat = this.batch[this.noticed] as TakenSeat
+      if (!seat.isTaken) continue
+      seat.start()
+      seat.expiresAt ??= this.machine.config.isDebugging ? Infinity : now + seat.transaction.timeoutMs
+      this.nextExpiry = Math.min(this.nextExpiry, seat.expiresAt)
     }
   }
 
   /** The first member of the dispatch that the copy has not got to, as of the last `noticeStarts`. */
   get firstUnclaimed(): Transaction | undefined {
-    return this.batch?.[this.noticed]
+    return this.batch?.[this.noticed]?.transaction
   }
 
   /** Gives what the copy has not got to back to the scheduler. */
@@ -162,21 +169,25 @@ export class Seating {
     if (!this.batch) return
     const recalled = this.batch.splice(this.link.recall(this.pinned))
     // Last first, so that each is the oldest waiter as it returns.
-    for (const transaction of recalled.reverse()) {
-      transaction.recalls++
-      if (transaction.expiresAt === undefined) this.remove(transaction)
+    for (const seat of recalled.reverse()) {
+      const { transaction } = seat
+      if (!seat.isTaken) continue
+      recalls.set(transaction, recallsOf(transaction) + 1)
+      if (transaction.phase === 'sent') this.vacate(seat)
       this.machine.scheduler.recall(transaction.task, this.machine.clock.now)
     }
   }
 
   /** Takes a transaction out of the copy: it either never starts, or is told to stop. True if told. */
-  evict(transaction: Transaction, reason: TposError): boolean {
+  evict(seat: TakenSeat, reason: TposError): boolean {
     this.noticeStarts()
-    if (transaction.expiresAt === undefined) this.recall()
-    if (transaction.seating !== this) return false
-    this.remove(transaction)
-    this.stopping.set(transaction.run, transaction)
-    this.link.send({ type: 'stop', run: transaction.run, code: reason.code, message: reason.message })
+    if (seat.transaction.phase === 'sent') this.recall()
+    if (!seat.isTaken) return false
+    // A run that cannot be taken back counts as started.
+    seat.start()
+    this.vacate(seat)
+    this.stopping.set(seat.run, seat.transaction)
+    this.link.send({ type: 'stop', run: seat.run, code: reason.code, message: reason.message })
     this.giveWay()
     return true
   }
@@ -187,31 +198,41 @@ export class Seating {
   }
 
   /** Empties the record of a lost copy. */
-  clear(): Transaction[] {
+  clear(): TakenSeat[] {
     this.noticeStarts()
     this.batch = undefined
     for (const run of this.stopping.keys()) this.stopped(run)
-    const transactions = this.runs.values()
-    for (const transaction of transactions) this.remove(transaction)
-    return transactions
+    const seats = this.runs.values()
+    for (const seat of seats) this.vacate(seat)
+    return seats
   }
 
   private stopped(run: number): void {
     const transaction = this.stopping.get(run)
-    if (transaction?.settled) this.machine.inputSpace.release(transaction.input)
+    if (transaction?.hasEnded) this.machine.inputSpace.release(transaction.input)
     this.stopping.delete(run)
   }
 
-  private take(run: number): Transaction | undefined {
-    const transaction = this.runs.get(run)
-    if (transaction) this.remove(transaction)
-    this.hasFinishedAny = true
-    return transaction
+  private heardFrom(run: number): Transaction | undefined {
+    const seat = this.runs.get(run)
+    seat?.start()
+    return seat?.transaction
   }
 
-  private remove(transaction: Transaction): void {
-    if (transaction.seating !== this) return
-    this.runs.remove(transaction)
-    transaction.seating = undefined
+  /** A handler has ended. Gives its transaction, unless that had been stopped. */
+  private take(run: number): Transaction | undefined {
+    const seat = this.runs.get(run)
+    this.hasFinishedAny = true
+    if (!seat) return undefined
+    seat.start()
+    this.vacate(seat)
+    return seat.transaction
+  }
+
+  private vacate(seat: TakenSeat): void {
+    const { transaction } = seat
+    this.runs.remove(seat)
+    transaction.seat = undefined
+    if (transaction.phase === 'sent') transaction.moveTo('queued')
   }
 }

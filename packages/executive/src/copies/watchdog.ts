@@ -1,8 +1,8 @@
 import { Slot } from '@tpos/link'
 import type { Machine } from '../machine.js'
-import type { Fault } from '../transaction/terminator.js'
-import type { Transaction } from '../transaction/transaction.js'
-import type { Seating } from './seating.js'
+import type { Fault } from './fault.js'
+import { recallsOf, type Seating } from './seating.js'
+import type { TakenSeat } from './taken-seat.js'
 
 /** How long unstarted work may sit in a blocked copy. It doubles with each recall, so that no task is passed round for ever. */
 const RECALL_AFTER_MS = 2
@@ -75,12 +75,12 @@ export class Watchdog {
   }
 
   /** Tells the scheduler of a CPU that resumed work is using, and takes back what waits behind a slow handler. */
-  private freeBlockedWork(now: number, owner: Transaction | undefined, wasActive: boolean): void {
+  private freeBlockedWork(now: number, owner: TakenSeat | undefined, wasActive: boolean): void {
     const { seating } = this
     const { scheduler } = this.machine
     if (!seating.batch) {
       if (!this.active || !wasActive) return
-      scheduler.occupied(seating.copy, owner?.task)
+      scheduler.occupied(seating.copy, owner?.transaction.task)
       seating.dispatch([])
       return
     }
@@ -88,24 +88,24 @@ export class Watchdog {
     // A copy that is doing nothing is only slow to wake, and any other would be as slow.
     const isBlocked = this.active || seating.link.claimed() > 0
     const patienceMs = waiting?.keyword.scheduled.isSerial ? RECALL_SERIAL_AFTER_MS : RECALL_AFTER_MS
-    if (!waiting || !isBlocked || now - seating.dispatchedAt < patienceMs * 2 ** waiting.recalls) return
+    if (!waiting || !isBlocked || now - seating.dispatchedAt < patienceMs * 2 ** recallsOf(waiting)) return
     // With no other copy to go to and nobody to make way for, it would only queue for the same copy again.
     if (seating.copy.processor.copyLimit === 1 && !scheduler.isOutranked(seating.copy)) return
     seating.recall()
-    scheduler.occupied(seating.copy, owner?.task)
+    scheduler.occupied(seating.copy, owner?.transaction.task)
   }
 
-  private enforceTimeouts(now: number, owner: Transaction | undefined, heldUntil: number): void {
+  private enforceTimeouts(now: number, owner: TakenSeat | undefined, heldUntil: number): void {
     const { seating } = this
     seating.nextExpiry = Infinity
-    for (const transaction of seating.runs.values()) {
-      const { expiresAt = Infinity, timeoutMs } = transaction
+    for (const seat of seating.runs.values()) {
+      if (!seat.isTaken) continue
+      const { expiresAt = Infinity, transaction } = seat
+      const { timeoutMs } = transaction
       // One that was robbed of its time by a likely runaway waits for the verdict on that, and is then run again.
       const robbed =
-        transaction !== owner &&
-        now - this.heldSince >= timeoutMs / 2 &&
-        heldUntil <= expiresAt + timeoutMs + OVERSTAY_MS
-      const cpuMs = transaction === owner ? now - this.heldSince : undefined
+        seat !== owner && now - this.heldSince >= timeoutMs / 2 && heldUntil <= expiresAt + timeoutMs + OVERSTAY_MS
+      const cpuMs = seat === owner ? now - this.heldSince : undefined
       if (now >= expiresAt && !robbed)
         this.machine.terminator.abort(transaction, transaction.timedOut(timeoutMs), cpuMs)
       else seating.nextExpiry = Math.min(seating.nextExpiry, expiresAt)

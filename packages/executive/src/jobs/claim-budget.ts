@@ -19,7 +19,7 @@ export class ClaimBudget {
 
   /** A job that leaves without having run says nothing of the pace. */
   remove(transaction: Transaction, now: number): void {
-    if (this.unstarted.delete(transaction) && transaction.chain) this.count(1, now)
+    if (this.unstarted.delete(transaction) && transaction.hasStarted) this.count(1, now)
   }
 
   /** Nothing until half of the jobs in hand have started, which keeps claims large. */

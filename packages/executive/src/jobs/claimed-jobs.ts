@@ -42,7 +42,7 @@ export class ClaimedJobs {
   isQueued(id: string): boolean {
     const transaction = this.transactions.get(id)
     if (!transaction) return this.heldOff.has(id)
-    if (transaction.trials) return false
+    if (transaction.hasStarted) return false
     return transaction.task.state === 'waiting' || (transaction.task.keyword.held?.has(transaction.task) ?? false)
   }
 
@@ -78,8 +78,8 @@ export class ClaimedJobs {
   /** Gives a job back to the store, unless it has started. */
   handOver(transaction: JobTransaction): boolean {
     // It may be in a dispatch, behind a handler that blocks the copy.
-    transaction.seating?.recall()
-    if (transaction.seating || !isUnstarted(transaction)) return false
+    transaction.seat?.recall()
+    if (transaction.seat || !isUnstarted(transaction)) return false
     this.machine.terminator.abort(transaction, new TposError('CLOSED', `${transaction.name} was left to another node.`))
     return true
   }
@@ -125,9 +125,9 @@ export class ClaimedJobs {
     const { retries, backoff } = transaction.keyword
     const code = error instanceof TposError ? error.code : ''
     let change: JobChange
-    if (transaction.trials?.hasThrown || !NOT_ITS_FAULT.includes(code)) {
+    if (transaction.hasThrown || !NOT_ITS_FAULT.includes(code)) {
       const outcome = storeError(error)
-      const isFinal = FINAL.includes(code) || transaction.trials?.badResultAt === transaction.attempt
+      const isFinal = FINAL.includes(code) || transaction.hasBadResult
       const isRetried = tries < retries && !isFinal && !transaction.whyOnce && !transaction.isMarked
       change = isRetried
         ? { id, lease, to: 'retry', outcome, delayMs: retryDelayMs(backoff, tries + 1, this.machine.chance.fraction()) }
@@ -236,13 +236,6 @@ export class ClaimedJobs {
 }
 
 function isUnstarted(transaction: JobTransaction): boolean {
-  const { state, bound } = transaction.task
-  transaction.seating?.noticeStarts()
-  return (
-    transaction.expiresAt === undefined &&
-    !transaction.trials &&
-    !bound &&
-    state !== 'suspended' &&
-    state !== 'finished'
-  )
+  transaction.seat?.noticeStarts()
+  return !transaction.hasStarted && (transaction.phase === 'queued' || transaction.phase === 'sent')
 }

@@ -131,7 +131,7 @@ export class ResultWaiters {
 
   /** A call has committed its first step. */
   awaitNextStep(transaction: Transaction, id: string, { step, delayMs }: NonNullable<Chain['next']>): void {
-    const { interruption } = transaction.tried()
+    const { interruption } = transaction
     const waiter = this.addCall(transaction, id, true, 1, delayMs)
     waiter.keyword = step.keyword
     if (interruption) this.interrupt(transaction, interruption)
@@ -220,6 +220,7 @@ export class ResultWaiters {
 
   private addCall(transaction: Transaction, id: string, isOrigin: boolean, steps: number, delayMs: number): Waiter {
     const { terminator, clock } = this.machine
+    transaction.moveTo('awaiting job')
     const resolve = (result: string): void => terminator.commit(transaction, result)
     const reject = (error: unknown): void => terminator.end(transaction, error, undefined)
     const waiter = this.add({ id, transaction, isOrigin, steps, dueAt: clock.now + delayMs, resolve, reject })

@@ -86,9 +86,9 @@ function whySuspended({ commitment, keys }: Machine, transaction: Transaction): 
       record: { table, key, isPrefix: place.isPrefix },
     }
   }
-  if (transaction.chain?.members?.size)
+  if (transaction.phase === 'awaiting members')
     return { reason: 'members', text: 'It has returned, and waits for the members that it spawned.' }
-  const holder = transaction.keyed && !transaction.chain ? keys.holderOf(transaction) : undefined
+  const holder = transaction.phase === 'awaiting key' ? keys.holderOf(transaction) : undefined
   if (holder) return { reason: 'key', text: `${nameOf(holder)} has its key in hand.`, behind: holder.task.id }
   return { reason: 'store', text: 'It waits for the store, or for a later step that is stored there.' }
 }

@@ -135,7 +135,7 @@ export class Call<Keyword extends KeywordLimits = KeywordLimits> {
     readonly keyword: Keyword,
     { input, context }: Sent,
     readonly options: CheckedCallOptions,
-    private readonly logger: Logger,
+    protected readonly logger: Logger,
   ) {
     if (options.signal?.aborted) throw this.cancelled()
     if ((options.deadline ?? 1) <= 0) throw this.pastDeadline()

@@ -4,26 +4,10 @@ import { Signals } from '../host/signals.js'
 import type { Machine } from '../machine.js'
 import { chainFailed } from '../units/chain.js'
 import { closedError } from './call.js'
+import { isPastStopping } from './phase.js'
 import type { Transaction } from './transaction.js'
 
-/** Why a copy is gone. */
-export interface Fault {
-  readonly code: 'CRASHED' | 'OUT_OF_CORE'
-  /** Completes "its copy was lost: …". */
-  readonly how: string
-  readonly cause?: unknown
-  /** The run that did it, which may have ended long ago. 0: code that belongs to no transaction. Absent: unknown. */
-  readonly culprit?: number | undefined
-  /** The culprit is beyond doubt, though it is no longer in progress. */
-  readonly certain?: boolean
-}
-
 const MAX_ATTEMPTS = 5
-
-const ADVICE = {
-  CRASHED: 'A handler must not end its thread, or leave an error unhandled.',
-  OUT_OF_CORE: "Use less memory, or raise the processor's `core`.",
-}
 
 /** Ends transactions, each once and wherever it stands: frees what it holds and tells the caller. */
 export class Terminator {
@@ -69,14 +53,14 @@ export class Terminator {
   /** Ends it from outside, unless a commit has begun. A handler that has started is told through `tx.signal`. */
   abort(transaction: Transaction, error: TposError, cpuMs?: number): void {
     const { root } = transaction
-    if (transaction.settled) return
-    if (root.chain?.phase === 'committing') root.tried().interruption ??= error
+    if (transaction.hasEnded) return
+    if (isPastStopping(root.phase)) root.interruption ??= error
     else if (!this.machine.resultWaiters.interrupt(root, error)) this.end(transaction, error, error, cpuMs)
   }
 
   /** For one that would go on after a commit: applies a cancellation that came meanwhile, or a close. Says whether there was one. */
   abortIfInterrupted(root: Transaction): boolean {
-    const interruption = root.trials?.interruption ?? (this.machine.closing.isStopping ? closedError(root) : undefined)
+    const interruption = root.interruption ?? (this.machine.closing.isStopping ? closedError(root) : undefined)
     if (interruption) this.abort(root, interruption)
     return interruption !== undefined
   }
@@ -84,7 +68,7 @@ export class Terminator {
   /** Fails it with no questions asked. */
   end(transaction: Transaction, error: unknown, reason: TposError | undefined, cpuMs?: number): void {
     const { root } = transaction
-    if (transaction.settled) return
+    if (transaction.hasEnded) return
     const inputInUse = reason && this.machine.chains.halt(transaction, reason, cpuMs)
     this.release(root, undefined, inputInUse)
     // A handler's own codes are not counted apart: there is no limit to how many it may invent.
@@ -96,51 +80,18 @@ export class Terminator {
     this.machine.loop.advanceSoon()
   }
 
-  /**
-   * Judges the transactions that a lost copy had been sent. Those it does not fail are left for the
-   * scheduler to queue again. Says whether any was found guilty.
-   */
-  judge(transactions: readonly Transaction[], fault: Fault): boolean {
-    const { culprit, how, cause } = fault
-    const started = transactions.filter((transaction) => transaction.expiresAt !== undefined)
-    // With no name to go on, one transaction alone in its copy is guilty. If the name is
-    // "nobody's code", it must have been so twice: it may have met a stray timer the first time.
-    const alone = started.every(({ root }) => root === started[0]?.root) ? started.at(-1) : undefined
-    const guilty =
-      started.find((transaction) => transaction.run === culprit) ??
-      (!fault.certain && (culprit === undefined || (culprit === 0 && alone?.root.task.alone)) ? alone : undefined)
-    if (guilty) {
-      const text = `${guilty.name} brought its copy down: ${how}. ${ADVICE[fault.code]}`
-      this.fail(guilty, new TposError(fault.code, text, cause === undefined ? undefined : { cause }))
-    }
-    for (const transaction of transactions) {
-      const { root } = transaction
-      if (transaction.settled || (transaction.expiresAt === undefined && !transaction.moved)) continue
-      const why = whyNotAgain(root)
-      // What another user's transaction threw is for the log, not for this caller.
-      if (why) {
-        const text = `${root.name} lost its copy and is not run again, as ${why}. It may have partly run.`
-        this.fail(root, new TposError('INTERRUPTED', text))
-        continue
-      }
-      if (root.tried().restarts > 0 || !(guilty || fault.certain)) this.machine.scheduler.isolate(root.task)
-      this.restart(root)
-    }
-    return guilty !== undefined
-  }
-
   /** Starts a transaction afresh that was stopped through no fault of its own. */
   restart(root: Transaction): void {
     this.reruns++
-    root.tried().restarts++
+    root.restarts++
     this.machine.chains.halt(root, new TposError('INTERRUPTED', `${root.name} is being started again.`))
-    root.rewind()
+    root.rewind('queued')
     this.machine.scheduler.resume(root.task, this.machine.clock.now, root.reservation !== undefined)
   }
 
   private release(transaction: Transaction, cpuMs: number | undefined, inputInUse = false): void {
     const { machine } = this
-    transaction.settled = true
+    transaction.moveTo('ended')
     if (!inputInUse) machine.inputSpace.release(transaction.input)
     if (transaction.options.signal) this.signals.remove(transaction.options.signal, transaction)
     if (transaction.task.deadline !== undefined) this.deadlines.remove(transaction)
@@ -152,5 +103,5 @@ export class Terminator {
 
 /** Why a transaction that has started may not be restarted, if it may not. */
 export function whyNotAgain(root: Transaction): string | undefined {
-  return root.whyOnce ?? (root.tried().restarts + 1 >= MAX_ATTEMPTS ? `this was attempt ${root.attempt}` : undefined)
+  return root.whyOnce ?? (root.restarts + 1 >= MAX_ATTEMPTS ? `this was attempt ${root.attempt}` : undefined)
 }

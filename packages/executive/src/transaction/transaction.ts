@@ -1,15 +1,16 @@
 import type { Keyword, Task } from '@tpos/kernel'
 import type { Extras } from '@tpos/link'
-import type { TposError } from '@tpos/protocol'
+import type { Encoded, TposError } from '@tpos/protocol'
 import type { Job, Reservation } from '@tpos/store'
 import type { LiveProcessor } from '../copies/live-processor.js'
-import type { Seating } from '../copies/seating.js'
 import type { KeywordLimits } from '../copies/settings.js'
+import { writeLog } from '../host/logger.js'
 import type { Meter } from '../observe/meter.js'
 import type { TransactionSpans } from '../observe/spans.js'
 import type { Chain } from '../units/chain.js'
 import type { Contention } from '../units/contention.js'
 import { Call, isKeptAsText } from './call.js'
+import { mayMove, type Phase } from './phase.js'
 
 /** Where a keyword leads. */
 export interface Route extends KeywordLimits {
@@ -29,7 +30,7 @@ export interface Keyed {
   readonly fingerprint: string
 }
 
-/** What few transactions need: the record of earlier attempts, and what waits for a commit to end. */
+/** The record of earlier attempts. */
 export class Trials {
   conflicts = 0
   /** Losses while it took turns, which are not in `conflicts`. */
@@ -39,43 +40,51 @@ export class Trials {
   /** Those of them that the store found, and not this executive. */
   refusals = 0
   usesSql = false
-  /** Restarts after a lost copy or a lockup. */
-  restarts = 0
   /** It keeps its reservation while it runs. */
   isHolder = false
   /** Of its hold in a cluster, which it keeps from one attempt to the next. Lower goes first. */
   rank: number | undefined
   /** Times that another unit's hold has turned its commit away. */
   deferrals = 0
-  /** It ends with an error of its own making, whatever code that has. */
-  hasThrown = false
-  /** The attempt in which a handler did its work, and then gave a result that was refused. */
-  badResultAt = 0
-  /** A cancellation that came during a commit. It applies if the transaction goes on after that. */
-  interruption: TposError | undefined
 }
 
-/** A call on its way through the executive. */
+/** A transaction's place in a copy, from its dispatch until its handler ends or is stopped. */
+export interface Seat {
+  /** The number by which the copy knows this run. */
+  readonly run: number
+  /** Numbers a request that gets an answer, as the copy has numbered it. */
+  nextAsk(): number
+  answer(ask: number, value: Encoded, stamp?: number): void
+  /** Takes the transaction out: it either never starts, or is told to stop. True if told. */
+  evict(reason: TposError): boolean
+  /** Brings the phases of the copy's transactions up to date. */
+  noticeStarts(): void
+  /** Takes back all of the dispatch that the copy has not got to. */
+  recall(): void
+}
+
+/** A call, a job's try or a spawned member, on its way through the executive. */
 export class Transaction extends Call<Route> {
   /** Set at admission. */
   task!: Task<Transaction>
-  /** The copy that it has been sent to, and its run number there. */
-  seating: Seating | undefined = undefined
-  run = 0
+  seat: Seat | undefined = undefined
   attempt = 1
-  /** When its timeout falls. Set once the host has seen that its handler started. */
-  expiresAt: number | undefined = undefined
-  /** Times it was taken back from a copy that had not got round to it. */
-  recalls = 0
+  /** Its handler has started, in this attempt or an earlier one. */
+  hasStarted = false
+  /** Attempts that were lost with a copy, or given up to end a lockup. */
+  restarts = 0
+  /** A cancellation that came during a commit. It applies if the transaction goes on after that. */
+  interruption: TposError | undefined = undefined
+  /** It ends with an error of its own making, whatever code that has. */
+  hasThrown = false
+  /** In this attempt a handler did its work, and then gave a result that was refused. */
+  hasBadResult = false
   /** Its input holds buffers that the host gives away at dispatch. */
-  moved = false
-  settled = false
+  isTransferred = false
   /** The unit of the attempt under way, from its first use of one. */
   chain: Chain | undefined = undefined
   /** Bits of `Mode`, for the run under way. */
   mode = 0
-  /** Requests of this run that get an answer. */
-  asks = 0
   keyed: Keyed | undefined = undefined
   reservation: Reservation<Transaction> | undefined = undefined
   trials: Trials | undefined = undefined
@@ -85,6 +94,26 @@ export class Transaction extends Call<Route> {
   spans: TransactionSpans | undefined = undefined
   /** As at admission. A reload may change the keyword's setting while an old copy runs the old handler. */
   private readonly mayRerun = this.keyword.rerun
+
+  private current: Phase = 'queued'
+
+  get phase(): Phase {
+    return this.current
+  }
+
+  get hasEnded(): boolean {
+    return this.current === 'ended'
+  }
+
+  /** A move that `phase.ts` does not allow is a bug. It is logged and then made, since a throw would strand a caller. */
+  moveTo(phase: Phase): void {
+    if (!mayMove(this.current, phase)) {
+      const err = new Error(`${this.name} went from the phase '${this.current}' to '${phase}'`)
+      writeLog(this.logger, 'error', { err }, `${err.message}, which is a bug in tpos.`)
+    }
+    this.current = phase
+    this.hasStarted ||= phase === 'running'
+  }
 
   /** The transaction that the caller knows: this one, unless it was spawned. */
   get root(): Transaction {
@@ -110,17 +139,19 @@ export class Transaction extends Call<Route> {
 
   /** Why it must not start twice, if it must not. */
   get whyOnce(): string | undefined {
-    if (this.moved) return 'its input was transferred'
+    if (this.isTransferred) return 'its input was transferred'
     if (this.isOnce) return 'it has `rerun: false`'
     return this.chain?.once && `it spawned ${this.chain.once}, which has \`rerun: false\``
   }
 
-  /** Forgets the attempt under way. */
-  rewind(): void {
+  /** Forgets the attempt under way, whose handlers have all ended or been stopped. */
+  rewind(to: 'queued' | 'awaiting records' | 'awaiting key'): void {
+    this.moveTo(to)
+    this.hasBadResult = false
     this.attempt++
     this.spans?.endStep()
     this.chain?.sql?.close()
-    this.chain = this.expiresAt = undefined
+    this.chain = undefined
   }
 
   tried(): Trials {

@@ -14,11 +14,6 @@ import type { Keeper } from './pipeline.js'
 
 /** One attempt at a transaction that uses its unit: the root, the members that it has spawned, and all that they leave to commit. */
 export class Chain {
-  /**
-   * `running` until the last handler ends. A unit that only read, or that threw, is then `checking`.
-   * Any other is `reserving` its records, and then `committing`, when nothing can stop it.
-   */
-  phase: 'running' | 'checking' | 'reserving' | 'committing' = 'running'
   /** Counts the bytes of all that it does, and has the records of a unit that lives on the host. */
   readonly unit: Unit
   /** Reads and writes come as requests, since the unit has members or SQL. Otherwise the copy keeps the unit. */
@@ -55,7 +50,7 @@ export class Chain {
 
   /** Whether it is still the attempt under way. */
   get isCurrent(): boolean {
-    return this.root.chain === this && !this.root.settled
+    return this.root.chain === this && !this.root.hasEnded
   }
 
   /** Its records, once no handler can add to them. */

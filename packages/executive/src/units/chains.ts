@@ -81,7 +81,7 @@ export class Chains {
   returned(member: Member, cpuMs: number, result: Encoded): void {
     const { parent, chain } = member
     this.dismiss(member, cpuMs)
-    parent.seating?.answer(parent.run, member.ask, result)
+    parent.seat?.answer(member.ask, result)
     for (const other of chain.members ?? [])
       if (other.keyword.owner === member.keyword.owner && this.lendTo(other)) break
   }
@@ -93,10 +93,10 @@ export class Chains {
   halt(transaction: Transaction, reason: TposError, cpuMs?: number): boolean {
     const { root } = transaction
     for (const member of root.chain?.members ?? []) {
-      member.seating?.evict(member, reason)
+      member.seat?.evict(reason)
       this.dismiss(member, member === transaction ? cpuMs : undefined, reason)
     }
-    const wasTold = root.seating?.evict(root, reason) ?? false
+    const wasTold = root.seat?.evict(reason) ?? false
     this.machine.scheduler.suspend(root.task, this.machine.clock.now, root === transaction ? cpuMs : undefined)
     this.parked.delete(root)
     return wasTold
@@ -164,7 +164,7 @@ export class Chains {
   }
 
   private dismiss(member: Member, cpuMs: number | undefined, reason?: TposError): void {
-    member.settled = true
+    member.moveTo('ended')
     member.chain.members?.delete(member)
     this.members.delete(member)
     this.machine.scheduler.finish(member.task, this.machine.clock.now, cpuMs)

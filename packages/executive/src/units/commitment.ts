@@ -75,7 +75,11 @@ export class Commitment {
   returned(transaction: Transaction, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
     const { machine } = this
     if (!transaction.chain && !transaction.keyed && !transaction.job && !transaction.options.dialog) {
-      if (messages) deliver(transaction, messages)
+      if (messages) {
+        // A listener may cancel its own call, which by then has committed.
+        transaction.moveTo('committed')
+        transaction.deliver(messages)
+      }
       machine.terminator.commit(transaction, result, cpuMs)
       return
     }
@@ -89,6 +93,7 @@ export class Commitment {
     if (transaction instanceof Member) machine.chains.returned(transaction, cpuMs, result)
     else {
       chain.result = result
+      if (chain.members?.size) transaction.moveTo('awaiting members')
       machine.scheduler.suspend(transaction.task, machine.clock.now, cpuMs)
     }
     if (chain.result !== undefined && !chain.members?.size) this.conclude(chain)
@@ -99,7 +104,7 @@ export class Commitment {
     const { chain, root } = transaction
     const { terminator, chains } = this.machine
     const fail = (failed: Transaction, shown: unknown): void => {
-      if (root.job) root.tried().hasThrown = true
+      if (root.job) root.hasThrown = true
       terminator.fail(failed, shown, cpuMs)
     }
     if (!chain || !(chain.sql || chain.records.hasRead)) {
@@ -135,7 +140,7 @@ export class Commitment {
       return false
     }
     this.machine.chains.halt(root, error)
-    root.rewind()
+    root.rewind('awaiting records')
     this.reserving.resume(root)
     return false
   }
@@ -156,12 +161,16 @@ export class Commitment {
     const { root } = chain
     if (root.options.dialog)
       chain.dialog = closeTurn(chain, root.options.dialog, this.machine.config.terminals.expiry, this.machine.ids)
+    const succeed = (): void => {
+      root.moveTo('committed')
+      this.succeed(chain, undefined)
+    }
     if (chain.isDurable) {
-      chain.phase = 'reserving'
+      root.moveTo('awaiting commit')
       this.machine.observer.committing(chain)
       this.offer(chain)
-    } else if (chain.records.isSnapshot) this.succeed(chain, undefined)
-    else this.check(chain, () => this.succeed(chain, undefined))
+    } else if (chain.records.isSnapshot) succeed()
+    else this.check(chain, succeed)
   }
 
   /** Takes a finished unit past the reservations. SQL commits apart from the pipeline, so it needs one to keep its order. */
@@ -215,7 +224,7 @@ export class Commitment {
     const answered = (holds: boolean): unknown =>
       chain.isCurrent && (holds ? ifCurrent() : this.refuted(chain, 'store'))
     const failed = (error: unknown): unknown => chain.isCurrent && this.machine.terminator.abort(root, unchecked(error))
-    chain.phase = 'checking'
+    root.moveTo('checking')
     if (sources) {
       this.commits.add({ question, answered: (verdict) => answered(verdict === 'committed'), failed })
       this.reserving.passOn(root)
@@ -244,7 +253,7 @@ export class Commitment {
     /** Gives whether the commit was known to be lost before the store saw it. */
     const ended = (hasCommitted: boolean): boolean => {
       const wasVoid = entry?.isVoid ?? false
-      chain.phase = 'reserving'
+      root.moveTo(hasCommitted ? 'committed' : 'refused')
       this.committing.remove()
       this.committingBytes -= bytes
       reserving.learn(records, hasCommitted)
@@ -253,7 +262,7 @@ export class Commitment {
     }
     if (entry && isDoomed) pipeline.cancel(entry)
     if (records.hasRead) this.observe(chain, isDoomed || Boolean(chain.sources || trials?.hasQueued))
-    chain.phase = 'committing'
+    root.moveTo('committing')
     if (chain.sql) reserving.stopWaiting(root)
     else reserving.passOn(root)
     this.committing.add()
@@ -297,13 +306,13 @@ export class Commitment {
     else if (verdict === 'reserved') this.defer(chain)
     else if (verdict !== 'superseded' && 'thrown' in verdict) {
       const error = unpackError(verdict.thrown)
-      if (root.job && !isStoreTrouble(error)) root.tried().hasThrown = true
+      if (root.job && !isStoreTrouble(error)) root.hasThrown = true
       terminator.fail(root, error)
     } else if (verdict !== 'superseded') terminator.fail(root, new TposError(verdict.code, verdict.message))
     else if (root.job) terminator.end(root, jobCancelled(root.name), undefined)
     else {
       this.release(root)
-      root.rewind()
+      root.rewind('awaiting key')
       root.keyed ??= { id: begun as string, fingerprint: '' }
       keys.lookAgain(root)
     }
@@ -318,6 +327,7 @@ export class Commitment {
       this.machine.terminator.fail(root, new TposError('CONFLICT', text))
       return
     }
+    root.moveTo('awaiting commit')
     this.reserving.rank(root)
     this.reserving.wait(root)
     const again = (): void => {
@@ -337,7 +347,7 @@ export class Commitment {
     if (next) claimer.queued(next.step, next.delayMs)
     for (const { mailbox } of letters ?? []) this.machine.mailboxes.arrived(mailbox)
     if (dialog) this.machine.onTurn?.(dialog.terminal)
-    if (messages) deliver(root, messages)
+    if (messages) root.deliver(messages)
     if (!next || root.job) {
       terminator.commit(root, result as Encoded)
       return
@@ -382,7 +392,7 @@ export class Commitment {
   private runAgain({ root, records }: Chain, holds: boolean): void {
     const trials = root.tried()
     if (this.machine.terminator.abortIfInterrupted(root)) return
-    root.rewind()
+    root.rewind('awaiting records')
     trials.isHolder = holds
     if (!holds) {
       this.release(root)
@@ -402,11 +412,4 @@ function unchecked(error: unknown): TposError {
   return code === 'IN_DOUBT'
     ? new TposError('STORE_FAILED', message.replace(/ Whether this .*/, ''))
     : (error as TposError)
-}
-
-/** A listener may cancel its own call, which by then has committed. */
-function deliver(root: Transaction, messages: readonly Encoded[]): void {
-  const chain = chainOf(root)
-  chain.phase = 'committing'
-  root.deliver(messages)
 }

@@ -2,12 +2,12 @@ import { ADD, GET, Mode, type Request, readUnitRequest, SCAN, TOO_MANY_ROWS, UNI
 import { badConfig, type Encoded, sizeOf, type TposError, tooLarge, unpackError, utf8Length } from '@tpos/protocol'
 import { Batcher, isStoreTrouble, type Query, type Rows, type Scan, SealedUnit } from '@tpos/store'
 import { authorize } from '../admission/authority.js'
-import type { Seating } from '../copies/seating.js'
 import { writeLog } from '../host/logger.js'
 import type { JobTransaction } from '../jobs/job-transaction.js'
 import type { Machine } from '../machine.js'
+import { hasHandlers } from '../transaction/phase.js'
 import { newJob, stepOf } from '../transaction/stored-job.js'
-import type { Route, Transaction } from '../transaction/transaction.js'
+import type { Route, Seat, Transaction } from '../transaction/transaction.js'
 import { type Chain, chainOf } from './chain.js'
 
 /** From this loss on, a unit's SQL runs with no other beside it. */
@@ -49,9 +49,9 @@ export class HandlerRequests {
 
   private adopt(transaction: Transaction, chain: Chain, request: string): void {
     const { sealed, sources, isQuick, isKept, goesOn } = readUnitRequest(request)
-    const { cursor } = transaction.seating as Seating
+    const cursor = this.machine.commitment.pipeline.cursorOf(transaction.task.copy as object)
     if (sources) chain.sources = this.machine.commitment.pipeline.serialsOf(sources, cursor)
-    if (isKept) chain.keeper = { cursor, kept: cursor.kept, run: transaction.run }
+    if (isKept) chain.keeper = { cursor, kept: cursor.kept, run: seatOf(transaction).run }
     chain.isQuick = isQuick
     if (goesOn) chain.unit.reopen(new SealedUnit(sealed))
     else chain.adopt(new SealedUnit(sealed))
@@ -68,7 +68,7 @@ export class HandlerRequests {
   private get(transaction: Transaction, chain: Chain, id: string): void {
     const { unit, root, isHosted } = chain
     const { commitment } = this.machine
-    const ask = ++transaction.asks
+    const ask = seatOf(transaction).nextAsk()
     const own = isHosted ? unit.get(id) : undefined
     if (typeof own === 'string') {
       answer(transaction, ask, own)
@@ -89,7 +89,7 @@ export class HandlerRequests {
   /** A copy that keeps its unit sends the query as the store takes it. */
   private scan(transaction: Transaction, { unit, isHosted }: Chain, query: Scan): void {
     const scan = isHosted ? unit.scan(query) : undefined
-    this.read(transaction, ++transaction.asks, scan?.query ?? query, (rows, stamp) =>
+    this.read(transaction, seatOf(transaction).nextAsk(), scan?.query ?? query, (rows, stamp) =>
       scan ? unit.scanned(scan, rows as Rows, stamp) : ((rows as Rows).text ?? TOO_MANY_ROWS),
     )
   }
@@ -104,7 +104,7 @@ export class HandlerRequests {
         break
       case 'spawn':
         chain.isHosted = true
-        chains.spawn(chain, transaction, ++transaction.asks, request.keyword, request.value)
+        chains.spawn(chain, transaction, seatOf(transaction).nextAsk(), request.keyword, request.value)
         chain.send(request.messages)
         break
       case 'sql':
@@ -167,7 +167,7 @@ export class HandlerRequests {
         break
       }
       default: {
-        const ask = ++transaction.asks
+        const ask = seatOf(transaction).nextAsk()
         const marked = claimedJobs.markStart(root as JobTransaction, chain.sql)
         if (!chain.sql) chain.marks = chain.marks ? Promise.all([chain.marks, marked]) : marked
         void marked.then(() => chain.isCurrent && answer(transaction, ask, ''))
@@ -181,7 +181,7 @@ export class HandlerRequests {
     const { cluster } = config.store
     if (!cluster) throw badConfig('`tx.sql` needs PostgreSQL. Give the executive a `store` that is a postgres:// URL.')
     if (!commitment.mayShow(transaction)) return
-    const ask = ++transaction.asks
+    const ask = seatOf(transaction).nextAsk()
     unit.spend(text.length + sizeOf(values))
     if (!chain.sql) {
       chain.sql = cluster.begin((root.trials?.conflicts ?? 0) >= SQL_ALONE_AFTER, chain.marks)
@@ -190,8 +190,8 @@ export class HandlerRequests {
     chain.askers ??= []
     chain.askers.push(transaction)
     // After the last handler has returned, it is the commit that meets any failure.
-    const isWanted = (): boolean => chain.isCurrent && chain.phase === 'running'
-    const inHand = (): Transaction => (transaction.settled ? root : transaction)
+    const isWanted = (): boolean => chain.isCurrent && hasHandlers(chain.root.phase)
+    const inHand = (): Transaction => (transaction.hasEnded ? root : transaction)
     chain.sql
       .query({ text, values, maxBytes: root.keyword.maxUnit - unit.bytes }, root.whyOnce !== undefined)
       .finally(() => chain.askers?.shift())
@@ -224,12 +224,12 @@ export class HandlerRequests {
   ): void {
     const chain = transaction.chain as Chain
     // Once its handler has ended, an answer can have had no effect on the unit.
-    const isWanted = (): boolean => chain.isCurrent && transaction.seating !== undefined
+    const isWanted = (): boolean => chain.isCurrent && transaction.seat !== undefined
     this.reads.add({
       question,
       answered: ([value, stamp]) => {
         try {
-          if (isWanted()) transaction.seating?.answer(transaction.run, ask, take(value, stamp), stamp)
+          if (isWanted()) transaction.seat?.answer(ask, take(value, stamp), stamp)
         } catch (error) {
           this.machine.commitment.threw(transaction, error)
         }
@@ -240,5 +240,10 @@ export class HandlerRequests {
 }
 
 function answer(transaction: Transaction, ask: number, value: Encoded): void {
-  transaction.seating?.answer(transaction.run, ask, value)
+  transaction.seat?.answer(ask, value)
+}
+
+/** A request is served only while its handler has its seat. */
+function seatOf({ seat }: Transaction): Seat {
+  return seat as Seat
 }

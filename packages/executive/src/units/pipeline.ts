@@ -62,6 +62,13 @@ export class Pipeline {
   private toldAt = -Infinity
   private sharedLength = 0
   private readonly failed = new Set<number>()
+  private readonly cursors = new WeakMap<object, PipelineCursor>()
+
+  cursorOf(copy: object): PipelineCursor {
+    const cursor = this.cursors.get(copy) ?? new PipelineCursor()
+    this.cursors.set(copy, cursor)
+    return cursor
+  }
 
   /** Whether runs are reading ahead, so that a stale unit would mislead them. */
   get isFollowed(): boolean {

@@ -95,7 +95,7 @@ export class Reserving {
     if (this.isGranting) return
     this.isGranting = true
     for (let next = this.reservations.next(); next; next = this.reservations.next()) {
-      if (next.owner.chain) this.onGranted(next.owner)
+      if (next.owner.phase === 'awaiting commit') this.onGranted(next.owner)
       else this.resume(next.owner)
     }
     this.isGranting = false
@@ -135,7 +135,7 @@ export class Reserving {
     if (obstacle) {
       root.tried().hasQueued = true
       this.wait(root)
-      this.pipeline.after(obstacle, () => root.settled || this.resume(root))
+      this.pipeline.after(obstacle, () => root.hasEnded || this.resume(root))
     } else if (reservation && (trials?.refusals ?? 0) >= CLUSTER_HOLD_AFTER)
       this.holdInCluster(root, reservation.footprint)
     else this.start(root)
@@ -185,7 +185,7 @@ export class Reserving {
       clock.read()
       this.machine.loop.advanceSoon()
       for (const id of footprint.records.keys()) this.reservations.learn(id, undefined)
-      if (root.settled) cluster.release(rank)
+      if (root.hasEnded) cluster.release(rank)
       else this.start(root)
     }
     // If the hold fails, run anyway: the worst outcome is one more conflict.
@@ -204,7 +204,11 @@ export class Reserving {
     // One that was turned away at its dispatch is resumed once its seat has been taken back.
     if (root.task.state !== 'suspended') return
     this.stopWaiting(root)
-    if (isStopping) terminator.abort(root, closedError(root))
-    else scheduler.resume(root.task, clock.now, root.reservation !== undefined)
+    if (isStopping) {
+      terminator.abort(root, closedError(root))
+      return
+    }
+    root.moveTo('queued')
+    scheduler.resume(root.task, clock.now, root.reservation !== undefined)
   }
 }

@@ -2,6 +2,7 @@ import type { Task } from '@tpos/kernel'
 import { TposError } from '@tpos/protocol'
 import type { SqlSession } from '@tpos/store'
 import type { Machine } from '../machine.js'
+import { hasHandlers } from '../transaction/phase.js'
 import type { Transaction } from '../transaction/transaction.js'
 import type { Chain, Member } from './chain.js'
 
@@ -63,7 +64,7 @@ export class SqlLockups {
       if (!chain || !holders) continue
       const tasks = holders.flatMap(handlersOf).map(({ task }) => task)
       for (const asker of new Set(chain.askers)) {
-        if (asker.settled) continue
+        if (asker.hasEnded) continue
         blockers.set(asker, holders)
         awaited.set(asker.task, [...(awaited.get(asker.task) ?? []), ...tasks])
       }
@@ -100,7 +101,7 @@ export class SqlLockups {
     this.restarts.set(root, (this.restarts.get(root) ?? 0) + 1)
     this.machine.terminator.restart(root)
     // It keeps the attempts that it has for lost copies.
-    root.tried().restarts--
+    root.restarts--
   }
 
   /** The running chains that a session waits for, or nothing if a session that it waits for will end by itself. */
@@ -119,7 +120,7 @@ export class SqlLockups {
 
   private runningChainOf(session: SqlSession): Chain | undefined {
     const chain = this.chains.get(session)
-    return chain?.isCurrent && chain.phase === 'running' ? chain : undefined
+    return chain?.isCurrent && hasHandlers(chain.root.phase) ? chain : undefined
   }
 }
 

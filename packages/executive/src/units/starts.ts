@@ -25,6 +25,7 @@ export class Starts {
       contention.hasForecast && !transaction.reservation ? contention.footprintOf(transaction) : undefined
     if (footprint) this.holds++
     if (footprint && !this.reserving.reserveAtStart(transaction, footprint)) {
+      transaction.moveTo('awaiting records')
       if (this.diverted.push(transaction) === 1) this.machine.loop.advanceSoon()
       return false
     }
@@ -39,7 +40,7 @@ export class Starts {
     if (this.diverted.length === 0) return
     const { scheduler, clock } = this.machine
     for (const transaction of this.diverted.splice(0)) {
-      if (transaction.settled) continue
+      if (transaction.hasEnded) continue
       scheduler.recall(transaction.task, clock.now)
       scheduler.suspend(transaction.task, clock.now)
       if (transaction.reservation?.isGranted) this.reserving.resume(transaction)

@@ -1,0 +1,11 @@
+/** Why a copy is gone. */
+export interface Fault {
+  readonly code: 'CRASHED' | 'OUT_OF_CORE'
+  /** Completes "its copy was lost: …". */
+  readonly how: string
+  readonly cause?: unknown
+  /** The run that did it, which may have ended long ago. 0: code that belongs to no transaction. Absent: unknown. */
+  readonly culprit?: number | undefined
+  /** The culprit is beyond doubt, though it is no longer in progress. */
+  readonly certain?: boolean
+}

@@ -1,0 +1,53 @@
+import type { Encoded, TposError } from '@tpos/protocol'
+import type { Seat, Transaction } from '../transaction/transaction.js'
+
+/** What a seat asks of the copy that it is in. */
+interface Holder {
+  answer(run: number, ask: number, value: Encoded, stamp: number | undefined): void
+  evict(seat: TakenSeat, reason: TposError): boolean
+  noticeStarts(): void
+  recall(): void
+}
+
+/** One run of a transaction in one copy. */
+export class TakenSeat implements Seat {
+  run = 0
+  /** When its timeout falls. Set once the host has noticed that the handler started. */
+  expiresAt: number | undefined = undefined
+  private asks = 0
+
+  constructor(
+    readonly transaction: Transaction,
+    private readonly holder: Holder,
+  ) {}
+
+  /** False once the run has ended, been stopped or been taken back. */
+  get isTaken(): boolean {
+    return this.transaction.seat === this
+  }
+
+  /** The copy has claimed the run, or has said something of it. */
+  start(): void {
+    if (this.transaction.phase === 'sent') this.transaction.moveTo('running')
+  }
+
+  nextAsk(): number {
+    return ++this.asks
+  }
+
+  answer(ask: number, value: Encoded, stamp?: number): void {
+    this.holder.answer(this.run, ask, value, stamp)
+  }
+
+  evict(reason: TposError): boolean {
+    return this.holder.evict(this, reason)
+  }
+
+  noticeStarts(): void {
+    this.holder.noticeStarts()
+  }
+
+  recall(): void {
+    this.holder.recall()
+  }
+}
