@@ -20,7 +20,11 @@ export async function startWith(options) {
   }
   const logger = Object.fromEntries(['debug', 'info', 'warn', 'error'].map((level) => [level, keep(level)]))
   const tp = await createExecutive({ cpus: 2, core: '1GiB', logger, ...options })
-  onTestFinished(() => tp.close({ grace: 0 }))
+  onTestFinished(async () => {
+    await tp.close({ grace: 0 })
+    const bug = logs.find(({ message }) => message.includes('a bug in tpos'))
+    if (bug) throw bug.err
+  })
   const logged = (text) =>
     new Promise((resolve) => {
       const check = () => logs.some(({ message }) => message.includes(text)) && resolve()
