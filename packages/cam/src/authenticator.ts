@@ -1,3 +1,4 @@
+// Decides who a remote caller is.
 import { checks, messageOf, show } from '@tpos/protocol'
 import { CamError } from './errors.js'
 import type { Authenticate, Credentials, Identity } from './identity.js'

@@ -1,3 +1,4 @@
+// Counts failed logons, and locks out the users and addresses that have too many.
 import { createHash } from 'node:crypto'
 import { CamError } from './errors.js'
 import type { Credentials, Identity } from './identity.js'

@@ -1,3 +1,4 @@
+// The rules of an open session, as a pure state machine.
 import { MiB, utf8Length } from '@tpos/protocol'
 import { Kind, MAX_CODE, MAX_TELEGRAM_BYTES, readNumber } from './frames.js'
 import type { Path } from './path.js'

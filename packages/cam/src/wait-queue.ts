@@ -1,3 +1,4 @@
+// Keeps the calls that cannot end yet, such as a `receive` with nothing to receive.
 import { CamError } from './errors.js'
 import { type WaitLimits, watchLimits } from './wait-limits.js'
 

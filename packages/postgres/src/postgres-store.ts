@@ -1,3 +1,4 @@
+// Implements the store's interface by passing each request to the store's thread.
 import { badConfig, type TposError } from '@tpos/protocol'
 import {
   type Cluster,
