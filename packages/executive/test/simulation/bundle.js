@@ -22,6 +22,7 @@ export async function bundle(race) {
     format: 'esm',
     target: 'node20',
     splitting: false,
+    loader: { '.sql': 'text' },
     removeNodeProtocol: false,
     silent: true,
     esbuildPlugins: race ? [plugin] : [],

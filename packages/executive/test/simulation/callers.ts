@@ -20,10 +20,14 @@ export class Callers {
   ) {}
 
   call(life: Life, subject: Subject): void {
+    const { dice, scenario } = this.world
     const request = this.request(this.newOrRepeated())
     const { plan } = request
-    const options = { ...this.termsOf(request), ...this.waysToStop(life), ...this.listeners() }
-    this.follow(life, `call ${plan.id}`, request, subject.call(plan.keyword, inputOf(plan), options))
+    const transferred = scenario.has.once && !plan.key && dice.chance(0.1) ? new ArrayBuffer(8) : undefined
+    const input = transferred ? { ...inputOf(plan), transferred } : inputOf(plan)
+    const transfer = transferred && [transferred]
+    const options = { ...this.termsOf(request), ...this.waysToStop(life), ...this.listeners(), transfer }
+    this.follow(life, `call ${plan.id}`, request, subject.call(plan.keyword, input, options))
   }
 
   submit(life: Life, subject: Subject): void {

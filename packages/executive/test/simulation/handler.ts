@@ -17,7 +17,7 @@ export interface Witness extends Sight {
 
 /** The one handler of every keyword. It carries out a plan, and checks what a handler is promised. */
 export class Handler {
-  /** Of handlers with `rerun: false`, for each plan and request. */
+  /** Of handlers with `rerun: false` or transferred input, for each plan and request. */
   private readonly starts = new Map<string, number>()
 
   constructor(
@@ -25,13 +25,13 @@ export class Handler {
     private readonly plans: Plans,
   ) {}
 
-  readonly run = (input: { plan: string } | undefined, tx: Tx<string | undefined>): unknown => {
+  readonly run = (input: { plan: string; transferred?: unknown } | undefined, tx: Tx<string | undefined>): unknown => {
     const id = tx.state ?? input?.plan
     if (id === undefined) return 'well'
     const plan = this.plans.get(id)
     const sight: Sight = { plan: id, reads: [] }
     this.world.journal.note(`start ${id}`, plan.keyword)
-    if (isOnce(plan)) this.countStart(plan, tx)
+    if (isOnce(plan) || input?.transferred) this.countStart(plan, tx)
     return plan.steps.length === 0 ? this.end(plan, sight, tx) : this.takeSteps(plan, sight, tx)
   }
 
@@ -51,7 +51,7 @@ export class Handler {
     const name = `${plan.id} ${tx.context}`
     const starts = (this.starts.get(name) ?? 0) + 1
     this.starts.set(name, starts)
-    if (starts > 1 + plan.family.retries) this.world.journal.fail(`${plan.id} has \`rerun: false\`, and started twice`)
+    if (starts > 1 + plan.family.retries) this.world.journal.fail(`${plan.id} may run only once, and started twice`)
   }
 
   private async takeSteps(plan: Plan, sight: Sight, tx: Tx<unknown>): Promise<unknown> {
@@ -93,7 +93,9 @@ export class Handler {
           tx.submit(step.plan.keyword, inputOf(step.plan), { delay: step.delayMs, key: step.plan.key })
           break
         case 'spawn': {
+          const read = step.meanwhile && tx.get('lists', step.meanwhile)
           const member = tx.spawn(step.plan.keyword, inputOf(step.plan))
+          if (step.meanwhile) see(step.meanwhile, await read)
           if (step.isAwaited) sight.reads.push(...((await member) as Sight).reads)
         }
       }

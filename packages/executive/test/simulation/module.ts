@@ -1,7 +1,10 @@
 import { Handlers } from '@tpos/copy'
+import type { KeywordSettings } from '@tpos/processor'
 import type { Handler } from './handler.js'
 import type { ProcessorPlan } from './scenario.js'
 import type { Versions } from './simulated-copy.js'
+
+export const VERSIONS = ['whole', 'more urgent', 'without its spare keyword', 'broken'] as const
 
 /** The module of one simulated processor, of which a reload may find another version. */
 export class Module implements Versions {
@@ -15,16 +18,18 @@ export class Module implements Versions {
     this.whole = this.deployed = this.build(Object.keys(plan.keywords))
   }
 
-  deploy(version: 'whole' | 'without its spare keyword' | 'broken'): void {
+  deploy(version: (typeof VERSIONS)[number]): void {
+    const names = Object.keys(this.plan.keywords)
     if (version === 'whole') this.deployed = this.whole
     else if (version === 'broken') this.deployed = undefined
-    else this.deployed = this.build(Object.keys(this.plan.keywords).filter((name) => !name.startsWith('SPARE')))
+    else if (version === 'more urgent') this.deployed = this.build(names, { priority: 95, bypass: 0 })
+    else this.deployed = this.build(names.filter((name) => !name.startsWith('SPARE')))
   }
 
-  private build(names: string[]): Handlers {
+  private build(names: string[], changes?: KeywordSettings): Handlers {
     const { name, keywords } = this.plan
     const { run } = this.handler
-    const own = Object.fromEntries(names.map((keyword) => [keyword, { ...keywords[keyword], run }]))
+    const own = Object.fromEntries(names.map((keyword) => [keyword, { ...keywords[keyword], ...changes, run }]))
     return new Handlers({ name, keywords: name === 'p0' ? { ...own, $SHUTDOWN: run } : own })
   }
 }

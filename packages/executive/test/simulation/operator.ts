@@ -1,7 +1,7 @@
 import type { Callers } from './callers.js'
 import type { Failure, Ledger } from './ledger.js'
 import { Life } from './life.js'
-import type { Module } from './module.js'
+import { type Module, VERSIONS } from './module.js'
 import type { Subject } from './subject.js'
 import type { World } from './world.js'
 
@@ -72,7 +72,7 @@ export class Operator {
     const { dice } = this.world
     const module = dice.pick(this.modules)
     const { name } = module.plan
-    const version = dice.pick(['whole', 'whole', 'without its spare keyword', 'broken'] as const)
+    const version = dice.pick(VERSIONS)
     module.deploy(version)
     this.life.track(`reload ${name}, ${version}`, subject.reload(name), () => {}, this.explained)
   }

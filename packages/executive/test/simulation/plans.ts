@@ -5,7 +5,8 @@ export type Step =
   | { readonly verb: 'append' | 'read'; readonly list: string }
   | { readonly verb: 'scan' | 'yield' | 'progress' | 'message' | 'mail' }
   | { readonly verb: 'sleep'; readonly ms: number }
-  | { readonly verb: 'spawn'; readonly plan: Plan; readonly isAwaited: boolean }
+  /** `meanwhile` is a list whose read is still under way at the spawn. */
+  | { readonly verb: 'spawn'; readonly plan: Plan; readonly isAwaited: boolean; readonly meanwhile?: string }
   | { readonly verb: 'submit'; readonly plan: Plan; readonly delayMs: number }
 
 /** One run of a handler: the root of a unit, or a member. */
@@ -125,7 +126,8 @@ export class Plans {
       return { verb, plan: this.maybeKeyed(this.root(family, depth + 1, false)), delayMs: this.delayMs() }
     if (verb !== 'spawn') return { verb }
     const member = this.add(family, this.keyword(), root.id)
-    return { verb, plan: this.fill(member, root, depth + 1), isAwaited: dice.chance(0.7) }
+    const meanwhile = dice.chance(0.2) ? dice.pick(scenario.lists) : undefined
+    return { verb, plan: this.fill(member, root, depth + 1), isAwaited: dice.chance(0.7), meanwhile }
   }
 
   private add(family: Family, keyword: string, unit?: string): Plan {

@@ -105,6 +105,7 @@ class Run {
       [when(has.conversations, 4), (subject) => callers.converse(operator.life, subject)],
       [when(has.jobs || has.sequences, 3), (subject) => callers.attendToJob(operator.life, subject)],
       [0.2, awaitRoom],
+      [0.3, (subject) => subject.inspect()],
       [when(has.cancels, 0.7), (subject) => operator.cancelAsMaster(subject)],
       [when(has.pauses, 1.5), (subject) => operator.steer(subject)],
       [when(has.reloads, 1), (subject) => operator.reload(subject)],

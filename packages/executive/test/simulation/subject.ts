@@ -1,5 +1,5 @@
 // The only file that knows the executive's members by name.
-import { type CallOptions, type CheckedCallOptions, Executive, type Logger, readConfig } from '@tpos/executive'
+import { type CallOptions, type CheckedCallOptions, Executive, inspect, type Logger, readConfig } from '@tpos/executive'
 import type { Link, LinkListener, Time } from '@tpos/link'
 import type { Store } from '@tpos/store'
 import type { Dice } from './dice.js'
@@ -55,6 +55,7 @@ function verbsOf(executive: Executive) {
     keywords: () => catalog.processors.flatMap(({ routes }) => routes.map(({ fullName }) => fullName)),
     lastTransaction: () => scheduler.counts.received,
     ready: () => executive.ready(),
+    inspect: () => inspect(executive, { limit: 100 }),
     stats: () => executive.stats(),
     close: (grace: number) => executive.close({ grace }),
   }
