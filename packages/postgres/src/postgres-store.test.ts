@@ -4,8 +4,9 @@ import { root } from '../../../test/support/executive.js'
 import { client, newSchema, psql } from '../../../test/support/postgres.js'
 import { conformance } from '../../store/test/conformance.js'
 import { readAddress } from './address.js'
-import { MIGRATIONS, migrate } from './migrations.js'
+import { migrate } from './migrations.js'
 import { PostgresStore } from './postgres-store.js'
+import { MIGRATIONS } from './sql/formats.js'
 
 const at = (url) => (retention) =>
   new PostgresStore({ address: readAddress(url), retention, entry: join(root, 'dist/postgres-thread.cjs') })
