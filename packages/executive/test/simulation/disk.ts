@@ -4,17 +4,13 @@ import { migrate } from '../../../store/src/sqlite/migrations.js'
 import { RecordReads } from '../../../store/src/sqlite/record-reads.js'
 
 const SQLITE_IOERR_FSYNC = 1034
-const TABLES = ['records', 'jobs', 'receipts', 'conversations', 'letters', 'sqlite_sequence']
+const TABLES = ['records', 'jobs', 'receipts', 'conversations', 'letters', 'sqlite_sequence', 'erased']
 
-export interface JobRow {
-  readonly id: string
-  readonly status: string
-  readonly key: string | null
-  readonly steps: number
-  readonly input: string
-  readonly state: string
-  readonly outcome: string
-}
+/** A cancellation erases the input and state of a job, and the checks need them. */
+const KEEP_ERASED = `
+  CREATE TABLE erased (text TEXT);
+  CREATE TRIGGER keep_erased AFTER UPDATE OF status ON jobs WHEN new.status = 'cancelled'
+    BEGIN INSERT INTO erased VALUES (old.input || old.state); END`
 
 /** A real SQLite database in memory, which outlives its executives and fails on demand. */
 export class Disk implements Database {
@@ -30,6 +26,7 @@ export class Disk implements Database {
 
   constructor() {
     migrate(this.db)
+    this.db.exec(KEEP_ERASED)
     this.reads = new RecordReads(this)
   }
 
@@ -66,8 +63,11 @@ export class Disk implements Database {
     return text ? JSON.parse(text) : undefined
   }
 
-  jobs(): JobRow[] {
-    return this.prepare('SELECT id, status, key, steps, input, state, outcome FROM jobs').all()
+  /** The jobs that have failed or been cancelled: the text of their input and state, and the error of one that failed. */
+  stoppedJobs(): { text: string; error: string | null }[] {
+    return this.prepare(
+      "SELECT input || state AS text, outcome AS error FROM jobs WHERE status = 'failed' UNION ALL SELECT text, NULL FROM erased",
+    ).all()
   }
 
   /** The jobs that have not ended, and the letters that nobody has acknowledged. */

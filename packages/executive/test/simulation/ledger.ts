@@ -133,22 +133,16 @@ export class Ledger {
   /** Jobs, next steps and letters follow from a unit if and only if it committed. */
   private auditEffects(committed: ReadonlySet<string>): void {
     const { journal, disk } = this.world
-    const jobs = disk.jobs()
-    for (const { status, outcome } of jobs) {
-      const error = status === 'failed' ? restoreError(outcome) : undefined
+    const stopped = disk.stoppedJobs()
+    for (const job of stopped) {
+      const error = job.error ? restoreError(job.error) : undefined
       if (error && !sightIn(error)) this.mustBeExplained(error)
     }
-    // A cancellation erases a job's input and state.
-    const hasStopped = ({ id, key }: Plan, isLaterStep: boolean): boolean =>
-      jobs.some((job) =>
-        job.status === 'cancelled'
-          ? (isLaterStep && job.steps > 0) || job.key === key
-          : job.status === 'failed' && (job.input + job.state).includes(`"${id}"`),
-      )
+    const hasStopped = ({ id }: Plan): boolean => stopped.some(({ text }) => text.includes(`"${id}"`))
     const follows = (effect: Plan, cause: string, how: 'submit' | 'next' | 'ask'): void => {
       if (committed.has(effect.id) && !committed.has(cause) && effect.key === undefined)
         journal.fail(`${effect.id} committed, and ${cause}, which leads to it, did not`)
-      if (how !== 'ask' && committed.has(cause) && !committed.has(effect.id) && !hasStopped(effect, how === 'next'))
+      if (how !== 'ask' && committed.has(cause) && !committed.has(effect.id) && !hasStopped(effect))
         journal.fail(`${cause} committed, and its job ${effect.id} was lost`)
     }
     for (const { id, unit, steps, ending, successor } of this.plans.all.values()) {

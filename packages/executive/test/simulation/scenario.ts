@@ -45,7 +45,7 @@ export function drawScenario(dice: Dice): Scenario {
   const features = [...draw(WORK, dice.pick([0.3, 0.6, 0.9])), ...draw(TROUBLE, dice.pick([0.15, 0.3, 0.6]))]
   const processors = Array.from({ length: dice.between(1, 3) }, (_, i) => drawProcessor(dice, i))
   const residents = processors.reduce((sum, { settings }) => sum + (settings.resident ?? 0), 0)
-  const isHot = dice.chance(0.3)
+  const isHot = dice.chance(0.22)
   return {
     has: Object.fromEntries(features) as Scenario['has'],
     options: {
@@ -59,7 +59,7 @@ export function drawScenario(dice: Dice): Scenario {
     lists: ['x', 'y', 'z', 'w'].slice(0, dice.between(1, 4)),
     isHot,
     sharesFile: dice.chance(0.7),
-    actions: isHot ? dice.between(40, 90) : dice.between(8, 45),
+    actions: isHot ? dice.between(35, 80) : dice.between(6, 34),
     gapMs: dice.pick([0.5, 2, 6]),
     messageMs: dice.pick([0.05, 0.3, 1]),
     syncMs: dice.pick([0.2, 1, 5]),
