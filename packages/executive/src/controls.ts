@@ -1,5 +1,6 @@
 import { isNiced } from '@tpos/kernel'
 import { badConfig, show, TposError } from '@tpos/protocol'
+import type { LiveProcessor } from './copies/live-processor.js'
 import type { Machine } from './machine.js'
 import { allTransactions } from './observe/inspection.js'
 import { followsKeyword, type Transaction } from './transaction/transaction.js'
@@ -31,7 +32,8 @@ export class Controls {
   /** It holds for the calls that wait, too, unless they have a priority of their own. */
   adjust(keyword: string, settings: { priority?: number | undefined; bypass?: number | undefined }): void {
     const { catalog, scheduler } = this.machine
-    const { scheduled, owner } = catalog.known(keyword)
+    const { scheduled } = catalog.known(keyword)
+    const owner = catalog.known(keyword).owner as LiveProcessor
     const wasNiced = isNiced(owner.processor)
     scheduler.adjust(scheduled, settings, followsKeyword)
     // A thread cannot take back a low priority of the operating system.

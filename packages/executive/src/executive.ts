@@ -1,9 +1,10 @@
 import { type Copy, type Driver, Scheduler, type Task } from '@tpos/kernel'
 import { type Service, takeOver } from '@tpos/link'
 import { checkOptions, checks, type Duration, type Gate, gate, TposError, toText } from '@tpos/protocol'
-import { authorize, type Principal } from './admission/authority.js'
+import { Batcher, type Commit, type Verdict } from '@tpos/store'
+import { authorize } from './admission/authority.js'
 import { InputSpace } from './admission/input-space.js'
-import { Keys, keyOf } from './admission/keys.js'
+import { Keys } from './admission/keys.js'
 import { Controls } from './controls.js'
 import { Catalog } from './copies/catalog.js'
 import type { LiveCopy } from './copies/live-copy.js'
@@ -20,25 +21,32 @@ import { ClusterWatch } from './jobs/cluster-watch.js'
 import { Doubts } from './jobs/doubts.js'
 import { JobVerbs } from './jobs/job-verbs.js'
 import { ResultWaiters } from './jobs/result-waiters.js'
-import type { Machine } from './machine.js'
 import { Mailboxes } from './mail/mailboxes.js'
 import { Observer } from './observe/observer.js'
 import { type Stats, takeStats } from './observe/stats.js'
 import { Trace } from './observe/trace.js'
 import type { Config } from './options.js'
-import {
-  type CallOptions,
-  type CheckedCallOptions,
-  checkCallOptions,
-  closedError,
-  encodeSent,
-  overloaded,
-} from './transaction/call.js'
+import { closedError, encodeSent, overloaded } from './transaction/call.js'
+import { type CallOptions, type CheckedCallOptions, checkCallOptions } from './transaction/call-options.js'
+import { keyOf } from './transaction/key.js'
+import type { Principal } from './transaction/principal.js'
+import type { Authorize, Route } from './transaction/route.js'
 import { Terminator } from './transaction/terminator.js'
-import { type Route, Transaction } from './transaction/transaction.js'
+import { Transaction } from './transaction/transaction.js'
+import type { Chain } from './units/chain.js'
 import { Chains } from './units/chains.js'
 import { Commitment } from './units/commitment.js'
+import { Conflicts } from './units/conflicts.js'
+import { Contests } from './units/contests.js'
+import { Effects } from './units/effects.js'
 import { HandlerRequests } from './units/handler-requests.js'
+import { HostedReads } from './units/hosted-reads.js'
+import { Pipeline } from './units/pipeline.js'
+import { Reserving } from './units/reserving.js'
+import { Starts } from './units/starts.js'
+import { Statements } from './units/statements.js'
+import { UnitEnds } from './units/unit-ends.js'
+import { Verdicts } from './units/verdicts.js'
 
 export interface CloseOptions {
   /** How long admitted work may go on. Default `'30s'`. */
@@ -49,7 +57,7 @@ const DEFAULT_GRACE_MS = 30_000
 const RESOLVED = Promise.resolve()
 
 /** Drives the kernel with real threads and the clock: admit, allocate, dispatch, run, commit, reply. */
-export class Executive implements Machine {
+export class Executive {
   readonly store = this.config.store
   readonly logger = this.config.logger
   readonly chance = this.config.chance
@@ -61,6 +69,39 @@ export class Executive implements Machine {
   readonly terminator: Terminator = new Terminator(this)
   readonly catalog: Catalog = new Catalog(this)
   readonly chains: Chains = new Chains(this)
+  readonly contests = new Contests()
+  readonly pipeline = new Pipeline()
+  readonly reserving: Reserving = new Reserving(this)
+  readonly starts: Starts = new Starts(this)
+  readonly conflicts: Conflicts = new Conflicts(this)
+  readonly verdicts: Verdicts = new Verdicts(this)
+  readonly unitEnds: UnitEnds = new UnitEnds(this)
+  readonly hostedReads: HostedReads = new HostedReads(this)
+  readonly statements: Statements = new Statements(this)
+  readonly effects: Effects = new Effects(this)
+  readonly commits = new Batcher<Commit, Verdict>(
+    (units) => this.store.commit(units),
+    this.loop.wake,
+    this.store.commitsAtOnce,
+  )
+  readonly routes = this.catalog
+  readonly processors = this.catalog.processors
+  readonly promptExpiryMs = this.config.terminals.expiry
+  readonly mailBounds = { maxWaiting: this.config.terminals.maxMail, expiryMs: this.config.terminals.expiry }
+  readonly authorize: Authorize = (route, principal, from) => authorize(route, principal, from, this.logger)
+  readonly interruptWait = (root: Transaction, error: TposError): boolean => this.resultWaiters.interrupt(root, error)
+  readonly onGranted = (chain: Chain): void => this.commitment.order(chain)
+  readonly offer = (chain: Chain): void => this.commitment.offer(chain)
+  readonly turned = (terminal: string): void => this.onTurn?.(terminal)
+  readonly halt = (each: Transaction, reason: TposError, cpuMs?: number): boolean =>
+    this.chains.halt(each, reason, cpuMs)
+  readonly hasKeyword = (copy: Copy<Transaction>, { name }: Route): boolean =>
+    this.assigned.get(copy)?.version?.manifest.keywords.has(name) !== false
+  readonly units = {
+    halt: this.halt,
+    hasReservation: (root: Transaction): boolean => this.contests.reservationOf(root) !== undefined,
+    release: (root: Transaction): void => this.reserving.release(root),
+  }
   readonly handlerRequests: HandlerRequests = new HandlerRequests(this)
   readonly commitment: Commitment
   readonly claimer: Claimer = new Claimer(this)
@@ -111,9 +152,9 @@ export class Executive implements Machine {
   private constructor(readonly config: Config) {
     const { core, cpus, policy, maxTasks, maxBytes } = config
     this.scheduler = new Scheduler({ core, cpus, policy, maxTasks, maxBytes }, this.driver())
-    this.commitment = new Commitment(this, config.store)
+    this.commitment = new Commitment(this)
     this.jobVerbs = new JobVerbs(this, config.store)
-    this.doubts = new Doubts(this.clock, config.store, (unit) => this.commitment.commits.get(unit))
+    this.doubts = new Doubts(this.clock, config.store, (unit) => this.commits.get(unit))
     this.clusterWatch = config.store.cluster && new ClusterWatch(this, config.store.cluster)
     this.trace = config.trace === undefined ? undefined : new Trace(this, config.trace)
   }
@@ -160,7 +201,7 @@ export class Executive implements Machine {
     }
     const task = this.scheduler.admit(transaction.keyword.scheduled, transaction, now, terms)
     if (!task) throw overloaded(`${transaction.name} was refused`)
-    transaction.task = task
+    transaction.admitted(task)
     transaction.isTransferred = takeOver(transaction.input, transaction.movable, this.inputSpace.snapshot)
     this.terminator.watch(transaction)
     if (transaction.keyed) this.keys.enter(transaction)
@@ -218,7 +259,7 @@ export class Executive implements Machine {
       return
     }
     if (!this.commitment.isCongested) scheduler.run(this.clock.now)
-    this.commitment.starts.divert()
+    this.starts.divert()
     this.observer.passed(this.clock.now)
     for (const { seating } of this.copies) if (seating?.batch && scheduler.isOutranked(seating.copy)) seating.giveWay()
     if (this.room && this.hasRoom()) {

@@ -1,6 +1,5 @@
 export { checkMailbox, delay, type LogLevel, mailboxOfUser, type Service } from '@tpos/link'
-export { authorize, NOBODY, type Principal } from './admission/authority.js'
-export { keyOf } from './admission/keys.js'
+export { authorize } from './admission/authority.js'
 export { type CloseOptions, Executive } from './executive.js'
 export type { Chance } from './host/chance.js'
 export { type Logger, writeLog } from './host/logger.js'
@@ -23,12 +22,9 @@ export type { KeywordStats, Stats } from './observe/stats.js'
 export { TRACE_VERSION, type TraceHeader, type TraceLine } from './observe/trace.js'
 export type { Why } from './observe/why.js'
 export { type ExecutiveOptions, type ProcessorEntry, readConfig, type TerminalOptions } from './options.js'
-export {
-  type CallOptions,
-  type CheckedCallOptions,
-  closedError,
-  type Numbered,
-  SHARED_OPTIONS,
-} from './transaction/call.js'
+export { closedError } from './transaction/call.js'
+export { type CallOptions, type CheckedCallOptions, type Numbered, SHARED_OPTIONS } from './transaction/call-options.js'
 export { errorOf, hasEnded, notFound } from './transaction/job-ending.js'
-export type { Route } from './transaction/transaction.js'
+export { keyOf } from './transaction/key.js'
+export { NOBODY, type Principal } from './transaction/principal.js'
+export type { Route } from './transaction/route.js'

@@ -21,6 +21,6 @@ export class Conversations {
 
   /** Gives up a terminal's conversation. With `prompt`, does so only if that prompt is still the one that waits. */
   async drop(terminal: string, prompt?: string): Promise<void> {
-    if (await this.get(terminal)) await this.engine.commitment.commits.get({ dialog: { terminal, answers: prompt } })
+    if (await this.get(terminal)) await this.engine.commits.get({ dialog: { terminal, answers: prompt } })
   }
 }

@@ -1,35 +1,11 @@
-import { createHash } from 'node:crypto'
 import { ChurnMap, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { Batcher, type Cluster, type JobRecord, keyReused, type NewJob, type Verdict } from '@tpos/store'
 import type { Machine } from '../machine.js'
-import type { Keyed, Route, Transaction } from '../transaction/transaction.js'
+import type { Keyed } from '../transaction/key.js'
+import type { Transaction } from '../transaction/transaction.js'
 
 /** While another node has a key in hand. */
 const LOOK_AGAIN_MS = 25
-
-const digest = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 32)
-
-const byName = ([a]: [string, unknown], [b]: [string, unknown]): number => (a < b ? -1 : 1)
-
-/** Writes parsed JSON with the properties of each object in one order, and without those that are `undefined`. */
-function canonical(value: unknown): string {
-  if (typeof value !== 'object' || value === null) return JSON.stringify(value)
-  if (Array.isArray(value)) return `[${value.map(canonical)}]`
-  // An object with a property named like the codec's tag is stored as a list of pairs.
-  const { $tpos: tag, value: pairs } = value as { $tpos?: unknown; value: [string, unknown][] }
-  const fields = (tag === 'Object' ? pairs : Object.entries(value))
-    .filter(([, field]) => Object(field).$tpos !== 'Undefined')
-    .sort(byName)
-  return `${tag === 'Object' ? '$' : ''}{${fields.map(([name, field]) => `${JSON.stringify(name)}:${canonical(field)}`)}}`
-}
-
-/** A key gives its job's id, so one index serves both. Stores hold these: neither may ever be worked out differently. */
-export function keyOf(route: Route, user: string | undefined, key: string, input: string): Keyed {
-  return {
-    id: `k${digest(JSON.stringify([user ?? null, route.fullName.toUpperCase(), key]))}`,
-    fingerprint: digest(input && canonical(JSON.parse(input))),
-  }
-}
 
 interface Hold {
   readonly holder: object

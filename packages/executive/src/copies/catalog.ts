@@ -4,7 +4,7 @@ import { backoffMs } from '../host/backoff.js'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import type { Listing } from '../options.js'
-import type { Route } from '../transaction/transaction.js'
+import type { Route, RouteOwner } from '../transaction/route.js'
 import { watchFiles } from './file-watch.js'
 import { LiveProcessor, unavailable } from './live-processor.js'
 import { fullNameOf, limitsOf } from './settings.js'
@@ -24,10 +24,15 @@ export class Catalog {
   readonly processors: LiveProcessor[] = []
   /** The most input that any keyword takes. */
   maxInput = 0
+  private routeCount = 0
   private readonly keywords = new KeywordTable<Route>()
   private readonly absentees = new Map<Listing, Absentee>()
 
   constructor(private readonly machine: Machine) {}
+
+  nextRouteId(): number {
+    return this.routeCount++
+  }
 
   async open(): Promise<void> {
     const { listings, core, cpus } = this.machine.config
@@ -65,18 +70,18 @@ export class Catalog {
   }
 
   /** Whether or not it can be served now. A handler's own processor comes first, and needs no prefix. */
-  find(keyword: string, from?: LiveProcessor): Route | undefined {
-    const own = from?.listing.prefix ? this.keywords.find(from.listing.prefix + keyword) : undefined
+  find(keyword: string, from?: RouteOwner): Route | undefined {
+    const own = from?.prefix ? this.keywords.find(from.prefix + keyword) : undefined
     return own && own.owner === from ? own : this.keywords.find(keyword)
   }
 
   /** For durable work, which can wait until its processor loads. */
-  known(keyword: string, from?: LiveProcessor): Route {
+  known(keyword: string, from?: RouteOwner): Route {
     return this.find(keyword, from) ?? this.route(keyword)
   }
 
   /** Throws if the keyword cannot be served now. */
-  route(keyword: string, from?: LiveProcessor): Route {
+  route(keyword: string, from?: RouteOwner): Route {
     const route = this.find(keyword, from)
     if (route?.owner.outage) throw unavailable(keyword, route.owner.outage, route.quiet)
     if (route) return route

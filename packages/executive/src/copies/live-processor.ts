@@ -4,17 +4,17 @@ import { MiB, messageOf, show, TposError } from '@tpos/protocol'
 import { backoffMs } from '../host/backoff.js'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
-import { Meter, Stopwatch } from '../observe/meter.js'
 import type { Listing } from '../options.js'
 import { closedError } from '../transaction/call.js'
-import { followsKeyword, type Route, type Transaction } from '../transaction/transaction.js'
-import { Contention } from '../units/contention.js'
+import type { KeywordLimits } from '../transaction/keyword-limits.js'
+import type { Route, RouteOwner } from '../transaction/route.js'
+import { followsKeyword, type Transaction } from '../transaction/transaction.js'
 import { blame } from './blame.js'
 import type { Fault } from './fault.js'
 import { LiveCopy, loadFailed } from './live-copy.js'
 import { runawayBytes } from './memory-watch.js'
 import type { Seating } from './seating.js'
-import { DEFAULT_CORE, fullNameOf, type KeywordLimits } from './settings.js'
+import { DEFAULT_CORE, fullNameOf } from './settings.js'
 import type { Version } from './version.js'
 
 /** Calls wait through this many failed loads. After that they are refused until the next try is due. */
@@ -27,12 +27,11 @@ const MIN_STRAY_TIMEOUT_MS = 1000
 const SPARE_MS = 5000
 
 /** One processor as this executive runs it: loads its copies, and backs off when they do not load. */
-export class LiveProcessor {
+export class LiveProcessor implements RouteOwner {
+  readonly prefix = this.listing.prefix
   readonly name: string
   readonly processor: Processor<Transaction>
   routes: Route[] = []
-  /** Runs while its waiters lack more than a CPU. */
-  readonly starvation = new Stopwatch()
   readonly isolation: 'thread' | 'process'
   /** Set while calls are refused. */
   outage: TposError | undefined
@@ -248,8 +247,8 @@ export class LiveProcessor {
       index: this.slots.length,
       owner: this,
       scheduled,
-      meter: new Meter(),
-      contention: new Contention(),
+      id: this.machine.catalog.nextRouteId(),
+      active: 0,
     }
     this.slots.push(route)
     return route

@@ -4,8 +4,9 @@ import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import { channels } from '../observe/events.js'
 import { closedError } from '../transaction/call.js'
+import type { KeywordLimits } from '../transaction/keyword-limits.js'
 import type { LiveProcessor } from './live-processor.js'
-import { fullNameOf, type KeywordLimits, limitsOf } from './settings.js'
+import { fullNameOf, limitsOf } from './settings.js'
 import { type Probe, Version } from './version.js'
 
 /** The scheduler has planned core by these. */
@@ -100,7 +101,7 @@ export class Reloader {
     this.machine.catalog.checkFree(owner, names)
     const awaited = this.machine.resultWaiters.awaitedKeywords()
     const busy = owner.routes.find(
-      ({ fullName, meter }) => (meter.active > 0 || awaited.has(fullName)) && !names.includes(fullName),
+      ({ fullName, active }) => (active > 0 || awaited.has(fullName)) && !names.includes(fullName),
     )
     if (busy)
       throw badConfig(

@@ -53,7 +53,7 @@ export class Seating {
   dispatch(tasks: readonly Task<Transaction>[]): void {
     const batch: Batch = []
     const movable: ArrayBuffer[] = []
-    const { commitment } = this.machine
+    const { starts, pipeline } = this.machine
     let modes = 0
     this.batch = []
     this.dispatchedAt = this.machine.clock.now
@@ -64,7 +64,7 @@ export class Seating {
         batch.push(transaction.seat.run, RESUME, id, '', undefined)
         continue
       }
-      if (!commitment.starts.allow(transaction)) continue
+      if (!starts.allow(transaction)) continue
       const seat = new TakenSeat(transaction, this)
       transaction.seat = seat
       transaction.moveTo('sent')
@@ -83,7 +83,7 @@ export class Seating {
       )
     }
     if (!this.knowsFile) this.showFile()
-    if (modes & Mode.readsAhead) this.link.send(commitment.pipeline.newsFor(commitment.pipeline.cursorOf(this.copy)))
+    if (modes & Mode.readsAhead) this.link.send(pipeline.newsFor(this.copy))
     if (this.isCrowded) this.machine.clock.hurry('crowded')
     this.link.board[Slot.giveWay] = 0
     this.link.board[Slot.mayLinger] = Number(
@@ -100,12 +100,12 @@ export class Seating {
 
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
     const transaction = this.take(run)
-    if (transaction) this.machine.commitment.returned(transaction, cpuMs, result, messages)
+    if (transaction) this.machine.unitEnds.returned(transaction, cpuMs, result, messages)
   }
 
   request(run: number, request: Request): void {
-    const transaction = this.heardFrom(run)
-    if (transaction) this.machine.handlerRequests.serve(transaction, request)
+    const seat = this.heardFrom(run)
+    if (seat) this.machine.handlerRequests.serve(seat.transaction, seat, request)
   }
 
   /** Answers that come together go in one message. */
@@ -136,12 +136,12 @@ export class Seating {
 
   report(report: Extract<Report, { type: 'failed' | 'progress' | 'wake' | 'stopped' }>): void {
     if (report.type === 'stopped') this.stopped(report.run)
-    const transaction = report.type === 'failed' ? this.take(report.run) : this.heardFrom(report.run)
+    const transaction = report.type === 'failed' ? this.take(report.run) : this.heardFrom(report.run)?.transaction
     if (!transaction) return
     if (report.type === 'failed' && report.isInResult) transaction.root.hasBadResult = true
-    if (report.type === 'failed') this.machine.commitment.threw(transaction, unpackError(report.error), report.cpuMs)
+    if (report.type === 'failed') this.machine.unitEnds.threw(transaction, unpackError(report.error), report.cpuMs)
     else if (report.type !== 'progress') this.machine.scheduler.wake(transaction.task, this.machine.clock.now)
-    else if (this.machine.commitment.mayShow(transaction, report.hasReadAhead)) transaction.progress(report.value)
+    else if (this.machine.conflicts.mayShow(transaction, report.hasReadAhead)) transaction.progress(report.value)
   }
 
   /** Starts the timeouts of handlers that have begun. Being noticed late, they may end a tick late, never early. */
@@ -213,10 +213,10 @@ export class Seating {
     this.stopping.delete(run)
   }
 
-  private heardFrom(run: number): Transaction | undefined {
+  private heardFrom(run: number): TakenSeat | undefined {
     const seat = this.runs.get(run)
     seat?.start()
-    return seat?.transaction
+    return seat
   }
 
   /** A handler has ended. Gives its transaction, unless that had been stopped. */

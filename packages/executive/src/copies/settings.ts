@@ -1,4 +1,5 @@
 // Works out what holds for each keyword, from its module's settings and those of the site that lists the module.
+
 import {
   isService,
   KEYWORD_SETTINGS,
@@ -8,6 +9,7 @@ import {
   type Settings,
 } from '@tpos/link'
 import { badConfig, checkOptions, checks, MiB, show } from '@tpos/protocol'
+import type { KeywordLimits } from '../transaction/keyword-limits.js'
 
 export const SITE_SETTINGS = { keywords: checks.object, ...PROCESSOR_SETTINGS }
 
@@ -16,20 +18,6 @@ const DEFAULT_TIMEOUT_MS = 30_000
 const DEFAULT_MAX_BYTES = 16 * MiB
 const DEFAULT_MAX_UNIT = 64 * MiB
 const DEFAULT_BACKOFF_MS = 1000
-
-/** All that holds for one keyword. */
-export interface KeywordLimits extends KeywordSettings {
-  /** As the module spells it, without the site's prefix. */
-  readonly name: string
-  readonly timeout: number
-  readonly maxInput: number
-  readonly maxOutput: number
-  readonly maxUnit: number
-  readonly rerun: boolean
-  readonly retries: number
-  readonly backoff: number
-  readonly quiet: boolean
-}
 
 /** The keyword as callers spell it. A service has no prefix, since a site has one of each. */
 export function fullNameOf(prefix: string, keyword: string): string {

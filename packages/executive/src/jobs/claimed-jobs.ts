@@ -85,14 +85,15 @@ export class ClaimedJobs {
   }
 
   /** Once its unit has `sql` under way, the mark goes through that. */
-  async markStart(transaction: JobTransaction, sql?: SqlSession): Promise<void> {
+  async markStart(root: Transaction, sql?: SqlSession): Promise<void> {
+    const transaction = root as JobTransaction
     const { id, lease } = transaction.job
-    const { commitment, terminator } = this.machine
+    const { commits, terminator } = this.machine
     try {
       transaction.isMarked = true
       const isHeld = sql
         ? await sql.markStart(transaction.job)
-        : (await commitment.commits.get({ change: { id, lease, to: 'started' } })) === 'committed'
+        : (await commits.get({ change: { id, lease, to: 'started' } })) === 'committed'
       if (!isHeld) throw jobCancelled(transaction.name)
     } catch (error) {
       transaction.isMarked = false
@@ -155,12 +156,9 @@ export class ClaimedJobs {
       const route = machine.catalog.known(job.keyword)
       transaction = new JobTransaction(machine, route, job)
       const terms = { priority, user, exempt: true }
-      transaction.task = machine.scheduler.admit(
-        route.scheduled,
-        transaction,
-        machine.clock.read(),
-        terms,
-      ) as Task<Transaction>
+      transaction.admitted(
+        machine.scheduler.admit(route.scheduled, transaction, machine.clock.read(), terms) as Task<Transaction>,
+      )
     } catch (error) {
       // A reload may have removed its keyword since it was claimed.
       const change: JobChange = machine.catalog.find(job.keyword)
@@ -205,9 +203,9 @@ export class ClaimedJobs {
 
   /** Keeps at it while the store is down. If the executive closes first, the job counts as caught in a crash. */
   private async record(job: Job, change: JobChange, transaction?: JobTransaction): Promise<void> {
-    const { commitment, resultWaiters } = this.machine
+    const { commits, resultWaiters } = this.machine
     const { id, keyword, steps } = job
-    const commit = (): Promise<Verdict | undefined> => commitment.commits.get({ change }).catch(() => undefined)
+    const commit = (): Promise<Verdict | undefined> => commits.get({ change }).catch(() => undefined)
     let verdict = await commit()
     for (let failures = 1; !verdict && !this.machine.closing.isStopping; failures++) {
       verdict = await this.machine.clock.sleep(storeBackoffMs(failures)).then(commit)

@@ -1,11 +1,10 @@
 import type { Timer } from '@tpos/link'
 import { messageOf, show } from '@tpos/protocol'
 import { type Job, type Lane, SUSPECT_AFTER_CRASHES } from '@tpos/store'
-import type { LiveProcessor } from '../copies/live-processor.js'
 import { storeBackoffMs } from '../host/backoff.js'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
-import type { Route } from '../transaction/transaction.js'
+import type { Route, RouteOwner } from '../transaction/route.js'
 import { hasFreeSeat } from './free-seats.js'
 import type { JobTransaction } from './job-transaction.js'
 import { Lanes } from './lanes.js'
@@ -236,7 +235,7 @@ export class Claimer {
     return route !== undefined && this.hasFreeSeat(route.owner)
   }
 
-  private hasFreeSeat({ processor }: LiveProcessor): boolean {
+  private hasFreeSeat({ processor }: RouteOwner): boolean {
     const { catalog, scheduler, config } = this.machine
     return hasFreeSeat(processor, catalog.processors, scheduler, config.cpus)
   }

@@ -1,3 +1,4 @@
+import { type Encoded, MiB, TposError, toText } from '@tpos/protocol'
 import { type Commit, type JobRecord, readReceipt, type Store, type Verdict } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
 
@@ -6,6 +7,8 @@ const REQUEST = /^t[0-9a-z]{35}$/
 /** A write's receipt, and the number of the terminal's request that it was for. */
 const MAX_CAUSES = 2
 const LOOK_AGAIN_MS = 50
+/** The results of calls in doubt are kept up to this length, together. */
+const MAX_DOUBTED_LENGTH = 16 * MiB
 
 /**
  * The id for an `IN_DOUBT` in a cluster. After the job's id it names what might still store that job: the receipt of
@@ -18,13 +21,36 @@ export const jobIdOf = (id: string): string => (id.includes(MARK) ? id.slice(0, 
 /** Nothing for the row that `Doubts.bar` leaves, which stands for no job. */
 export const unlessVoid = (job: JobRecord | undefined): JobRecord | undefined => (job?.keyword === '' ? undefined : job)
 
-/** Makes sure that a job which is not in the store now never will be. */
+/** Gives out the ids of commits in doubt, and later makes sure that a job which is not in the store by then never will be. */
 export class Doubts {
+  /** What calls in doubt would have returned, which the store does not keep. */
+  private readonly results = new Map<string, string>()
+  private resultsLength = 0
+
   constructor(
     private readonly clock: Pick<Clock, 'sleep'>,
     private readonly store: Pick<Store, 'cluster' | 'didCommit'>,
     private readonly commit: (unit: Commit) => Promise<Verdict>,
   ) {}
+
+  /** Gives the error of a failed commit to one of its calls. `unit` is its job's id, or else its place in the commit. */
+  errorFor(error: TposError, unit: string | number, result: Encoded = ''): TposError {
+    const own = new TposError(error.code, error.message)
+    if (error.code !== 'IN_DOUBT') return own
+    if (typeof unit === 'string')
+      return Object.assign(own, { id: this.store.cluster ? doubtedId(unit, `${error.id}`) : unit })
+    const id = `${error.id}.${unit}`
+    const text = toText(result)
+    if (this.resultsLength + id.length + text.length <= MAX_DOUBTED_LENGTH) {
+      this.results.set(id, text)
+      this.resultsLength += id.length + text.length
+    }
+    return Object.assign(own, { id })
+  }
+
+  resultOf(id: string): string {
+    return this.results.get(id) ?? ''
+  }
 
   /** Waits while a node runs the job's key for a terminal, unless `isWanted` turns false. The doubt then remains. */
   async settle(id: string, isWanted: () => boolean): Promise<void> {

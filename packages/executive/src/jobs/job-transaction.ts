@@ -1,10 +1,11 @@
 import type { Extras } from '@tpos/link'
 import type { Encoded } from '@tpos/protocol'
 import type { Job } from '@tpos/store'
-import { NO_ROLES } from '../admission/authority.js'
 import type { Machine } from '../machine.js'
+import { NO_ROLES } from '../transaction/principal.js'
+import type { Route } from '../transaction/route.js'
 import { readTerms } from '../transaction/stored-job.js'
-import { type Route, Transaction } from '../transaction/transaction.js'
+import { Transaction } from '../transaction/transaction.js'
 
 /** One try at one step of a job. Its end goes to the backlog, and what it says to the call that began it. */
 export class JobTransaction extends Transaction {
@@ -48,7 +49,7 @@ export class JobTransaction extends Transaction {
       attempt: this.attempt,
       context: this.context,
       jobId: id,
-      traceparent: this.spans?.traceparent,
+      traceparent: this.traceparent,
       state,
       marksStart: this.isOnce,
       wantsText: true,

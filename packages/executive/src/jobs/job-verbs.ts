@@ -10,20 +10,15 @@ import {
   type Store,
   type Verdict,
 } from '@tpos/store'
-import { authorize, type Principal, withRoles } from '../admission/authority.js'
+import { authorize } from '../admission/authority.js'
 import { Outstanding } from '../host/outstanding.js'
 import type { Machine } from '../machine.js'
-import {
-  type CheckedCallOptions,
-  closedError,
-  encodeSent,
-  overloaded,
-  SHARED_OPTIONS,
-  WAIT_OPTIONS,
-} from '../transaction/call.js'
+import { closedError, encodeSent, overloaded } from '../transaction/call.js'
+import { type CheckedCallOptions, SHARED_OPTIONS, WAIT_OPTIONS } from '../transaction/call-options.js'
 import { errorOf, hasEnded, notFound } from '../transaction/job-ending.js'
+import { type Principal, withRoles } from '../transaction/principal.js'
+import type { Route } from '../transaction/route.js'
 import { jobOfRequest, newJob } from '../transaction/stored-job.js'
-import type { Route } from '../transaction/transaction.js'
 import { jobIdOf, unlessVoid } from './doubts.js'
 
 export interface SubmitOptions extends FollowUpOptions {
@@ -119,8 +114,8 @@ export class JobVerbs {
     input: unknown,
     checked: Checked<typeof SUBMIT> & Principal & Pick<CheckedCallOptions, 'traceparent' | 'numbered'>,
   ): Promise<{ id: string }> {
-    const { keys, claimer, resultWaiters, observer } = this.open()
-    const terms = observer.spans ? { ...checked, traceparent: observer.spans.caller(checked.traceparent) } : checked
+    const { keys, claimer, doubts, observer } = this.open()
+    const terms = { ...checked, traceparent: observer.callerSpan(checked.traceparent) }
     const job = newJob(route, encodeSent(route, input, checked.context), terms, this.machine.ids)
     const { cluster } = this.machine.store
     if (checked.client) {
@@ -150,7 +145,7 @@ export class JobVerbs {
       else claimer.queued(job, job.delayMs)
       return { id: job.id }
     } catch (error) {
-      throw resultWaiters.doubted(error as TposError, job.id)
+      throw doubts.errorFor(error as TposError, job.id)
     } finally {
       this.submitting.remove()
       this.submittingBytes -= bytes
@@ -198,7 +193,7 @@ export class JobVerbs {
   private async change(id: string, write: (job: string) => Promise<JobRecord | undefined>): Promise<JobRecord> {
     const doubting = (job: string): Promise<JobRecord | undefined> =>
       write(job).catch((error) =>
-        Promise.reject(error.code === 'IN_DOUBT' ? this.machine.resultWaiters.doubted(error, job) : error),
+        Promise.reject(error.code === 'IN_DOUBT' ? this.machine.doubts.errorFor(error, job) : error),
       )
     return found(id, await this.withSettled(id, doubting))
   }

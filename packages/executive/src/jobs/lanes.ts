@@ -1,5 +1,5 @@
 import type { Claim, Job, Lane } from '@tpos/store'
-import type { Route } from '../transaction/transaction.js'
+import type { Route } from '../transaction/route.js'
 import { ClaimBudget } from './claim-budget.js'
 
 const MIN_WINDOW = 256

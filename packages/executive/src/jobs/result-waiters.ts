@@ -1,5 +1,5 @@
 import type { Timer } from '@tpos/link'
-import { ChurnMap, decode, type Encoded, MAX_TIMER_MS, MiB, show, TposError, toText } from '@tpos/protocol'
+import { ChurnMap, decode, MAX_TIMER_MS, show, TposError } from '@tpos/protocol'
 import { Batcher, type JobRecord } from '@tpos/store'
 import { Outstanding } from '../host/outstanding.js'
 import { Signals } from '../host/signals.js'
@@ -15,12 +15,8 @@ import {
   unknownOutcome,
   withSteps,
 } from '../transaction/job-ending.js'
-import type { Transaction } from '../transaction/transaction.js'
-import type { Chain } from '../units/chain.js'
-import { doubtedId, jobIdOf, unlessVoid } from './doubts.js'
-
-/** The results of calls in doubt are kept up to this length, together. */
-const MAX_DOUBTED_LENGTH = 16 * MiB
+import type { NextStep, Transaction } from '../transaction/transaction.js'
+import { jobIdOf, unlessVoid } from './doubts.js'
 
 interface Waiter {
   readonly id: string
@@ -51,8 +47,6 @@ export class ResultWaiters {
   private anchor: Timer | undefined
   private readonly signals = new Signals<() => void>((onAbort) => onAbort())
   private readonly cancelling = new Outstanding()
-  private readonly doubts = new Map<string, string>()
-  private doubtedLength = 0
 
   constructor(private readonly machine: Machine) {}
 
@@ -130,7 +124,7 @@ export class ResultWaiters {
   }
 
   /** A call has committed its first step. */
-  awaitNextStep(transaction: Transaction, id: string, { step, delayMs }: NonNullable<Chain['next']>): void {
+  awaitNextStep(transaction: Transaction, id: string, { step, delayMs }: NextStep): void {
     const { interruption } = transaction
     const waiter = this.addCall(transaction, id, true, 1, delayMs)
     waiter.keyword = step.keyword
@@ -188,21 +182,6 @@ export class ResultWaiters {
     })
     void this.cancelling.track(cancelled.catch((cause) => this.abandon(waiter, unknownOutcome(cause))))
     return true
-  }
-
-  /** Gives the error of a failed commit to one of its calls. `unit` is its job's id, or else its place in the commit. */
-  doubted(error: TposError, unit: string | number, result: Encoded = ''): TposError {
-    const own = new TposError(error.code, error.message)
-    if (error.code !== 'IN_DOUBT') return own
-    if (typeof unit === 'string')
-      return Object.assign(own, { id: this.machine.store.cluster ? doubtedId(unit, `${error.id}`) : unit })
-    const id = `${error.id}.${unit}`
-    const text = toText(result)
-    if (this.doubtedLength + id.length + text.length <= MAX_DOUBTED_LENGTH) {
-      this.doubts.set(id, text)
-      this.doubtedLength += id.length + text.length
-    }
-    return Object.assign(own, { id })
   }
 
   /** While closing: sends away the calls whose next step is not due in time. */
@@ -267,7 +246,7 @@ export class ResultWaiters {
       this.finds.add({ question: id, answered: (job) => answered(unlessVoid(job)), failed })
       return
     }
-    const done: Ending = { id, keyword: '', status: 'done', outcome: this.doubts.get(id) ?? '', steps: 1 }
+    const done: Ending = { id, keyword: '', status: 'done', outcome: this.machine.doubts.resultOf(id), steps: 1 }
     this.machine.store
       .didCommit(receipt as string, Number(number))
       .then((did) => answered(did ? done : undefined), failed)

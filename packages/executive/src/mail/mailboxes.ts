@@ -169,7 +169,7 @@ export class Mailboxes {
   acknowledge(name: string, seq: number): Promise<void> {
     this.leaving.add(`${seq} ${name}`)
     const acknowledged = this.acknowledging.track(
-      this.machine.commitment.commits
+      this.machine.commits
         .get({ acknowledges: { mailbox: name, seq } })
         .then(
           () => {

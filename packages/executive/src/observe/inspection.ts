@@ -82,9 +82,9 @@ function running(machine: Machine): Task<Transaction>[] {
   return copiesOf(machine).flatMap(({ seated }) => seated.filter(({ state }) => state === 'dispatched'))
 }
 
-function suspended({ scheduler, commitment, keys, chains, resultWaiters }: Machine): Task<Transaction>[] {
+function suspended({ scheduler, reserving, keys, chains, resultWaiters }: Machine): Task<Transaction>[] {
   const transactions = [
-    ...commitment.reserving.waiters(),
+    ...reserving.waiters(),
     ...keys.waiters(),
     ...Array.from(chains.members, ({ root }) => root),
     ...resultWaiters.waiters(),

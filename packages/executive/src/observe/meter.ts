@@ -15,13 +15,15 @@ const POWERS = Array.from({ length: 21 }, (_, i) => i - 4)
 
 /** What is counted and timed for one keyword. */
 export class Meter {
-  active = 0
   committed = 0
   aborted = 0
   readonly coreWait = new Histogram()
   readonly cpuWait = new Histogram()
   readonly run = new Histogram()
   readonly commit = new Histogram()
+
+  /** `starvation` is its processor's, and runs while that processor's waiters lack more than a CPU. */
+  constructor(readonly starvation: Stopwatch) {}
 }
 
 export function timesOf(histogram: Histogram): Times {

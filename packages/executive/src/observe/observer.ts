@@ -1,10 +1,17 @@
-import type { Task } from '@tpos/kernel'
+import type { Scheduler, Task } from '@tpos/kernel'
 import { findApi } from '@tpos/link'
-import type { Machine } from '../machine.js'
+import type { Clock } from '../host/clock.js'
+import { PerRoute, type RouteOwner } from '../transaction/route.js'
 import type { Transaction } from '../transaction/transaction.js'
-import type { Chain } from '../units/chain.js'
 import { channels, eventOf, type TransactionEvent } from './events.js'
+import { Meter, Stopwatch } from './meter.js'
 import { Spans } from './spans.js'
+
+export interface ObserverNeeds {
+  readonly clock: Pick<Clock, 'now'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'insight'>
+  readonly processors: readonly RouteOwner[]
+}
 
 /** Hears each step of every transaction, and tells the meters, `diagnostics_channel` and OpenTelemetry. */
 export class Observer {
@@ -13,20 +20,25 @@ export class Observer {
   dialogs = 0
   logons = 0
   terminals = 0
-  readonly spans: Spans | undefined
+  readonly meters = new PerRoute(({ owner }) => new Meter(this.starvationOf(owner)))
   /** The master's trace. */
   onEnd: ((event: TransactionEvent) => void) | undefined
+  private readonly spans: Spans | undefined
+  private readonly starvation = new Map<RouteOwner, Stopwatch>()
 
-  constructor(private readonly machine: Machine) {
+  constructor(private readonly needs: ObserverNeeds) {
     const api = findApi()
     this.spans = api && new Spans(api)
   }
 
+  /** The span of whoever is calling now, or else the span that they have named. */
+  callerSpan(named: string | undefined): string | undefined {
+    return this.spans ? this.spans.caller(named) : named
+  }
+
   admitted(transaction: Transaction, traceparent: string | undefined): void {
-    const { meter, owner } = transaction.keyword
-    meter.active++
-    transaction.starvedMark = owner.starvation.read(this.machine.clock.now)
-    if (this.spans) transaction.spans = this.spans.begin(transaction, traceparent)
+    transaction.starvedMark = this.meters.of(transaction.keyword).starvation.read(this.needs.clock.now)
+    this.spans?.begin(transaction, traceparent)
     if (channels.start.hasSubscribers && transaction.root === transaction) channels.start.publish(eventOf(transaction))
   }
 
@@ -35,48 +47,50 @@ export class Observer {
    * processor has a stopwatch, which runs while its waiters lack more than a CPU. A task reads it as it comes and goes.
    */
   passed(now: number): void {
-    const { catalog, scheduler } = this.machine
-    for (const { starvation, processor } of catalog.processors)
-      starvation.set(scheduler.insight.isStarved(processor), now)
+    const { processors, scheduler } = this.needs
+    for (const owner of processors) this.starvationOf(owner).set(scheduler.insight.isStarved(owner.processor), now)
   }
 
   dispatched(transaction: Transaction): void {
-    const starvedMs = transaction.keyword.owner.starvation.read(this.machine.clock.now) - transaction.starvedMark
+    const starvedMs =
+      this.meters.of(transaction.keyword).starvation.read(this.needs.clock.now) - transaction.starvedMark
     transaction.coreWaitMs = Math.max(0, Math.min(starvedMs, transaction.task.waitedMs))
-    transaction.spans?.dispatched(transaction)
+    this.spans?.of(transaction)?.dispatched(transaction)
   }
 
   ran({ data: transaction, waitedMs, startedAt }: Task<Transaction>, now: number, cpuMs: number | undefined): void {
-    const { meter, owner } = transaction.keyword
+    const meter = this.meters.of(transaction.keyword)
     meter.coreWait.add(transaction.coreWaitMs)
     meter.cpuWait.add(Math.max(0, waitedMs - transaction.coreWaitMs))
     meter.run.add(Math.max(now - startedAt, cpuMs ?? 0))
-    transaction.starvedMark = owner.starvation.read(now)
-    transaction.spans?.endStep(cpuMs)
+    transaction.starvedMark = meter.starvation.read(now)
+    this.spans?.of(transaction)?.endStep(cpuMs)
   }
 
-  committing(chain: Chain): void {
-    chain.concludedAt = this.machine.clock.now
-    chain.root.spans?.committing()
+  committing(root: Transaction): void {
+    this.spans?.of(root)?.committing()
   }
 
-  committed({ root, concludedAt, ask }: Chain): void {
-    if (ask) this.dialogs++
-    if (concludedAt !== undefined) root.keyword.meter.commit.add(this.machine.clock.now - concludedAt)
-    root.spans?.endStep()
+  committed(root: Transaction, commitMs: number, hasAsked: boolean): void {
+    if (hasAsked) this.dialogs++
+    this.meters.of(root.keyword).commit.add(commitMs)
+    this.spans?.of(root)?.endStep()
   }
 
-  /** `code` is set if it failed. */
+  rewound(root: Transaction): void {
+    this.spans?.of(root)?.endStep()
+  }
+
+  /** `code` is set if the transaction failed. */
   ended(transaction: Transaction, code?: string, error?: unknown): void {
-    const { meter } = transaction.keyword
-    meter.active--
-    transaction.spans?.end(code, error)
+    this.spans?.of(transaction)?.end(code, error)
     if (transaction.root !== transaction) return
+    const meter = this.meters.of(transaction.keyword)
     if (code === undefined) meter.committed++
     else meter.aborted++
     if (code === 'TOO_LARGE') this.overflows++
     if (!this.onEnd && !channels.end.hasSubscribers) return
-    const durationMs = this.machine.clock.now - transaction.task.arrivedAt
+    const durationMs = this.needs.clock.now - transaction.task.arrivedAt
     const event = { ...eventOf(transaction), durationMs, ...(code && { error }) }
     this.onEnd?.(event)
     channels.end.publish(event)
@@ -85,5 +99,10 @@ export class Observer {
   turnedAway(error: unknown): void {
     this.refused++
     if (Object(error).code === 'TOO_LARGE') this.overflows++
+  }
+
+  private starvationOf(owner: RouteOwner): Stopwatch {
+    if (!this.starvation.has(owner)) this.starvation.set(owner, new Stopwatch())
+    return this.starvation.get(owner) as Stopwatch
   }
 }

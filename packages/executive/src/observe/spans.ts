@@ -7,6 +7,7 @@ import type { Transaction } from '../transaction/transaction.js'
 /** Makes OpenTelemetry spans. All are made on the host, so a copy needs no SDK, and one that is killed loses none. */
 export class Spans {
   private readonly tracer: Tracer
+  private readonly open = new WeakMap<Transaction, TransactionSpans>()
 
   constructor(private readonly api: Api) {
     this.tracer = api.trace.getTracer('tpos')
@@ -20,7 +21,7 @@ export class Spans {
   }
 
   /** `parent` is a `traceparent`. A call's is only a fallback for the active span; other work starts in no context of its own. */
-  begin(transaction: Transaction, parent: string | undefined): TransactionSpans {
+  begin(transaction: Transaction, parent: string | undefined): void {
     const { api, tracer } = this
     const { task, name, job, root } = transaction
     const active = api.context.active()
@@ -34,14 +35,16 @@ export class Spans {
       ...(job && { 'tpos.job': job.id }),
     }
     const span = tracer.startSpan(name, { attributes, kind: api.SpanKind[job ? 'CONSUMER' : 'INTERNAL'] }, context)
-    return new TransactionSpans(api, tracer, span, api.trace.setSpan(context, span))
+    this.open.set(transaction, new TransactionSpans(api, tracer, span, api.trace.setSpan(context, span)))
+  }
+
+  of(transaction: Transaction): TransactionSpans | undefined {
+    return this.open.get(transaction)
   }
 }
 
 /** One transaction's span, and below it one for each `wait`, `run` and `commit`. */
-export class TransactionSpans {
-  /** Names the latest `run`, which is the parent of all that the handler starts. */
-  traceparent: string | undefined
+class TransactionSpans {
   private step: Span | undefined
 
   constructor(
@@ -51,12 +54,13 @@ export class TransactionSpans {
     private readonly context: Context,
   ) {}
 
-  dispatched({ task, attempt, coreWaitMs }: Transaction): void {
+  dispatched(transaction: Transaction): void {
+    const { task, attempt, coreWaitMs } = transaction
     if (this.step) return
     const startTime = Date.now() - (performance.now() - task.waitingSince)
     this.tracer.startSpan('wait', { startTime, attributes: { 'tpos.core_wait_ms': coreWaitMs } }, this.context).end()
     this.step = this.tracer.startSpan('run', { attributes: { 'tpos.attempt': attempt } }, this.context)
-    this.traceparent = toTraceparent(this.step.spanContext())
+    transaction.traceparent = toTraceparent(this.step.spanContext())
   }
 
   committing(): void {

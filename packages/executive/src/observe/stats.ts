@@ -1,7 +1,7 @@
 import type { Counts } from '@tpos/kernel'
 import type { Machine } from '../machine.js'
-import type { Route } from '../transaction/transaction.js'
-import { type Times, timesOf } from './meter.js'
+import type { Route } from '../transaction/route.js'
+import { type Meter, type Times, timesOf } from './meter.js'
 
 export interface KeywordStats {
   /** Transactions admitted. */
@@ -66,7 +66,7 @@ export interface Stats extends Counts {
 }
 
 export function takeStats(machine: Machine): Stats {
-  const { scheduler, terminator, commitment, chains, observer } = machine
+  const { scheduler, terminator, conflicts, starts, chains, observer } = machine
   const { processors } = machine.catalog
   return {
     ...scheduler.counts,
@@ -82,8 +82,8 @@ export function takeStats(machine: Machine): Stats {
     logons: observer.logons,
     terminals: observer.terminals,
     reruns: terminator.reruns,
-    conflicts: commitment.conflicts,
-    reservations: commitment.holds + commitment.starts.holds,
+    conflicts: conflicts.count,
+    reservations: conflicts.holds + starts.holds,
     lockups: chains.lockups,
     spawns: chains.spawns,
     repeats: machine.keys.repeats,
@@ -91,12 +91,14 @@ export function takeStats(machine: Machine): Stats {
     copies: processors.reduce((sum, { processor }) => sum + processor.copies.length, 0),
     core: scheduler.core,
     keywords: Object.fromEntries(
-      processors.flatMap(({ routes }) => routes.map((route) => [route.fullName, statsOf(route)])),
+      processors.flatMap(({ routes }) =>
+        routes.map((route) => [route.fullName, statsOf(route, observer.meters.of(route))]),
+      ),
     ),
   }
 }
 
-function statsOf({ scheduled, meter }: Route): KeywordStats {
+function statsOf({ scheduled, active }: Route, meter: Meter): KeywordStats {
   const { uses, runs, waitMs, maxWaitMs, cpuMs, priority, bypass, held } = scheduled
   return {
     uses,
@@ -104,7 +106,7 @@ function statsOf({ scheduled, meter }: Route): KeywordStats {
     cpuMs,
     committed: meter.committed,
     aborted: meter.aborted,
-    active: meter.active,
+    active,
     coreWait: timesOf(meter.coreWait),
     cpuWait: timesOf(meter.cpuWait),
     run: timesOf(meter.run),

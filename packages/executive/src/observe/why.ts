@@ -71,10 +71,10 @@ function whyQueued({ scheduler, commitment, clock }: Machine, task: Task<Transac
   return { reason, text: texts[reason] ?? 'It waits for a CPU, or for a copy that is using one.' }
 }
 
-function whySuspended({ commitment, keys }: Machine, transaction: Transaction): Why {
+function whySuspended({ reserving, keys }: Machine, transaction: Transaction): Why {
   if (transaction.task.keyword.held?.has(transaction.task))
     return { reason: 'paused', text: `${transaction.name} is paused.` }
-  const blocked = commitment.reserving.blockerOf(transaction)
+  const blocked = reserving.blockerOf(transaction)
   if (blocked) {
     const { place, owner, isHeld } = blocked
     const [table, key] = splitId(place.name)

@@ -1,12 +1,15 @@
+// The rows that transactions leave in the store's table of jobs.
+
 import type { SubmitTerms } from '@tpos/link'
-import { borrow, decode, type Encoded, toText } from '@tpos/protocol'
-import { type Commit, type NewJob, ONLY_RUN_RANK, type Step } from '@tpos/store'
-import type { Principal } from '../admission/authority.js'
-import { keyOf } from '../admission/keys.js'
+import { borrow, decode, toText } from '@tpos/protocol'
+import type { NewJob, Step } from '@tpos/store'
 import type { Ids } from '../host/ids.js'
-import type { Chain } from '../units/chain.js'
-import type { Numbered, Sent } from './call.js'
-import type { Route, Transaction } from './transaction.js'
+import type { Sent } from './call.js'
+import type { Numbered } from './call-options.js'
+import { keyOf } from './key.js'
+import type { Principal } from './principal.js'
+import type { Route } from './route.js'
+import type { NextStep, Transaction } from './transaction.js'
 
 /** What a caller asked for, which holds for every try and step. `context` is in its stored form. */
 export interface Terms {
@@ -50,7 +53,7 @@ export function newJob(
   route: Route,
   sent: Sent,
   options: SubmitTerms & Principal & Pick<Terms, 'traceparent'>,
-  ids: Ids,
+  ids: Pick<Ids, 'job'>,
 ): NewJob {
   const { user, key, priority, delay = 0, traceparent } = options
   const input = toText(sent.input)
@@ -71,11 +74,11 @@ export function newJob(
 }
 
 /** What a call leaves in the store at its first commit: its next step, or else its result. */
-function jobOfCall(
-  { keyed, options, context, keyword, spans }: Transaction,
-  next: Chain['next'],
+export function jobOfCall(
+  { keyed, options, context, keyword, traceparent }: Transaction,
+  next: NextStep | undefined,
   result: string,
-  ids: Ids,
+  ids: Pick<Ids, 'job'>,
 ): NewJob {
   const { user, key, priority, timeout, numbered, dialog } = options
   const common = {
@@ -90,7 +93,7 @@ function jobOfCall(
     ...common,
     ...next.step,
     terms: writeTerms(
-      { priority, timeout, terminal: dialog?.terminal, context: toText(context), traceparent: spans?.traceparent },
+      { priority, timeout, terminal: dialog?.terminal, context: toText(context), traceparent },
       options,
     ),
     delayMs: next.delayMs,
@@ -105,31 +108,4 @@ export function jobOfRequest({ id }: Numbered, { keyword, user }: NewJob, result
   const steps = result === undefined ? 0 : 1
   const blank = { priority: 0, input: '', state: '', terms: '', key: undefined, fingerprint: '', delayMs: 0 }
   return { ...blank, id, keyword, user, steps, result: result ?? '' }
-}
-
-/** A unit whose handlers have all returned, as the store takes it. */
-export function commitOf(chain: Chain, ids: Ids): Commit {
-  const { root, records, submits, next, dialog, letters } = chain
-  const { job, keyed, options } = root
-  const isRecorded = Boolean(job || keyed || options.numbered)
-  const result = isRecorded ? toText(chain.result as Encoded) : ''
-  const commit: { -readonly [K in keyof Commit]: Commit[K] } = {}
-  // Only what it has, since each property is paid for on the way to the store's thread.
-  if (records.hasRead || records.hasWritten) commit.sealed = records.text
-  if (job)
-    commit.change = {
-      id: job.id,
-      lease: job.lease,
-      ...(next ? { to: 'next', ...next } : { to: 'done', outcome: result }),
-    }
-  else if (isRecorded || next) commit.begins = jobOfCall(root, next, result, ids)
-  if (options.numbered?.forgets) commit.forgets = options.numbered.forgets
-  if (submits) commit.submits = submits
-  if (commit.begins?.key !== undefined && options.numbered)
-    commit.submits = [...(submits ?? []), jobOfRequest(options.numbered, commit.begins, commit.begins.result)]
-  if (dialog) commit.dialog = dialog
-  if (letters) commit.letters = letters
-  const rank = chain.sql && root.whyOnce ? ONLY_RUN_RANK : root.trials?.rank
-  if (rank !== undefined) commit.rank = rank
-  return commit
 }

@@ -1,52 +1,12 @@
-import type { Keyword, Task } from '@tpos/kernel'
+import type { Task } from '@tpos/kernel'
 import type { Extras } from '@tpos/link'
 import type { Encoded, TposError } from '@tpos/protocol'
-import type { Job, Reservation } from '@tpos/store'
-import type { LiveProcessor } from '../copies/live-processor.js'
-import type { KeywordLimits } from '../copies/settings.js'
+import type { Job, Step } from '@tpos/store'
 import { writeLog } from '../host/logger.js'
-import type { Meter } from '../observe/meter.js'
-import type { TransactionSpans } from '../observe/spans.js'
-import type { Chain } from '../units/chain.js'
-import type { Contention } from '../units/contention.js'
 import { Call, isKeptAsText } from './call.js'
+import type { Keyed } from './key.js'
 import { mayMove, type Phase } from './phase.js'
-
-/** Where a keyword leads. */
-export interface Route extends KeywordLimits {
-  /** With the site's prefix. */
-  readonly fullName: string
-  /** Its position among its processor's keywords. */
-  readonly index: number
-  readonly owner: LiveProcessor
-  readonly scheduled: Keyword<Transaction>
-  readonly meter: Meter
-  readonly contention: Contention
-}
-
-/** A call's key, as the store knows it. */
-export interface Keyed {
-  readonly id: string
-  readonly fingerprint: string
-}
-
-/** The record of earlier attempts. */
-export class Trials {
-  conflicts = 0
-  /** Losses while it took turns, which are not in `conflicts`. */
-  lostTurns = 0
-  /** It has waited for its records. */
-  hasQueued = false
-  /** Those of them that the store found, and not this executive. */
-  refusals = 0
-  usesSql = false
-  /** It keeps its reservation while it runs. */
-  isHolder = false
-  /** Of its hold in a cluster, which it keeps from one attempt to the next. Lower goes first. */
-  rank: number | undefined
-  /** Times that another unit's hold has turned its commit away. */
-  deferrals = 0
-}
+import type { Route } from './route.js'
 
 /** A transaction's place in a copy, from its dispatch until its handler ends or is stopped. */
 export interface Seat {
@@ -63,9 +23,24 @@ export interface Seat {
   recall(): void
 }
 
+/** The step that `tx.next` has named. */
+export interface NextStep {
+  readonly step: Step
+  readonly delayMs: number
+}
+
+/** What all rooms may know of the unit that an attempt is building. */
+export interface Attempt {
+  /** The name of a member that must not start twice. */
+  readonly once: string | undefined
+  readonly next: NextStep | undefined
+  /** Rolls back whatever the unit has begun in the database. */
+  abandon(): void
+}
+
 /** A call, a job's try or a spawned member, on its way through the executive. */
 export class Transaction extends Call<Route> {
-  /** Set at admission. */
+  /** Set by `admitted`. */
   task!: Task<Transaction>
   seat: Seat | undefined = undefined
   attempt = 1
@@ -82,16 +57,15 @@ export class Transaction extends Call<Route> {
   /** Its input holds buffers that the host gives away at dispatch. */
   isTransferred = false
   /** The unit of the attempt under way, from its first use of one. */
-  chain: Chain | undefined = undefined
+  chain: Attempt | undefined = undefined
   /** Bits of `Mode`, for the run under way. */
   mode = 0
   keyed: Keyed | undefined = undefined
-  reservation: Reservation<Transaction> | undefined = undefined
-  trials: Trials | undefined = undefined
-  /** Its processor's stopwatch when it began to wait, and how far that had moved by its dispatch. */
+  /** For `observe/` alone, and here because every call needs them: its processor's stopwatch when it began to wait, and how far that had moved by its dispatch. */
   starvedMark = 0
   coreWaitMs = 0
-  spans: TransactionSpans | undefined = undefined
+  /** Names the span of its latest run, which is the parent of all that the handler starts. */
+  traceparent: string | undefined = undefined
   /** As at admission. A reload may change the keyword's setting while an old copy runs the old handler. */
   private readonly mayRerun = this.keyword.rerun
 
@@ -105,6 +79,11 @@ export class Transaction extends Call<Route> {
     return this.current === 'ended'
   }
 
+  admitted(task: Task<Transaction>): void {
+    this.task = task
+    this.keyword.active++
+  }
+
   /** A move that `phase.ts` does not allow is a bug. It is logged and then made, since a throw would strand a caller. */
   moveTo(phase: Phase): void {
     if (!mayMove(this.current, phase)) {
@@ -112,7 +91,8 @@ export class Transaction extends Call<Route> {
       writeLog(this.logger, 'error', { err }, `${err.message}, which is a bug in tpos.`)
     }
     this.current = phase
-    this.hasStarted ||= phase === 'running'
+    if (phase === 'running') this.hasStarted = true
+    else if (phase === 'ended') this.keyword.active--
   }
 
   /** The transaction that the caller knows: this one, unless it was spawned. */
@@ -126,11 +106,11 @@ export class Transaction extends Call<Route> {
   }
 
   get extras(): Extras | undefined {
-    const { attempt, context, spans } = this
+    const { attempt, context, traceparent } = this
     const { user, roles, dialog } = this.options
     const wantsText = isKeptAsText(this.options)
-    if (!user && !roles?.length && !wantsText && !spans && attempt === 1 && context === '') return undefined
-    return { user, roles, attempt, context, state: dialog?.state, traceparent: spans?.traceparent, wantsText }
+    if (!user && !roles?.length && !wantsText && !traceparent && attempt === 1 && context === '') return undefined
+    return { user, roles, attempt, context, state: dialog?.state, traceparent, wantsText }
   }
 
   get isOnce(): boolean {
@@ -149,14 +129,8 @@ export class Transaction extends Call<Route> {
     this.moveTo(to)
     this.hasBadResult = false
     this.attempt++
-    this.spans?.endStep()
-    this.chain?.sql?.close()
+    this.chain?.abandon()
     this.chain = undefined
-  }
-
-  tried(): Trials {
-    this.trials ??= new Trials()
-    return this.trials
   }
 
   override get name(): string {

@@ -1,19 +1,11 @@
 import type { Extras } from '@tpos/link'
-import { type Encoded, sizeOf, TposError } from '@tpos/protocol'
-import {
-  type DialogChange,
-  type NewJob,
-  type NewLetter,
-  SealedUnit,
-  type SqlSession,
-  type Step,
-  Unit,
-} from '@tpos/store'
-import { Transaction } from '../transaction/transaction.js'
+import { type Encoded, sizeOf } from '@tpos/protocol'
+import { type DialogChange, type NewJob, type NewLetter, SealedUnit, type SqlSession, Unit } from '@tpos/store'
+import { type Attempt, type NextStep, Transaction } from '../transaction/transaction.js'
 import type { Keeper } from './pipeline.js'
 
 /** One attempt at a transaction that uses its unit: the root, the members that it has spawned, and all that they leave to commit. */
-export class Chain {
+export class Chain implements Attempt {
   /** Counts the bytes of all that it does, and has the records of a unit that lives on the host. */
   readonly unit: Unit
   /** Reads and writes come as requests, since the unit has members or SQL. Otherwise the copy keeps the unit. */
@@ -27,19 +19,18 @@ export class Chain {
   result: Encoded | undefined
   messages: Encoded[] | undefined
   submits: NewJob[] | undefined
-  next: { readonly step: Step; readonly delayMs: number } | undefined
+  next: NextStep | undefined
   ask: { readonly prompt: Encoded; readonly keyword: string; readonly state: string } | undefined
   dialog: DialogChange | undefined
   letters: NewLetter[] | undefined
   sql: SqlSession | undefined
-  /** Whose statements have no answer yet, in order. */
+  /** The transactions whose statements have no answer yet, in order. */
   askers: Transaction[] | undefined
   /** Start marks that were sent before the first statement. */
   marks: Promise<unknown> | undefined
-  /** Those that have not ended, and how many there have been. */
+  /** The members that have not ended, and how many there have been. */
   members: Set<Member> | undefined
   spawned = 0
-  /** The name of a member that must not start twice. */
   once: string | undefined
   /** When its last handler ended, if it has anything to store. */
   concludedAt: number | undefined
@@ -84,6 +75,10 @@ export class Chain {
     )
   }
 
+  abandon(): void {
+    this.sql?.close()
+  }
+
   send(messages: readonly Encoded[]): void {
     this.messages ??= []
     for (const message of messages) {
@@ -93,14 +88,14 @@ export class Chain {
   }
 }
 
-export function chainOf(transaction: Transaction): Chain {
-  transaction.chain ??= new Chain(transaction)
-  return transaction.chain
+/** The unit of a transaction's attempt, if that has used one. Only this room makes an `Attempt`. */
+export function findChain({ chain }: Transaction): Chain | undefined {
+  return chain as Chain | undefined
 }
 
-/** What stops the other members when one fails. */
-export function chainFailed({ name }: Transaction): TposError {
-  return new TposError('ABORTED', `${name} failed, and with it the whole unit.`)
+export function chainOf(transaction: Transaction): Chain {
+  transaction.chain ??= new Chain(transaction)
+  return transaction.chain as Chain
 }
 
 /** A transaction that another has spawned. Its result goes to its parent, and all else to the root. */
@@ -124,7 +119,7 @@ export class Member extends Transaction {
       attempt,
       context,
       isMember: true,
-      traceparent: this.spans?.traceparent,
+      traceparent: this.traceparent,
       jobId: job?.id,
       marksStart: job !== undefined && !this.keyword.rerun,
     }

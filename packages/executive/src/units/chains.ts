@@ -1,15 +1,36 @@
-import type { Task } from '@tpos/kernel'
+import type { Copy, Scheduler, Task } from '@tpos/kernel'
 import { type Encoded, sizeOf, TposError, tooLarge } from '@tpos/protocol'
-import { authorize } from '../admission/authority.js'
-import type { Machine } from '../machine.js'
+import type { Clock } from '../host/clock.js'
+import type { Logger } from '../host/logger.js'
+import type { Authorize, Route, Routes } from '../transaction/route.js'
 import { whyNotAgain } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
-import { type Chain, Member } from './chain.js'
-import { SqlLockups } from './sql-lockups.js'
+import { type Chain, findChain, Member } from './chain.js'
+import type { Contests } from './contests.js'
+import { SqlLockups, type SqlLockupsNeeds } from './sql-lockups.js'
 
 const MAX_DEPTH = 16
 const MAX_MEMBERS = 1024
 const LOOK_EVERY_MS = 25
+
+export interface ChainsNeeds extends SqlLockupsNeeds {
+  readonly clock: Pick<Clock, 'now'>
+  readonly logger: Logger
+  readonly scheduler: Pick<
+    Scheduler<Transaction>,
+    'admit' | 'isolate' | 'borrowSeat' | 'suspend' | 'finish' | 'embrace'
+  >
+  readonly routes: Pick<Routes, 'route'>
+  readonly authorize: Authorize
+  readonly contests: Pick<Contests, 'contentionOf'>
+  readonly conflicts: { mayShow(transaction: Transaction): boolean }
+  /** False if the copy runs a version from before a reload, and that lacks the keyword. */
+  readonly hasKeyword: (copy: Copy<Transaction>, route: Route) => boolean
+  readonly observer: {
+    admitted(member: Transaction, traceparent: string | undefined): void
+    ended(member: Transaction, code?: string, error?: unknown): void
+  }
+}
 
 /** Starts and stops the members of spawn chains, and ends the lockups that they can make. */
 export class Chains {
@@ -24,9 +45,9 @@ export class Chains {
   private lookAt = 0
   private suspected: Task<Transaction>[] = []
 
-  constructor(private readonly machine: Machine) {
+  constructor(private readonly needs: ChainsNeeds) {
     this.sqlLockups = new SqlLockups(
-      machine,
+      needs,
       () => this.awaitedMembers(),
       () => this.lockups++,
     )
@@ -34,14 +55,14 @@ export class Chains {
 
   /** Throws to fail the chain. */
   spawn(chain: Chain, parent: Transaction, ask: number, keyword: string, input: Encoded): void {
-    const { catalog, scheduler, clock, config } = this.machine
-    const route = catalog.route(keyword, parent.keyword.owner)
-    authorize(route, chain.root.options, 'keyword', config.logger)
+    const { routes, scheduler, clock, logger, authorize } = this.needs
+    const route = routes.route(keyword, parent.keyword.owner)
+    authorize(route, chain.root.options, 'keyword')
     if (!route.rerun && chain.root.options.numbered?.mayHaveRun) {
       const text = `${route.fullName} may have started before the line was lost, and has \`rerun: false\`. The unit did not commit.`
       throw new TposError('INTERRUPTED', text)
     }
-    if (!route.rerun && !this.machine.commitment.mayShow(parent)) return
+    if (!route.rerun && !this.needs.conflicts.mayShow(parent)) return
     const depth = parent instanceof Member ? parent.depth + 1 : 1
     if (depth > MAX_DEPTH || ++chain.spawned > MAX_MEMBERS) {
       const limit = depth > MAX_DEPTH ? `be ${MAX_DEPTH} deep` : `have ${MAX_MEMBERS} members`
@@ -52,7 +73,7 @@ export class Chains {
     }
     if (sizeOf(input) > route.maxInput) throw tooLarge('input', route.maxInput)
     chain.unit.spend(sizeOf(input))
-    const member = Object.assign(new Member(route, { input, context: '' }, {}, config.logger), {
+    const member = Object.assign(new Member(route, { input, context: '' }, {}, logger), {
       chain,
       parent,
       ask,
@@ -60,15 +81,15 @@ export class Chains {
     })
     const { priority, user } = parent.task
     const terms = { priority: Math.max(priority, route.scheduled.priority), user, parent: parent.task }
-    member.task = scheduler.admit(route.scheduled, member, clock.now, terms) as Task<Transaction>
+    member.admitted(scheduler.admit(route.scheduled, member, clock.now, terms) as Task<Transaction>)
     if (chain.root.task.alone) scheduler.isolate(member.task)
-    chain.root.keyword.contention.spawns = true
+    this.needs.contests.contentionOf(chain.root).spawns = true
     if (!route.rerun) chain.once = route.fullName
     chain.members ??= new Set()
     chain.members.add(member)
     this.members.add(member)
     this.spawns++
-    this.machine.observer.admitted(member, parent.spans?.traceparent)
+    this.needs.observer.admitted(member, parent.traceparent)
     this.lendTo(member)
   }
 
@@ -92,12 +113,12 @@ export class Chains {
    */
   halt(transaction: Transaction, reason: TposError, cpuMs?: number): boolean {
     const { root } = transaction
-    for (const member of root.chain?.members ?? []) {
+    for (const member of findChain(root)?.members ?? []) {
       member.seat?.evict(reason)
       this.dismiss(member, member === transaction ? cpuMs : undefined, reason)
     }
     const wasTold = root.seat?.evict(reason) ?? false
-    this.machine.scheduler.suspend(root.task, this.machine.clock.now, root === transaction ? cpuMs : undefined)
+    this.needs.scheduler.suspend(root.task, this.needs.clock.now, root === transaction ? cpuMs : undefined)
     this.parked.delete(root)
     return wasTold
   }
@@ -119,7 +140,7 @@ export class Chains {
   }
 
   private embrace(): Task<Transaction>[] {
-    return this.machine.scheduler.embrace(this.awaitedMembers())
+    return this.needs.scheduler.embrace(this.awaitedMembers())
   }
 
   private awaitedMembers(): Map<Task<Transaction>, Task<Transaction>[]> {
@@ -136,15 +157,15 @@ export class Chains {
     this.lockups++
     // With one copy fewer there might have been no lockup, and that is not the caller's fault.
     if (processor.copies.length > 1 && !whyNotAgain(root)) {
-      this.machine.terminator.restart(root)
+      this.needs.terminator.restart(root)
       return
     }
-    const wanted = [...(root.chain?.members ?? [])].find(({ task }) => !task.copy)
+    const wanted = [...(findChain(root)?.members ?? [])].find(({ task }) => !task.copy)
     const [what, settings] = wanted?.task.processor.canGrow
       ? ['core', '`core`']
       : ['a seat', "its processor's `concurrency` or `maxCopies`"]
     const text = `${root.name} was aborted to end a lockup: ${wanted?.name ?? 'a member'} waited for ${what} that only waiting parents held. Raise ${settings}, or use \`tx.submit\`.`
-    this.machine.terminator.abort(root, new TposError('LOCKUP', text))
+    this.needs.terminator.abort(root, new TposError('LOCKUP', text))
   }
 
   /** Seats a waiting member with an ancestor in the same processor. Each lends to one at a time. */
@@ -154,10 +175,9 @@ export class Chains {
       lender = lender.parent
       const { copy } = lender.task
       if (copy?.processor !== member.task.processor || this.borrowers.get(lender)?.task.copy === copy) continue
-      // The copy may be from before a reload.
-      if (this.machine.assigned.get(copy)?.version?.manifest.keywords.has(member.keyword.name) === false) continue
+      if (!this.needs.hasKeyword(copy, member.keyword)) continue
       this.borrowers.set(lender, member)
-      this.machine.scheduler.borrowSeat(member.task, lender.task)
+      this.needs.scheduler.borrowSeat(member.task, lender.task)
       return true
     }
     return false
@@ -167,7 +187,7 @@ export class Chains {
     member.moveTo('ended')
     member.chain.members?.delete(member)
     this.members.delete(member)
-    this.machine.scheduler.finish(member.task, this.machine.clock.now, cpuMs)
-    this.machine.observer.ended(member, reason?.code, reason)
+    this.needs.scheduler.finish(member.task, this.needs.clock.now, cpuMs)
+    this.needs.observer.ended(member, reason?.code, reason)
   }
 }

@@ -149,7 +149,8 @@ export class Pipeline {
   }
 
   /** What a copy has yet to hear. Its cursor moves on. */
-  newsFor(cursor: PipelineCursor): PendingNews {
+  newsFor(copy: object): PendingNews {
+    const cursor = this.cursorOf(copy)
     const added: (number | string)[] = []
     const voided: number[] = []
     for (const entries of [this.history, this.entries]) {

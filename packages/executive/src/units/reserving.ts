@@ -1,8 +1,14 @@
+import type { Scheduler } from '@tpos/kernel'
 import { ChurnMap } from '@tpos/protocol'
-import { type Blocker, type Footprint, Reservations, type SealedUnit } from '@tpos/store'
-import type { Machine } from '../machine.js'
+import { type Blocker, type Footprint, Reservations, type SealedUnit, type Store } from '@tpos/store'
+import type { Clock } from '../host/clock.js'
+import type { Closing } from '../host/closing.js'
+import type { Loop } from '../host/loop.js'
 import { closedError } from '../transaction/call.js'
+import type { Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
+import { type Chain, chainOf, findChain } from './chain.js'
+import type { Contests } from './contests.js'
 import type { Entry, Pipeline } from './pipeline.js'
 
 /** In a cluster, a unit holds its records on the other nodes too after the store has refused it this often. */
@@ -11,6 +17,19 @@ const CLUSTER_HOLD_AFTER = 2
 const WARY_AFTER = 3
 /** After another node has beaten a sure commit, nobody reads ahead for this long. */
 const DISTRUST_MS = 1000
+
+export interface ReservingNeeds {
+  readonly clock: Pick<Clock, 'now' | 'time'>
+  readonly loop: Pick<Loop, 'wake'>
+  readonly closing: Closing
+  readonly store: Pick<Store, 'cluster'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'resume'>
+  readonly terminator: Pick<Terminator, 'abort'>
+  readonly contests: Contests
+  readonly pipeline: Pick<Pipeline, 'after' | 'obstacleTo'>
+  /** Hears of a finished unit that has got its records. */
+  readonly onGranted: (chain: Chain) => void
+}
 
 /**
  * Keeps the units that wait for records, and starts those that have them. A reservation passes on as soon as its
@@ -23,21 +42,11 @@ export class Reserving {
   readonly known = this.reservations.known
   /** Roots that wait for a check, a reservation or a sync, with their bytes. */
   private readonly waiting = new ChurnMap<Transaction, number>()
-  /** The rank that each root was first given. It gets the same again after a wait here. */
-  private readonly ranks = new WeakMap<Transaction, number>()
   private isGranting = false
   private lastRank = 0
   private distrustUntil = 0
 
-  constructor(
-    private readonly machine: Pick<
-      Machine,
-      'config' | 'clock' | 'scheduler' | 'terminator' | 'closing' | 'loop' | 'store'
-    >,
-    private readonly pipeline: Pipeline,
-    /** Hears of a finished unit that has got its records. */
-    private readonly onGranted: (root: Transaction) => void,
-  ) {}
+  constructor(private readonly needs: ReservingNeeds) {}
 
   get isIdle(): boolean {
     return this.reservations.isEmpty
@@ -53,18 +62,20 @@ export class Reserving {
     return [...this.waiting.keys()]
   }
 
-  blockerOf({ reservation }: Transaction): Blocker<Transaction> | undefined {
+  blockerOf(root: Transaction): Blocker<Transaction> | undefined {
+    const reservation = this.needs.contests.reservationOf(root)
     return reservation && this.reservations.blockerOf(reservation)
   }
 
-  /** False if it has to wait. Call `grant` afterwards. */
+  /** False if the root has to wait. Call `grant` afterwards. */
   reserve(root: Transaction, footprint: Footprint): boolean {
-    const earlier = root.reservation
+    const contest = this.needs.contests.of(root)
+    const earlier = contest.reservation
     if (earlier) footprint.include(earlier.footprint)
-    root.reservation = this.reservations.request(root, footprint, root.task.priority, earlier)
-    if (root.reservation.isGranted) return true
-    root.tried().hasQueued = true
-    // The unit that it waits for here may be waiting for its hold in the cluster.
+    contest.reservation = this.reservations.request(root, footprint, root.task.priority, earlier)
+    if (contest.reservation.isGranted) return true
+    contest.hasQueued = true
+    // The unit that the root waits for here may be waiting for the root's hold in the cluster.
     this.releaseHold(root)
     this.wait(root)
     return false
@@ -72,20 +83,24 @@ export class Reserving {
 
   /** Reserves records for a run that is about to start. False if it must wait instead, and then `resume` is due. */
   reserveAtStart(root: Transaction, footprint: Footprint): boolean {
-    root.tried().isHolder = true
+    this.needs.contests.of(root).isHolder = true
     return this.reserve(root, footprint) && !this.obstacleTo(root)
   }
 
   /** Gives up a root's reservation, but not its hold in the cluster. Call `grant` afterwards. */
   passOn(root: Transaction): void {
-    const { reservation } = root
+    const contest = this.needs.contests.find(root)
     this.stopWaiting(root)
-    root.reservation = undefined
-    if (reservation) this.reservations.release(reservation)
+    if (!contest?.reservation) return
+    const { reservation } = contest
+    contest.reservation = undefined
+    this.reservations.release(reservation)
   }
 
+  /** Gives up all that a root has here and in the cluster, and rolls back its SQL. */
   release(root: Transaction): void {
-    const hasReservation = root.reservation !== undefined
+    const hasReservation = this.needs.contests.reservationOf(root) !== undefined
+    root.chain?.abandon()
     this.releaseHold(root)
     this.passOn(root)
     if (hasReservation) this.grant()
@@ -95,7 +110,7 @@ export class Reserving {
     if (this.isGranting) return
     this.isGranting = true
     for (let next = this.reservations.next(); next; next = this.reservations.next()) {
-      if (next.owner.phase === 'awaiting commit') this.onGranted(next.owner)
+      if (next.owner.phase === 'awaiting commit') this.needs.onGranted(chainOf(next.owner))
       else this.resume(next.owner)
     }
     this.isGranting = false
@@ -117,39 +132,38 @@ export class Reserving {
    * Ranks go by the clock, so that the unit that has been losing or waiting longest goes first.
    */
   rank(root: Transaction): number {
-    this.lastRank = Math.max(this.lastRank + 1, Math.floor(this.machine.clock.time.date()) * 1024)
-    const rank = this.ranks.get(root) ?? this.lastRank
-    this.ranks.set(root, rank)
-    root.tried().rank = rank
-    return rank
+    const contest = this.needs.contests.of(root)
+    this.lastRank = Math.max(this.lastRank + 1, Math.floor(this.needs.clock.time.date()) * 1024)
+    contest.firstRank ??= this.lastRank
+    contest.rank = contest.firstRank
+    return contest.rank
   }
 
   distrust(): void {
-    this.distrustUntil = this.machine.clock.now + DISTRUST_MS
+    this.distrustUntil = this.needs.clock.now + DISTRUST_MS
   }
 
   /** Queues a suspended root for its next run, once that can read what it has reserved. */
   resume(root: Transaction): void {
-    const { reservation, trials } = root
+    const { reservation, refusals = 0 } = this.needs.contests.find(root) ?? {}
     const obstacle = this.obstacleTo(root)
     if (obstacle) {
-      root.tried().hasQueued = true
+      this.needs.contests.of(root).hasQueued = true
       this.wait(root)
-      this.pipeline.after(obstacle, () => root.hasEnded || this.resume(root))
-    } else if (reservation && (trials?.refusals ?? 0) >= CLUSTER_HOLD_AFTER)
-      this.holdInCluster(root, reservation.footprint)
+      this.needs.pipeline.after(obstacle, () => root.hasEnded || this.resume(root))
+    } else if (reservation && refusals >= CLUSTER_HOLD_AFTER) this.holdInCluster(root, reservation.footprint)
     else this.start(root)
   }
 
   /** Whether a run with a reservation may read writes that are not durable yet. */
   mayReadAhead(root: Transaction): boolean {
-    const { conflicts, usesSql } = root.tried()
-    const isWary = conflicts >= WARY_AFTER || this.machine.clock.now < this.distrustUntil
-    return !isWary && !usesSql && !root.whyOnce && !root.keyword.contention.needsDurable
+    const { conflicts, usesSql } = this.needs.contests.of(root)
+    const isWary = conflicts >= WARY_AFTER || this.needs.clock.now < this.distrustUntil
+    return !isWary && !usesSql && !root.whyOnce && !this.needs.contests.contentionOf(root).needsDurable
   }
 
   wait(root: Transaction): void {
-    const bytes = root.chain?.bytes ?? 0
+    const bytes = findChain(root)?.bytes ?? 0
     this.waitingBytes += bytes - (this.waiting.get(root) ?? 0)
     this.waiting.set(root, bytes)
   }
@@ -161,20 +175,20 @@ export class Reserving {
   }
 
   private obstacleTo(root: Transaction): Entry | undefined {
-    if (!root.reservation) return undefined
+    const reservation = this.needs.contests.reservationOf(root)
+    if (!reservation) return undefined
     const mayReadAhead = this.mayReadAhead(root)
     // A unit on the host reads ahead record by record, and not in a scan.
-    const { spawns } = root.keyword.contention
-    return this.pipeline.obstacleTo(
-      root.reservation.footprint,
+    const { spawns } = this.needs.contests.contentionOf(root)
+    return this.needs.pipeline.obstacleTo(
+      reservation.footprint,
       ({ value, source }, isScanned) =>
         mayReadAhead && value !== undefined && source.isSure && source.isShared && !(isScanned && spawns),
     )
   }
 
   private holdInCluster(root: Transaction, footprint: Footprint): void {
-    const { config, clock } = this.machine
-    const { cluster } = config.store
+    const { cluster } = this.needs.store
     if (!cluster) {
       this.start(root)
       return
@@ -182,8 +196,7 @@ export class Reserving {
     const rank = this.rank(root)
     this.wait(root)
     const go = (): void => {
-      clock.read()
-      this.machine.loop.advanceSoon()
+      this.needs.loop.wake()
       for (const id of footprint.records.keys()) this.reservations.learn(id, undefined)
       if (root.hasEnded) cluster.release(rank)
       else this.start(root)
@@ -192,16 +205,17 @@ export class Reserving {
     cluster.hold(rank, footprint).then(go, go)
   }
 
-  private releaseHold({ trials }: Transaction): void {
-    if (trials?.rank === undefined) return
-    this.machine.store.cluster?.release(trials.rank)
-    trials.rank = undefined
+  private releaseHold(root: Transaction): void {
+    const contest = this.needs.contests.find(root)
+    if (contest?.rank === undefined) return
+    this.needs.store.cluster?.release(contest.rank)
+    contest.rank = undefined
   }
 
   private start(root: Transaction): void {
-    const { scheduler, clock, terminator } = this.machine
-    const { isStopping } = this.machine.closing
-    // One that was turned away at its dispatch is resumed once its seat has been taken back.
+    const { scheduler, clock, terminator } = this.needs
+    const { isStopping } = this.needs.closing
+    // A root that was turned away at its dispatch is resumed once its seat has been taken back.
     if (root.task.state !== 'suspended') return
     this.stopWaiting(root)
     if (isStopping) {
@@ -209,6 +223,6 @@ export class Reserving {
       return
     }
     root.moveTo('queued')
-    scheduler.resume(root.task, clock.now, root.reservation !== undefined)
+    scheduler.resume(root.task, clock.now, this.needs.contests.reservationOf(root) !== undefined)
   }
 }

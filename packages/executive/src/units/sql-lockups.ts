@@ -1,8 +1,9 @@
-import type { Task } from '@tpos/kernel'
+import type { Scheduler, Task } from '@tpos/kernel'
 import { TposError } from '@tpos/protocol'
-import type { SqlSession } from '@tpos/store'
-import type { Machine } from '../machine.js'
+import type { SqlSession, Store } from '@tpos/store'
+import type { Loop } from '../host/loop.js'
 import { hasHandlers } from '../transaction/phase.js'
+import type { Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
 import type { Chain, Member } from './chain.js'
 
@@ -11,6 +12,13 @@ const MAX_RESTARTS = 50
 
 type Awaited = Map<Task<Transaction>, Task<Transaction>[]>
 type Waits = ReadonlyMap<SqlSession, SqlSession[]>
+
+export interface SqlLockupsNeeds {
+  readonly loop: Pick<Loop, 'wake'>
+  readonly store: Pick<Store, 'cluster'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'embrace'>
+  readonly terminator: Pick<Terminator, 'abort' | 'restart'>
+}
 
 /**
  * Ends the lockups that pass through `tx.sql`. A chain keeps its connection and its locks while a member waits for a
@@ -23,7 +31,7 @@ export class SqlLockups {
   private isAsking = false
 
   constructor(
-    private readonly machine: Pick<Machine, 'config' | 'clock' | 'scheduler' | 'terminator' | 'loop'>,
+    private readonly needs: SqlLockupsNeeds,
     /** The members that each parent awaits. */
     private readonly awaited: () => Awaited,
     private readonly onLockup: () => void,
@@ -35,22 +43,21 @@ export class SqlLockups {
 
   /** Asks the store who waits for whom, if a chain with SQL has a member without a seat. */
   look(members: Iterable<Member>): void {
-    const { config, clock } = this.machine
-    if (!config.store.cluster || this.isAsking) return
+    const { store, loop } = this.needs
+    if (!store.cluster || this.isAsking) return
     if (![...members].some(({ chain, task }) => chain.sql && !task.copy)) {
       this.suspected.clear()
       return
     }
     this.isAsking = true
-    void config.store.cluster
+    void store.cluster
       .sqlWaits()
       // While the store fails, so do the statements that wait.
       .catch((): Waits => new Map())
       .then((waits) => {
         this.isAsking = false
-        clock.read()
+        loop.wake()
         this.examine(waits)
-        this.machine.loop.advanceSoon()
       })
   }
 
@@ -69,7 +76,7 @@ export class SqlLockups {
         awaited.set(asker.task, [...(awaited.get(asker.task) ?? []), ...tasks])
       }
     }
-    const stuck = blockers.size > 0 ? this.machine.scheduler.embrace(awaited) : []
+    const stuck = blockers.size > 0 ? this.needs.scheduler.embrace(awaited) : []
     const seated = stuck.filter((task) => this.suspected.has(task)).map(({ data }) => data)
     this.suspected = new Set(stuck)
     if (seated.length === 0) return
@@ -94,13 +101,13 @@ export class SqlLockups {
     }
     const root = seated[0] as Transaction
     const text = `${root.name} was aborted to end a lockup: it held a seat and waited in \`tx.sql\` for a unit whose member needed that seat. Spawn before the first statement, or raise \`pool\` or the processor's \`concurrency\`.`
-    this.machine.terminator.abort(root, new TposError('LOCKUP', text))
+    this.needs.terminator.abort(root, new TposError('LOCKUP', text))
   }
 
   private restart(root: Transaction): void {
     this.restarts.set(root, (this.restarts.get(root) ?? 0) + 1)
-    this.machine.terminator.restart(root)
-    // It keeps the attempts that it has for lost copies.
+    this.needs.terminator.restart(root)
+    // The root keeps the attempts that it has for lost copies.
     root.restarts--
   }
 

@@ -1,7 +1,18 @@
+import type { Scheduler } from '@tpos/kernel'
 import { Mode } from '@tpos/link'
-import type { Machine } from '../machine.js'
+import type { Clock } from '../host/clock.js'
+import type { Loop } from '../host/loop.js'
 import type { Transaction } from '../transaction/transaction.js'
+import type { Contests } from './contests.js'
 import type { Reserving } from './reserving.js'
+
+export interface StartsNeeds {
+  readonly clock: Pick<Clock, 'now'>
+  readonly loop: Pick<Loop, 'advanceSoon'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'recall' | 'suspend'>
+  readonly contests: Pick<Contests, 'reservationOf' | 'contentionOf'>
+  readonly reserving: Pick<Reserving, 'reserveAtStart' | 'mayReadAhead' | 'resume'>
+}
 
 /**
  * Decides, as a run is dispatched, what it may read, and whether it must first queue for its records. That is
@@ -12,39 +23,38 @@ export class Starts {
   holds = 0
   private readonly diverted: Transaction[] = []
 
-  constructor(
-    private readonly machine: Pick<Machine, 'clock' | 'scheduler' | 'loop'>,
-    private readonly reserving: Reserving,
-  ) {}
+  constructor(private readonly needs: StartsNeeds) {}
 
   /** Sets the transaction's mode. False if it must not go to its copy, and then `divert` is due after the scheduler's pass. */
   allow(transaction: Transaction): boolean {
-    const { contention } = transaction.keyword
     if (transaction.root !== transaction) return true
+    const { contests, reserving } = this.needs
+    const contention = contests.contentionOf(transaction)
     const footprint =
-      contention.hasForecast && !transaction.reservation ? contention.footprintOf(transaction) : undefined
+      contention.hasForecast && !contests.reservationOf(transaction) ? contention.footprintOf(transaction) : undefined
     if (footprint) this.holds++
-    if (footprint && !this.reserving.reserveAtStart(transaction, footprint)) {
+    if (footprint && !reserving.reserveAtStart(transaction, footprint)) {
       transaction.moveTo('awaiting records')
-      if (this.diverted.push(transaction) === 1) this.machine.loop.advanceSoon()
+      if (this.diverted.push(transaction) === 1) this.needs.loop.advanceSoon()
       return false
     }
     transaction.mode = transaction.keyed || transaction.job || transaction.options.dialog ? Mode.isRecorded : 0
-    if (transaction.reservation) transaction.mode |= this.reserving.mayReadAhead(transaction) ? Mode.readsAhead : 0
+    if (contests.reservationOf(transaction))
+      transaction.mode |= reserving.mayReadAhead(transaction) ? Mode.readsAhead : 0
     else if (contention.takesTurns && !transaction.whyOnce) transaction.mode |= Mode.readsAhead | Mode.takesTurns
     return true
   }
 
-  /** Takes back the seats of those that queue for their records. */
+  /** Takes back the seats of the transactions that queue for their records. */
   divert(): void {
     if (this.diverted.length === 0) return
-    const { scheduler, clock } = this.machine
+    const { scheduler, clock, contests, reserving } = this.needs
     for (const transaction of this.diverted.splice(0)) {
       if (transaction.hasEnded) continue
       scheduler.recall(transaction.task, clock.now)
       scheduler.suspend(transaction.task, clock.now)
-      if (transaction.reservation?.isGranted) this.reserving.resume(transaction)
+      if (contests.reservationOf(transaction)?.isGranted) reserving.resume(transaction)
     }
-    this.machine.loop.advanceSoon()
+    this.needs.loop.advanceSoon()
   }
 }

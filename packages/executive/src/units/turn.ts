@@ -1,18 +1,8 @@
 import { type Encoded, toMember } from '@tpos/protocol'
 import type { DialogChange } from '@tpos/store'
 import type { Ids } from '../host/ids.js'
+import type { Dialog } from '../transaction/call-options.js'
 import type { Chain } from './chain.js'
-
-/** Marks a transaction as part of a terminal's conversation. */
-export interface Dialog {
-  /** The terminal's name in the store. */
-  readonly terminal: string
-  /** The prompt that it answers, and the state that was left with that. */
-  readonly answers?: string | undefined
-  readonly state?: string | undefined
-  /** It takes the place of a conversation that waits. */
-  readonly replaces?: boolean | undefined
-}
 
 /** What gives the turn back: the last unit's messages with the result or the prompt. It is stored, so a resend gets them all. */
 function turnText(reply: Encoded, messages: readonly Encoded[], prompt: string | undefined): string {
@@ -24,7 +14,7 @@ export function closeTurn(
   chain: Chain,
   { terminal, answers, replaces }: Dialog,
   expiryMs: number,
-  ids: Ids,
+  ids: Pick<Ids, 'prompt'>,
 ): DialogChange | undefined {
   const { ask, next } = chain
   const prompt = ids.prompt()

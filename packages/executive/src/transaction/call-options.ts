@@ -1,0 +1,107 @@
+// What a caller may say of a call, and the checks of that.
+
+import {
+  type Check,
+  type Checked,
+  checkOptions,
+  checks,
+  type Duration,
+  type Encoded,
+  parseDuration,
+} from '@tpos/protocol'
+import { withRoles } from './principal.js'
+
+export interface CallOptions {
+  /** 0 to 100; higher goes first. Default: the keyword's. */
+  priority?: number | undefined
+  /** Becomes `tx.user`. Under the `fair` policy, users take turns. */
+  user?: string | undefined
+  /** Checked against each keyword's `roles`. Only a call with neither a `user` nor a `roles` property is not checked. */
+  roles?: readonly string[] | undefined
+  /** From the start of the handler. Default: the keyword's. */
+  timeout?: Duration | undefined
+  /** When to give up, waiting included: a `Date`, a time as `Date.now()` gives it, or a duration from now. */
+  deadline?: Date | Duration | undefined
+  signal?: AbortSignal | undefined
+  /** A repeat with the same user, keyword and key gets the first result, and does not run. */
+  key?: string | undefined
+  /** Becomes `tx.context`. */
+  context?: unknown | undefined
+  /** Buffers in the input to move instead of copying. They become empty here, and the call is never run again. */
+  transfer?: readonly (ArrayBufferLike | ArrayBufferView)[] | undefined
+  /** Gets each `tx.send` message, in order, at commit. */
+  onMessage?(message: unknown): void
+  /** Gets each `tx.progress` value at once. */
+  onProgress?(value: unknown): void
+}
+
+/** As a time this is in 2001, and as a duration it is 31 years. */
+const EPOCH_THRESHOLD_MS = 1e12
+
+/** Reads as milliseconds from now. */
+const deadline: Check<number> = {
+  expected: "a Date, a time in milliseconds since 1970, or a duration as in '2s'",
+  read(value: unknown): number | undefined {
+    const ms = value instanceof Date ? value.getTime() : typeof value === 'number' ? value : parseDuration(value)
+    if (Number.isNaN(ms)) return undefined
+    return value instanceof Date || ms >= EPOCH_THRESHOLD_MS ? ms - Date.now() : ms
+  },
+}
+
+export const SHARED_OPTIONS = {
+  priority: checks.priority,
+  user: checks.storedName,
+  roles: checks.names,
+  key: checks.storedName,
+  context: checks.anything,
+}
+
+export const WAIT_OPTIONS = { deadline, signal: checks.signal }
+
+const OPTIONS = {
+  ...SHARED_OPTIONS,
+  ...WAIT_OPTIONS,
+  timeout: checks.timeout,
+  transfer: checks.when<unknown[]>('an array of buffers', Array.isArray),
+  onMessage: checks.function<(message: unknown) => void>(),
+  onProgress: checks.function<(value: unknown) => void>(),
+}
+
+/** A terminal's number for a request, which is stored as a job's id if the unit writes. */
+export interface Numbered {
+  readonly id: string
+  /** The ids of earlier requests whose replies have arrived. */
+  readonly forgets: readonly [from: string, to: string] | undefined
+  /** It is a resend, and may have started in an earlier life of this server or on another node. */
+  readonly mayHaveRun?: boolean
+}
+
+/** Marks a transaction as part of a terminal's conversation. */
+export interface Dialog {
+  /** The terminal's name in the store. */
+  readonly terminal: string
+  /** The prompt that it answers, and the state that was left with that. */
+  readonly answers?: string | undefined
+  readonly state?: string | undefined
+  /** It takes the place of a conversation that waits. */
+  readonly replaces?: boolean | undefined
+}
+
+export interface CheckedCallOptions extends Checked<typeof OPTIONS> {
+  readonly numbered?: Numbered | undefined
+  readonly dialog?: Dialog | undefined
+  readonly capped?: true | undefined
+  /** The span that an HTTP caller has named. */
+  readonly traceparent?: string | undefined
+  /** For the policy alone, in a load test: a call that misses this deadline still runs. */
+  readonly softDeadline?: number | undefined
+  readonly estimateMs?: number | undefined
+  /** Takes messages and progress as they are encoded, in place of the listeners. The result is then left encoded too. */
+  readonly relay?: ((kind: 'onMessage' | 'onProgress', value: Encoded) => void) | undefined
+}
+
+const NO_OPTIONS: CheckedCallOptions = Object.freeze({})
+
+export function checkCallOptions(options: unknown): CheckedCallOptions {
+  return options === undefined ? NO_OPTIONS : withRoles(checkOptions(options, OPTIONS, 'call'), options as object)
+}

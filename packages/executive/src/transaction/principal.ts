@@ -1,0 +1,17 @@
+/** Whom a transaction runs for. Without `roles` it is the embedding program, which needs none. */
+export interface Principal {
+  readonly user?: string | undefined
+  readonly roles?: readonly string[] | undefined
+  /** A remote caller: its priority and timeout are ceilings, which raise no later step's own. */
+  readonly capped?: true | undefined
+}
+
+/** The user of a remote caller that nobody has checked. It keeps their keys and results apart from the embedding program's. */
+export const NOBODY = ''
+
+export const NO_ROLES: readonly string[] = Object.freeze([])
+
+/** Having a `user` or `roles` property at all gives up trust, so that a lookup that found nothing does not grant everything. */
+export function withRoles<T extends Principal>(checked: T, given: object): T {
+  return checked.roles || !('user' in given || 'roles' in given) ? checked : Object.assign(checked, { roles: NO_ROLES })
+}

@@ -1,0 +1,53 @@
+import type { Keyword, Processor } from '@tpos/kernel'
+import type { TposError } from '@tpos/protocol'
+import type { KeywordLimits } from './keyword-limits.js'
+import type { Principal } from './principal.js'
+import type { Transaction } from './transaction.js'
+
+/** Where a keyword leads. */
+export interface Route extends KeywordLimits {
+  /** Counts the routes of an executive from 0. */
+  readonly id: number
+  /** With its processor's prefix. */
+  readonly fullName: string
+  /** Its position among its processor's keywords. */
+  readonly index: number
+  readonly owner: RouteOwner
+  readonly scheduled: Keyword<Transaction>
+  /** Its transactions that have been admitted and have not ended, members included. */
+  active: number
+}
+
+/** A processor that the executive has listed. */
+export interface RouteOwner {
+  readonly prefix: string
+  readonly processor: Processor<Transaction>
+  readonly routes: readonly Route[]
+  /** Set while its calls are refused, because it does not load. */
+  readonly outage: TposError | undefined
+}
+
+/** Finds keywords. `from` is the processor of the handler that asks: its own keywords come first, and need no prefix. */
+export interface Routes {
+  /** Whether or not it can be served now. */
+  find(keyword: string, from?: RouteOwner): Route | undefined
+  /** For durable work, which can wait until its processor loads. Throws if there is no such keyword. */
+  known(keyword: string, from?: RouteOwner): Route
+  /** Throws unless the keyword can be served now. */
+  route(keyword: string, from?: RouteOwner): Route
+}
+
+/** Throws, and logs, unless the keyword may be started for this principal from there. */
+export type Authorize = (route: Route, principal: Principal, from: 'program' | 'keyword' | 'outside') => void
+
+/** What one room keeps for each route. Every call looks here, so it is an array and no Map. */
+export class PerRoute<T> {
+  private readonly all: T[] = []
+
+  constructor(private readonly make: (route: Route) => T) {}
+
+  of(route: Route): T {
+    this.all[route.id] ??= this.make(route)
+    return this.all[route.id] as T
+  }
+}

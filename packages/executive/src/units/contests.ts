@@ -1,0 +1,53 @@
+import type { Reservation } from '@tpos/store'
+import { PerRoute } from '../transaction/route.js'
+import type { Transaction } from '../transaction/transaction.js'
+import { Contention } from './contention.js'
+
+/** How a transaction has fared against others that want its records. It outlasts the attempts. */
+export class Contest {
+  reservation: Reservation<Transaction> | undefined = undefined
+  /** It keeps its reservation while it runs. */
+  isHolder = false
+  /** It has waited for its records. */
+  hasQueued = false
+  usesSql = false
+  conflicts = 0
+  /** Those of `conflicts` that the store found, and not this executive. */
+  refusals = 0
+  /** Losses while it took turns, which are not in `conflicts`. */
+  lostTurns = 0
+  /** Times that another unit's hold has turned its commit away. */
+  deferrals = 0
+  /** Its place among the units of a cluster, while it has a hold there. Lower goes first. */
+  rank: number | undefined = undefined
+  /** The rank that it was first given, and gets again after a wait on this node. */
+  firstRank: number | undefined = undefined
+}
+
+/** Keeps what is known of clashes over records: for each keyword, and for the few transactions that have had one. */
+export class Contests {
+  private readonly byRoot = new WeakMap<Transaction, Contest>()
+  private readonly byRoute = new PerRoute(() => new Contention())
+
+  find(root: Transaction): Contest | undefined {
+    return this.byRoot.get(root)
+  }
+
+  /** Starts a record, if the root has none. */
+  of(root: Transaction): Contest {
+    let contest = this.byRoot.get(root)
+    if (!contest) {
+      contest = new Contest()
+      this.byRoot.set(root, contest)
+    }
+    return contest
+  }
+
+  reservationOf(root: Transaction): Reservation<Transaction> | undefined {
+    return this.byRoot.get(root)?.reservation
+  }
+
+  contentionOf({ keyword }: Transaction): Contention {
+    return this.byRoute.of(keyword)
+  }
+}
