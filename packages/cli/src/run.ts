@@ -57,7 +57,7 @@ export async function run(modules: string[], flags: RunFlags): Promise<boolean> 
     for await (const lines of readLines(input.chunks)) {
       for (const line of lines) {
         if (outcomes.isFull) await outcomes.room()
-        await tp.ready()
+        await tp.admission.ready()
         start(line)
       }
     }
@@ -78,7 +78,7 @@ async function transact(
   timeout: number | undefined,
 ): Promise<string> {
   const messages: string[] = []
-  const result = await tp.call(keyword, input, {
+  const result = await tp.admission.call(keyword, input, {
     priority,
     key,
     timeout,

@@ -23,9 +23,9 @@ export class Tracer {
   constructor(private readonly engine: Executive) {}
 
   set(given: unknown): void {
-    const { catalog, observer } = this.engine
+    const { routes, observer } = this.engine
     const filter = given !== false && checkOptions(given, FILTER, 'trace')
-    this.filter = filter && { ...filter, keyword: filter.keyword && catalog.known(filter.keyword).fullName }
+    this.filter = filter && { ...filter, keyword: filter.keyword && routes.known(filter.keyword).fullName }
     observer.onEnd = filter ? this.hear : undefined
   }
 

@@ -14,8 +14,8 @@ export class Controls {
 
   /** Its calls wait in memory, and its jobs in the store, where another node may take them. */
   pause(keyword: string): void {
-    const { catalog, scheduler, claimedJobs, clock } = this.machine
-    const route = catalog.known(keyword)
+    const { routes, scheduler, claimedJobs, clock } = this.machine
+    const route = routes.known(keyword)
     if (route.fullName.startsWith('$')) throw badConfig(`${route.fullName} is a service, and cannot be paused.`)
     scheduler.hold(route.scheduled, clock.read())
     claimedJobs.giveBack()
@@ -23,17 +23,17 @@ export class Controls {
   }
 
   resume(keyword: string): void {
-    const { catalog, scheduler, claimer, clock } = this.machine
-    scheduler.release(catalog.known(keyword).scheduled, clock.read())
+    const { routes, scheduler, claimer, clock } = this.machine
+    scheduler.release(routes.known(keyword).scheduled, clock.read())
     claimer.survey()
     this.machine.loop.advanceSoon()
   }
 
   /** It holds for the calls that wait, too, unless they have a priority of their own. */
   adjust(keyword: string, settings: { priority?: number | undefined; bypass?: number | undefined }): void {
-    const { catalog, scheduler } = this.machine
-    const { scheduled } = catalog.known(keyword)
-    const owner = catalog.known(keyword).owner as LiveProcessor
+    const { routes, scheduler } = this.machine
+    const { scheduled } = routes.known(keyword)
+    const owner = routes.known(keyword).owner as LiveProcessor
     const wasNiced = isNiced(owner.processor)
     scheduler.adjust(scheduled, settings, followsKeyword)
     // A thread cannot take back a low priority of the operating system.

@@ -1,10 +1,11 @@
 import { type Copy, type Driver, Scheduler, type Task } from '@tpos/kernel'
-import { type Service, takeOver } from '@tpos/link'
-import { checkOptions, checks, type Duration, type Gate, gate, TposError, toText } from '@tpos/protocol'
-import { Batcher, type Commit, type Verdict } from '@tpos/store'
-import { authorize } from './admission/authority.js'
+import { checkOptions, checks, type Duration, type Gate, gate, type TposError } from '@tpos/protocol'
+import { Batcher, type Commit, type JobRecord, type Verdict } from '@tpos/store'
+import { Admission } from './admission/admission.js'
+import { authorizer } from './admission/authority.js'
 import { InputSpace } from './admission/input-space.js'
 import { Keys } from './admission/keys.js'
+import { RouteTable } from './admission/route-table.js'
 import { Controls } from './controls.js'
 import { Catalog } from './copies/catalog.js'
 import type { LiveCopy } from './copies/live-copy.js'
@@ -26,13 +27,10 @@ import { Observer } from './observe/observer.js'
 import { type Stats, takeStats } from './observe/stats.js'
 import { Trace } from './observe/trace.js'
 import type { Config } from './options.js'
-import { closedError, encodeSent, overloaded } from './transaction/call.js'
-import { type CallOptions, type CheckedCallOptions, checkCallOptions } from './transaction/call-options.js'
-import { keyOf } from './transaction/key.js'
-import type { Principal } from './transaction/principal.js'
-import type { Authorize, Route } from './transaction/route.js'
+import { closedError, overloaded } from './transaction/refusals.js'
+import type { Route } from './transaction/route.js'
 import { Terminator } from './transaction/terminator.js'
-import { Transaction } from './transaction/transaction.js'
+import type { Transaction } from './transaction/transaction.js'
 import type { Chain } from './units/chain.js'
 import { Chains } from './units/chains.js'
 import { Commitment } from './units/commitment.js'
@@ -54,7 +52,6 @@ export interface CloseOptions {
 }
 
 const DEFAULT_GRACE_MS = 30_000
-const RESOLVED = Promise.resolve()
 
 /** Drives the kernel with real threads and the clock: admit, allocate, dispatch, run, commit, reply. */
 export class Executive {
@@ -84,11 +81,17 @@ export class Executive {
     this.loop.wake,
     this.store.commitsAtOnce,
   )
-  readonly routes = this.catalog
+  readonly routes: RouteTable = new RouteTable({ whyAbsent: (keyword) => this.catalog.whyAbsent(keyword) })
+  readonly admission: Admission = new Admission(this)
+  readonly limits = this.config
+  readonly finds = new Batcher<string, JobRecord | undefined>(
+    (ids) => this.store.find(ids),
+    () => this.loop.advanceSoon(),
+  )
   readonly processors = this.catalog.processors
   readonly promptExpiryMs = this.config.terminals.expiry
   readonly mailBounds = { maxWaiting: this.config.terminals.maxMail, expiryMs: this.config.terminals.expiry }
-  readonly authorize: Authorize = (route, principal, from) => authorize(route, principal, from, this.logger)
+  readonly authorize = authorizer(this.logger)
   readonly interruptWait = (root: Transaction, error: TposError): boolean => this.resultWaiters.interrupt(root, error)
   readonly onGranted = (chain: Chain): void => this.commitment.order(chain)
   readonly offer = (chain: Chain): void => this.commitment.offer(chain)
@@ -127,7 +130,6 @@ export class Executive {
   private isStarting = true
   private hasComplained = false
   private owesShutdown = false
-  private room: Gate | undefined
   private closed: Gate | undefined
 
   static async start(config: Config): Promise<Executive> {
@@ -138,7 +140,7 @@ export class Executive {
       // The store first, so that no `setup` runs in an executive that cannot have it.
       await config.store.open(() => executive.claimer.notice())
       await executive.catalog.open()
-      await executive.serve('$STARTUP', undefined)
+      await executive.admission.serve('$STARTUP', undefined)
       await executive.claimer.open()
     } catch (error) {
       await executive.close({ grace: 0 })
@@ -153,80 +155,10 @@ export class Executive {
     const { core, cpus, policy, maxTasks, maxBytes } = config
     this.scheduler = new Scheduler({ core, cpus, policy, maxTasks, maxBytes }, this.driver())
     this.commitment = new Commitment(this)
-    this.jobVerbs = new JobVerbs(this, config.store)
+    this.jobVerbs = new JobVerbs(this)
     this.doubts = new Doubts(this.clock, config.store, (unit) => this.commits.get(unit))
     this.clusterWatch = config.store.cluster && new ClusterWatch(this, config.store.cluster)
     this.trace = config.trace === undefined ? undefined : new Trace(this, config.trace)
-  }
-
-  call(keyword: string, input: unknown, options?: CallOptions): Promise<unknown> {
-    try {
-      const route = this.route(keyword)
-      const checked = checkCallOptions(options)
-      if (route.roles) authorize(route, checked, 'program', this.config.logger)
-      return this.admit(route, input, checked)
-    } catch (error) {
-      return this.refuse(error)
-    }
-  }
-
-  /** Throws unless a call for it can be taken now. */
-  route(keyword: string): Route {
-    if (this.closed) throw closedError()
-    return this.catalog.route(keyword)
-  }
-
-  /** For a caller whose authority has been checked. Throws to refuse it. */
-  admit(route: Route, input: unknown, checked: CheckedCallOptions): Promise<unknown> {
-    const { priority, user, deadline = checked.softDeadline, estimateMs, key, context } = checked
-    if (route.scheduled.held && this.scheduler.isHalfFull)
-      throw new TposError(
-        'OVERLOADED',
-        `${route.fullName} is paused, and the executive has no room for more of its calls.`,
-      )
-    const transaction = new Transaction(
-      route,
-      encodeSent(route, input, context, key !== undefined),
-      checked,
-      this.config.logger,
-    )
-    if (key !== undefined) transaction.keyed = keyOf(route, user, key, toText(transaction.input))
-    const now = this.clock.read()
-    const terms = {
-      priority,
-      user: user || undefined,
-      bytes: transaction.bytes,
-      estimateMs,
-      deadline: deadline === undefined ? undefined : now + deadline,
-    }
-    const task = this.scheduler.admit(transaction.keyword.scheduled, transaction, now, terms)
-    if (!task) throw overloaded(`${transaction.name} was refused`)
-    transaction.admitted(task)
-    transaction.isTransferred = takeOver(transaction.input, transaction.movable, this.inputSpace.snapshot)
-    this.terminator.watch(transaction)
-    if (transaction.keyed) this.keys.enter(transaction)
-    const promise = transaction.promise()
-    this.observer.admitted(transaction, checked.traceparent)
-    this.loop.advanceSoon()
-    return promise
-  }
-
-  refuse(error: unknown): Promise<never> {
-    this.observer.turnedAway(error)
-    return Promise.reject(error)
-  }
-
-  /** Runs a service transaction, if the site has it. */
-  async serve(name: Service, input: unknown, principal: Principal = {}): Promise<unknown> {
-    if (this.closing.isStopping) throw closedError()
-    return this.catalog.find(name) && this.admit(this.catalog.route(name), input, principal)
-  }
-
-  ready(): Promise<void> {
-    if (this.closed) return Promise.reject(closedError())
-    if (this.hasRoom()) return RESOLVED
-    this.room ??= gate()
-    return this.room.promise
   }
 
   stats(): Stats {
@@ -239,8 +171,7 @@ export class Executive {
     this.closed ??= gate()
     this.resultWaiters.dismissLate()
     this.claimedJobs.giveBack()
-    this.room?.reject(closedError())
-    this.room = undefined
+    this.admission.review()
     this.loop.advanceSoon()
     await this.closed.promise
   }
@@ -250,9 +181,9 @@ export class Executive {
     if (this.closed) this.rejectPaused()
     if (this.closed && scheduler.tasks === 0 && this.owesShutdown) {
       this.owesShutdown = false
-      this.serve('$SHUTDOWN', undefined).catch((err) =>
-        writeLog(this.config.logger, 'error', { err }, '$SHUTDOWN failed'),
-      )
+      this.admission
+        .serve('$SHUTDOWN', undefined)
+        .catch((err) => writeLog(this.config.logger, 'error', { err }, '$SHUTDOWN failed'))
     }
     if (this.closed && (scheduler.tasks === 0 || this.clock.now >= (this.closing.closesAt as number))) {
       void this.stop(this.closed)
@@ -262,15 +193,7 @@ export class Executive {
     this.starts.divert()
     this.observer.passed(this.clock.now)
     for (const { seating } of this.copies) if (seating?.batch && scheduler.isOutranked(seating.copy)) seating.giveWay()
-    if (this.room && this.hasRoom()) {
-      this.room.resolve()
-      this.room = undefined
-    }
-  }
-
-  /** Room for the largest input that any keyword takes, so that the next call is sure to be admitted. */
-  private hasRoom(): boolean {
-    return this.scheduler.hasRoom(this.catalog.maxInput) && this.jobVerbs.hasRoom(this.catalog.maxInput)
+    this.admission.review()
   }
 
   private driver(): Driver<Transaction> {

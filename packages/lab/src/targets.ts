@@ -50,7 +50,7 @@ export async function local(
       const { priority, user } = job
       const input = made ? syntheticInput(job, plan) : plan.keywords[job.keyword]?.input
       // The load is the program's own, so it needs no role. A user only takes turns.
-      const ended = engine.admit(engine.route(names[job.keyword] as string), input, {
+      const ended = engine.admission.admit(engine.admission.route(names[job.keyword] as string), input, {
         priority,
         user,
         softDeadline: job.deadlineMs,

@@ -1,7 +1,6 @@
 // Stands between the executive and everything from outside: checks authority, and filters what an error reveals.
 import { CamError, type Identity } from '@tpos/cam'
 import {
-  authorize,
   type CheckedCallOptions,
   closedError,
   type Executive,
@@ -55,11 +54,11 @@ export class GuardedExecutive {
   ): Promise<unknown> {
     const { engine } = this
     try {
-      const route = engine.route(keyword)
-      authorize(route, who, from, engine.config.logger)
+      const route = engine.admission.route(keyword)
+      engine.authorize(route, who, from)
       const { priority, timeout, key, signal, numbered, dialog, relay, traceparent } = options
       const { user, roles } = who
-      return engine.admit(route, input, {
+      return engine.admission.admit(route, input, {
         user,
         roles,
         capped: true,
@@ -73,7 +72,7 @@ export class GuardedExecutive {
         traceparent,
       })
     } catch (error) {
-      return engine.refuse(error)
+      return engine.admission.refuse(error)
     }
   }
 
@@ -83,9 +82,9 @@ export class GuardedExecutive {
     input: unknown,
     options: { key?: string; delay?: number; priority?: number } & Pick<CheckedCallOptions, 'traceparent' | 'numbered'>,
   ): Promise<{ id: string }> {
-    const { catalog, config, jobVerbs } = this.engine
-    const route = catalog.known(keyword)
-    authorize(route, who, 'outside', config.logger)
+    const { routes, authorize, jobVerbs } = this.engine
+    const route = routes.known(keyword)
+    authorize(route, who, 'outside')
     return jobVerbs.queue(route, input, {
       key: options.key,
       delay: options.delay,
@@ -102,13 +101,13 @@ export class GuardedExecutive {
    * `internal` keyword.
    */
   async job(who: ExternalUser, id: string): Promise<JobRecord | undefined> {
-    const { resultWaiters, jobVerbs, catalog, closing } = this.engine
+    const { resultWaiters, jobVerbs, routes, closing } = this.engine
     if (closing.closesAt !== undefined) throw closedError()
     // The id of a commit in doubt belongs to no user, and reveals only whether the unit committed.
     if (id.includes('.')) return resultWaiters.result(id, undefined, undefined).then(() => undefined)
     const job = id === '' ? undefined : await jobVerbs.find(id)
     const isFirstStep = job && job.steps <= (job.status === 'done' ? 1 : 0)
-    if (job?.user !== who.user || (isFirstStep && catalog.find(job.keyword)?.internal)) throw notFound(id)
+    if (job?.user !== who.user || (isFirstStep && routes.find(job.keyword)?.internal)) throw notFound(id)
     return job
   }
 

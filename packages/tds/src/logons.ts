@@ -72,7 +72,7 @@ export class Logons {
   async runService(name: Service, served: ServedTerminal, details?: object): Promise<unknown> {
     const { engine } = this.guarded
     if (engine.closing.closesAt !== undefined) return undefined
-    return engine.serve(name, { ...served.description, ...details }, served.who).catch((err) => {
+    return engine.admission.serve(name, { ...served.description, ...details }, served.who).catch((err) => {
       writeLog(engine.config.logger, 'error', { err }, `${name} failed: ${messageOf(err)}`)
     })
   }
@@ -156,7 +156,7 @@ export class Logons {
     this.clearAway(served)
     try {
       const pending = await this.conversations.get(served.conversation)
-      const verdict = await engine
+      const verdict = await engine.admission
         .serve(
           '$LOGON',
           { ...served.description, pending: pending !== undefined, reconnect: earlier !== undefined },

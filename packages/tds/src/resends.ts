@@ -17,7 +17,7 @@ export class Resend {
    * failed, or may not start again.
    */
   async earlier(keyword: string, key?: string, input?: unknown): Promise<Encoded | undefined> {
-    const route = this.engine.catalog.find(keyword)
+    const route = this.engine.routes.find(keyword)
     const keyed =
       key === undefined || !route ? undefined : keyOf(route, this.user, key, toText(borrow(input, 'input', Infinity)))
     const [own, job] = await Promise.all([this.find(this.id, keyed?.id), keyed && this.find(keyed.id)])
@@ -34,7 +34,7 @@ export class Resend {
 
   /** The reply to a submission, if the submission has committed. */
   async submitted(keyword: string, key: string): Promise<Encoded | undefined> {
-    const route = this.engine.catalog.find(keyword)
+    const route = this.engine.routes.find(keyword)
     const own = await this.find(this.id, route && keyOf(route, this.user, key, '').id)
     return own && this.outcomeOf(own)
   }
@@ -65,7 +65,7 @@ export class Resend {
 
   /** If the store cannot be read, throws an `IN_DOUBT` that names the id `job`. */
   private find(id: string, job = id): Promise<JobRecord | undefined> {
-    return this.engine.resultWaiters.finds
+    return this.engine.finds
       .get(id)
       .catch((cause) => (cause.code === 'BAD_CONFIG' ? undefined : this.doubt(cause, job)))
   }

@@ -52,8 +52,8 @@ export function caller<P, Close extends () => Promise<void>>(
 ): Caller<P> & AsyncDisposable & { close: Close } {
   const { jobVerbs } = engine
   return {
-    call: engine.call.bind(engine) as Caller<P>['call'],
-    enter: async (line, options) => engine.call(...splitLine(line), options),
+    call: engine.admission.call.bind(engine.admission) as Caller<P>['call'],
+    enter: async (line, options) => engine.admission.call(...splitLine(line), options),
     submit: jobVerbs.submit.bind(jobVerbs) as Caller<P>['submit'],
     result: jobVerbs.result.bind(jobVerbs) as Caller<P>['result'],
     status: jobVerbs.status.bind(jobVerbs),

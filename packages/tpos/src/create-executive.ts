@@ -61,7 +61,7 @@ export async function createExecutive<P = ProcessorDefinition>(options: Executiv
     cam: monitor.node,
     listen: (given) => monitor.listen(given),
     fetch: (request) => monitor.fetch(request),
-    ready: () => engine.ready(),
+    ready: () => engine.admission.ready(),
     stats: () => engine.stats(),
     inspect: (given) => commands.inspect(given),
     metrics: () => metricsOf(engine),

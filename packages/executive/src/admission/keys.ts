@@ -1,7 +1,10 @@
+import type { Scheduler } from '@tpos/kernel'
 import { ChurnMap, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
-import { Batcher, type Cluster, type JobRecord, keyReused, type NewJob, type Verdict } from '@tpos/store'
-import type { Machine } from '../machine.js'
+import { Batcher, type Cluster, type JobRecord, keyReused, type NewJob, type Store, type Verdict } from '@tpos/store'
+import type { Clock } from '../host/clock.js'
+import type { Loop } from '../host/loop.js'
 import type { Keyed } from '../transaction/key.js'
+import type { Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
 
 /** While another node has a key in hand. */
@@ -17,9 +20,23 @@ interface Hold {
   result?: string
 }
 
+export interface KeysNeeds {
+  readonly clock: Pick<Clock, 'now' | 'time'>
+  readonly loop: Pick<Loop, 'advanceSoon'>
+  readonly store: Pick<Store, 'cluster'>
+  readonly finds: Pick<Batcher<string, JobRecord | undefined>, 'add'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'suspend' | 'resume'>
+  readonly terminator: Pick<Terminator, 'abort' | 'abortIfInterrupted' | 'commit'>
+  readonly resultWaiters: {
+    /** Gives a call the outcome of the job that has its key, once there is one. */
+    repeat(transaction: Transaction, record: JobRecord): void
+    refresh(id: string): void
+  }
+}
+
 /**
  * Keeps a repeat from running. A call with a key looks in the store first, and then waits for any other that
- * has the key in hand, on whatever node. If that one commits nothing, the next takes its turn. A job that is
+ * has the key in hand, on whatever node. If that call commits nothing, the next takes its turn. A job that is
  * queued under the key meanwhile does not start, and the call's commit takes its place.
  */
 export class Keys {
@@ -28,22 +45,22 @@ export class Keys {
   private readonly waiting = new ChurnMap<Transaction, true>()
 
   private readonly takings = new Batcher<string, boolean>(
-    (ids) => (this.machine.store.cluster as Cluster).takeKeys(ids),
-    () => this.machine.loop.advanceSoon(),
+    (ids) => (this.needs.store.cluster as Cluster).takeKeys(ids),
+    () => this.needs.loop.advanceSoon(),
   )
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly needs: KeysNeeds) {}
 
   enter(transaction: Transaction): void {
     transaction.moveTo('awaiting key')
-    this.machine.scheduler.suspend(transaction.task, this.machine.clock.now)
+    this.needs.scheduler.suspend(transaction.task, this.needs.clock.now)
     this.lookUp(transaction)
   }
 
-  /** Its commit found that the key had been taken meanwhile. */
+  /** For a call whose commit found that the key had been taken meanwhile. */
   lookAgain(transaction: Transaction): void {
     this.leave(transaction)
-    if (!this.machine.terminator.abortIfInterrupted(transaction)) this.lookUp(transaction)
+    if (!this.needs.terminator.abortIfInterrupted(transaction)) this.lookUp(transaction)
   }
 
   committed(transaction: Transaction, result: Encoded): void {
@@ -52,7 +69,7 @@ export class Keys {
     if (hold?.holder !== transaction) return
     if (hold.freed) hold.result = toText(result)
     // The commit may have taken the place of a job that someone waits for.
-    this.machine.resultWaiters.refresh(id)
+    this.needs.resultWaiters.refresh(id)
   }
 
   leave(transaction: Transaction): void {
@@ -101,15 +118,15 @@ export class Keys {
   private lookUp(transaction: Transaction): void {
     if (transaction.hasEnded) return
     this.waiting.set(transaction, true)
-    this.machine.resultWaiters.finds.add({
+    this.needs.finds.add({
       question: (transaction.keyed as Keyed).id,
       answered: (record) => transaction.hasEnded || this.found(transaction, record),
-      failed: (error) => this.machine.terminator.abort(transaction, error as TposError),
+      failed: (error) => this.needs.terminator.abort(transaction, error as TposError),
     })
   }
 
   private found(transaction: Transaction, record: JobRecord | undefined): void {
-    const { terminator, resultWaiters } = this.machine
+    const { terminator, resultWaiters } = this.needs
     const { id, fingerprint } = transaction.keyed as Keyed
     const hold = this.holds.get(id)
     const first = record ?? hold
@@ -128,7 +145,7 @@ export class Keys {
       )
     } else {
       this.holds.set(id, { holder: transaction, fingerprint, freed: undefined })
-      if (this.machine.store.cluster) this.takeFromOthers(transaction, id)
+      if (this.needs.store.cluster) this.takeFromOthers(transaction, id)
       else this.start(transaction)
     }
   }
@@ -136,8 +153,8 @@ export class Keys {
   private share(transaction: Transaction, result: string): void {
     if (transaction.hasEnded) return
     this.repeats++
-    this.machine.terminator.commit(transaction, result)
-    this.machine.loop.advanceSoon()
+    this.needs.terminator.commit(transaction, result)
+    this.needs.loop.advanceSoon()
   }
 
   private takeFromOthers(transaction: Transaction, id: string): void {
@@ -149,12 +166,12 @@ export class Keys {
         hold.isTaking = false
         if (isOurs && !transaction.hasEnded) return this.start(transaction)
         this.free(id, transaction)
-        if (!transaction.hasEnded) this.machine.clock.time.after(LOOK_AGAIN_MS, () => this.lookUp(transaction))
+        if (!transaction.hasEnded) this.needs.clock.time.after(LOOK_AGAIN_MS, () => this.lookUp(transaction))
       },
       failed: (error) => {
         hold.isTaking = false
         this.free(id, transaction)
-        this.machine.terminator.abort(transaction, error as TposError)
+        this.needs.terminator.abort(transaction, error as TposError)
       },
     })
   }
@@ -162,14 +179,14 @@ export class Keys {
   private start(transaction: Transaction): void {
     this.waiting.delete(transaction)
     transaction.moveTo('queued')
-    this.machine.scheduler.resume(transaction.task, this.machine.clock.now, false)
+    this.needs.scheduler.resume(transaction.task, this.needs.clock.now, false)
   }
 
   private free(id: string, holder: object): void {
     const hold = this.holds.get(id)
     if (hold?.holder !== holder || hold.isTaking) return
     this.holds.delete(id)
-    if (typeof holder !== 'function') this.machine.store.cluster?.freeKey(id)
+    if (typeof holder !== 'function') this.needs.store.cluster?.freeKey(id)
     hold.freed?.resolve()
   }
 }

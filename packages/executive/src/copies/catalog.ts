@@ -1,12 +1,11 @@
 import { messageOf, TposError } from '@tpos/protocol'
-import { KeywordTable } from '../admission/keyword-table.js'
 import { backoffMs } from '../host/backoff.js'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import type { Listing } from '../options.js'
-import type { Route, RouteOwner } from '../transaction/route.js'
+import { unavailable } from '../transaction/refusals.js'
 import { watchFiles } from './file-watch.js'
-import { LiveProcessor, unavailable } from './live-processor.js'
+import { LiveProcessor } from './live-processor.js'
 import { fullNameOf, limitsOf } from './settings.js'
 import { type Probe, Version } from './version.js'
 
@@ -22,10 +21,7 @@ interface Absentee {
 /** The processors of an executive and their keywords. Each is loaded once and checked before it is listed. */
 export class Catalog {
   readonly processors: LiveProcessor[] = []
-  /** The most input that any keyword takes. */
-  maxInput = 0
   private routeCount = 0
-  private readonly keywords = new KeywordTable<Route>()
   private readonly absentees = new Map<Listing, Absentee>()
 
   constructor(private readonly machine: Machine) {}
@@ -69,45 +65,15 @@ export class Catalog {
       throw new TposError('LOAD_FAILED', `no processor is usable. ${outage.message}`, { cause: outage.cause ?? outage })
   }
 
-  /** Whether or not it can be served now. A handler's own processor comes first, and needs no prefix. */
-  find(keyword: string, from?: RouteOwner): Route | undefined {
-    const own = from?.prefix ? this.keywords.find(from.prefix + keyword) : undefined
-    return own && own.owner === from ? own : this.keywords.find(keyword)
-  }
-
-  /** For durable work, which can wait until its processor loads. */
-  known(keyword: string, from?: RouteOwner): Route {
-    return this.find(keyword, from) ?? this.route(keyword)
-  }
-
-  /** Throws if the keyword cannot be served now. */
-  route(keyword: string, from?: RouteOwner): Route {
-    const route = this.find(keyword, from)
-    if (route?.owner.outage) throw unavailable(keyword, route.owner.outage, route.quiet)
-    if (route) return route
+  /** The error for a keyword that an absent processor may have. Asking is also what makes that processor try again. */
+  whyAbsent(keyword: string): TposError | undefined {
     const folded = typeof keyword === 'string' ? keyword.toUpperCase() : ''
     const suspects = [...this.absentees.values()].filter(({ listing, keywords }) =>
       keywords ? keywords.includes(folded) : folded !== '' && folded.startsWith(listing.prefix.toUpperCase()),
     )
     for (const suspect of suspects) this.retry(suspect)
     const [first] = suspects
-    throw first ? unavailable(keyword, first.error, first.listing.overrides.quiet) : this.keywords.unknown(keyword)
-  }
-
-  /** Throws if another processor has one of these keywords. */
-  checkFree(owner: LiveProcessor, names: readonly string[]): void {
-    this.keywords.checkFree(owner.name, names, (route) => route.owner === owner)
-  }
-
-  /** Lists a site's keywords afresh, after `change` has had its way with them. */
-  relist(owner: LiveProcessor, change?: () => void): void {
-    for (const { fullName } of owner.routes) this.keywords.remove(fullName)
-    change?.()
-    for (const route of owner.routes) {
-      this.keywords.add(owner.name, route.fullName, route)
-      this.maxInput = Math.max(this.maxInput, route.maxInput)
-    }
-    this.machine.trace?.describe()
+    return first && unavailable(keyword, first.error, first.listing.overrides.quiet)
   }
 
   private register(listing: Listing, { version, live }: Probe): LiveProcessor {
@@ -115,7 +81,7 @@ export class Catalog {
     const names = [...manifest.keywords.keys()].map((name) => fullNameOf(listing.prefix, name))
     let owner: LiveProcessor
     try {
-      this.keywords.checkFree(manifest.name, names)
+      this.machine.routes.checkFree(manifest.name, names)
       owner = new LiveProcessor(
         this.machine,
         listing,
@@ -132,7 +98,8 @@ export class Catalog {
     else live.end(undefined)
     this.processors.push(owner)
     this.absentees.delete(listing)
-    this.relist(owner)
+    this.machine.routes.list(owner, [])
+    this.machine.trace?.describe()
     if (this.machine.config.watches) void watchFiles(this.machine, owner)
     return owner
   }

@@ -1,12 +1,12 @@
 import { type Copy, DEFAULT_BYPASS, DEFAULT_PRIORITY, isNiced, type Keyword, type Processor } from '@tpos/kernel'
 import type { Timer } from '@tpos/link'
-import { MiB, messageOf, show, TposError } from '@tpos/protocol'
+import { MiB, messageOf, TposError } from '@tpos/protocol'
 import { backoffMs } from '../host/backoff.js'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import type { Listing } from '../options.js'
-import { closedError } from '../transaction/call.js'
 import type { KeywordLimits } from '../transaction/keyword-limits.js'
+import { closedError } from '../transaction/refusals.js'
 import type { Route, RouteOwner } from '../transaction/route.js'
 import { followsKeyword, type Transaction } from '../transaction/transaction.js'
 import { blame } from './blame.js'
@@ -287,11 +287,4 @@ export class LiveProcessor implements RouteOwner {
     }
     machine.clock.time.after(backoffMs(++this.failures), tryAgain, false)
   }
-}
-
-export function unavailable(keyword: string, cause: TposError, quiet: boolean | undefined): TposError {
-  const text = `${show(keyword)} is unavailable for now`
-  return quiet
-    ? new TposError('UNAVAILABLE', `${text}.`)
-    : new TposError('UNAVAILABLE', `${text}: ${cause.message}`, { cause })
 }

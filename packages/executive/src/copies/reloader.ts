@@ -3,8 +3,8 @@ import { badConfig, checks, messageOf, show, TposError } from '@tpos/protocol'
 import { writeLog } from '../host/logger.js'
 import type { Machine } from '../machine.js'
 import { channels } from '../observe/events.js'
-import { closedError } from '../transaction/call.js'
 import type { KeywordLimits } from '../transaction/keyword-limits.js'
+import { closedError } from '../transaction/refusals.js'
 import type { LiveProcessor } from './live-processor.js'
 import { fullNameOf, limitsOf } from './settings.js'
 import { type Probe, Version } from './version.js'
@@ -74,7 +74,9 @@ export class Reloader {
       await owner.setUp(live, version, limits, owner.wouldBeNiced(limits))
       if (machine.closing.closesAt !== undefined) throw closedError()
       this.checkFits(owner, version.manifest, limits)
-      machine.catalog.relist(owner, () => owner.adopt(version, limits))
+      owner.adopt(version, limits)
+      machine.routes.list(owner, oldRoutes)
+      machine.trace?.describe()
       owner.startWith(live)
     } catch (cause) {
       void probe?.live.close()
@@ -98,7 +100,7 @@ export class Reloader {
     const changed = FIXED.find((setting) => before?.[setting] !== after?.[setting])
     if (changed) throw badConfig(`its \`${changed}\` has changed, which takes a restart.`)
     const names = limits.map(({ name }) => fullNameOf(prefix, name))
-    this.machine.catalog.checkFree(owner, names)
+    this.machine.routes.checkFree(owner.name, names, owner)
     const awaited = this.machine.resultWaiters.awaitedKeywords()
     const busy = owner.routes.find(
       ({ fullName, active }) => (active > 0 || awaited.has(fullName)) && !names.includes(fullName),

@@ -1,13 +1,19 @@
+import type { Scheduler } from '@tpos/kernel'
 import type { Timer } from '@tpos/link'
 import { messageOf, show } from '@tpos/protocol'
-import { type Job, type Lane, SUSPECT_AFTER_CRASHES } from '@tpos/store'
+import { type Job, type Lane, type Store, SUSPECT_AFTER_CRASHES } from '@tpos/store'
 import { storeBackoffMs } from '../host/backoff.js'
-import { writeLog } from '../host/logger.js'
-import type { Machine } from '../machine.js'
-import type { Route, RouteOwner } from '../transaction/route.js'
+import type { Clock } from '../host/clock.js'
+import type { Closing } from '../host/closing.js'
+import type { Limits } from '../host/limits.js'
+import { type Logger, writeLog } from '../host/logger.js'
+import type { Route, RouteOwner, Routes } from '../transaction/route.js'
+import type { Transaction } from '../transaction/transaction.js'
+import type { ClaimedJobs } from './claimed-jobs.js'
 import { hasFreeSeat } from './free-seats.js'
 import type { JobTransaction } from './job-transaction.js'
 import { Lanes } from './lanes.js'
+import type { ResultWaiters } from './result-waiters.js'
 
 const MAX_WAKE_MS = 60_000
 /** A node that hears no news looks for jobs once a second. */
@@ -15,7 +21,20 @@ const LEAVE_MS = 1500
 /** Trouble this long after the last is new trouble. */
 const RECOVERED_AFTER_MS = 10_000
 
-/** Claims jobs from the store as they fall due and as there is room for them, and hands them to the backlog. */
+export interface ClaimerNeeds {
+  readonly clock: Pick<Clock, 'now' | 'read' | 'time'>
+  readonly closing: Closing
+  readonly logger: Logger
+  readonly limits: Limits
+  readonly store: Pick<Store, 'cluster' | 'survey' | 'census' | 'claim' | 'claimSuspects' | 'claimById'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'tasks' | 'core'>
+  readonly routes: Pick<Routes, 'find'>
+  readonly processors: readonly RouteOwner[]
+  readonly claimedJobs: Pick<ClaimedJobs, 'admit' | 'holds' | 'report' | 'outstanding'>
+  readonly resultWaiters: Pick<ResultWaiters, 'callCount' | 'awaitedJobs'>
+}
+
+/** Claims jobs from the store as they fall due and as there is room for them, and hands them to `ClaimedJobs`. */
 export class Claimer {
   /** Set once the processors have loaded. */
   private lanes: Lanes | undefined
@@ -36,16 +55,16 @@ export class Claimer {
   private timer: Timer | undefined
   private dueAt = Infinity
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly needs: ClaimerNeeds) {}
 
   get stranded(): Record<string, number> {
-    return Object.fromEntries(this.census.filter(([keyword]) => !this.machine.catalog.find(keyword)))
+    return Object.fromEntries(this.census.filter(([keyword]) => !this.needs.routes.find(keyword)))
   }
 
   async open(): Promise<void> {
-    const { maxTasks, maxBytes, cpus, store } = this.machine.config
+    const { maxTasks, maxBytes, cpus } = this.needs.limits
     if (this.needsCensus) await this.takeCensus()
-    this.lanes = new Lanes(maxTasks, maxBytes / 4, store.cluster && cpus)
+    this.lanes = new Lanes(maxTasks, maxBytes / 4, this.needs.store.cluster && cpus)
     this.pump()
   }
 
@@ -74,7 +93,7 @@ export class Claimer {
     const { keyword } = lane
     this.hasNews = this.hasStore = true
     // A commit that was under way at the reload has stranded this job.
-    if (this.removed.has(keyword) && !this.machine.catalog.find(keyword) && !(keyword in this.stranded)) this.notice()
+    if (this.removed.has(keyword) && !this.needs.routes.find(keyword) && !(keyword in this.stranded)) this.notice()
     if (delayMs > 0) this.wakeIn(delayMs)
     else if (this.lanes) this.lanes.get(lane).mayHaveMore = true
     this.pump()
@@ -82,17 +101,17 @@ export class Claimer {
 
   /** Whether a job of this lane would be claimed here the moment that it was stored, and pass no other. */
   isIdleFor(lane: Lane): boolean {
-    const { scheduler, config, clock } = this.machine
-    if (!this.lanes || clock.now < this.pausedUntil || scheduler.tasks >= config.cpus) return false
+    const { scheduler, limits, clock } = this.needs
+    if (!this.lanes || clock.now < this.pausedUntil || scheduler.tasks >= limits.cpus) return false
     return !this.lanes.get(lane).mayHaveMore && this.canStart(lane.keyword)
   }
 
   /** The keywords of which a job would be claimed and started here at once. */
   startableKeywords(): string[] {
-    const { clock, catalog } = this.machine
-    const { closesAt } = this.machine.closing
+    const { clock, processors } = this.needs
+    const { closesAt } = this.needs.closing
     if (!this.lanes || closesAt !== undefined || clock.read() < this.pausedUntil) return []
-    return catalog.processors
+    return processors
       .filter((owner) => this.hasFreeSeat(owner))
       .flatMap(({ routes }) => routes.map(({ fullName }) => fullName))
       .filter((keyword) => this.routeOf(keyword))
@@ -100,7 +119,7 @@ export class Claimer {
 
   /** A job of this lane has been given back for another node, which needs time to claim it. */
   leaveToOthers(lane: Lane): void {
-    if (this.lanes) this.lanes.get(lane).leftUntil = this.machine.clock.now + LEAVE_MS
+    if (this.lanes) this.lanes.get(lane).leftUntil = this.needs.clock.now + LEAVE_MS
   }
 
   admitted(transaction: JobTransaction): void {
@@ -109,13 +128,13 @@ export class Claimer {
   }
 
   left(transaction: JobTransaction): void {
-    this.lanes?.get(transaction.job).budget?.remove(transaction, this.machine.clock.now)
+    this.lanes?.get(transaction.job).budget?.remove(transaction, this.needs.clock.now)
     this.weigh(transaction.job, -1)
   }
 
   pump(): void {
-    const { resultWaiters, claimedJobs, clock } = this.machine
-    const { isStopping, closesAt } = this.machine.closing
+    const { resultWaiters, claimedJobs, clock } = this.needs
+    const { isStopping, closesAt } = this.needs.closing
     if (!this.lanes || this.isClaiming || isStopping || clock.now < this.pausedUntil) return
     if (closesAt !== undefined && resultWaiters.callCount === 0) return
     if (!this.needsSurvey && !this.hasNews && !this.hasSuspects && !this.lanes.mayHaveMore) return
@@ -125,11 +144,11 @@ export class Claimer {
 
   /** Claims nothing for a while, after trouble that another try at once would only meet again. */
   pause(err: unknown): void {
-    const { clock, config } = this.machine
+    const { clock, logger } = this.needs
     const now = clock.read()
     if (now < this.pausedUntil) return
     if (now > this.pausedUntil + RECOVERED_AFTER_MS) this.failures = 0
-    if (this.failures === 0) writeLog(config.logger, 'error', { err }, `jobs are held up: ${messageOf(err)}`)
+    if (this.failures === 0) writeLog(logger, 'error', { err }, `jobs are held up: ${messageOf(err)}`)
     this.pausedUntil = now + storeBackoffMs(++this.failures)
   }
 
@@ -150,7 +169,7 @@ export class Claimer {
       await undefined
       if (this.needsCensus) await this.takeCensus()
       if (this.needsSurvey) await this.takeSurvey(lanes)
-      const hasAsked = await (this.machine.closing.closesAt === undefined ? this.claimNext(lanes) : this.claimAwaited())
+      const hasAsked = await (this.needs.closing.closesAt === undefined ? this.claimNext(lanes) : this.claimAwaited())
       this.isClaiming = false
       if (hasAsked || this.needsSurvey) this.pump()
     } catch (error) {
@@ -162,22 +181,22 @@ export class Claimer {
 
   /** False if there was nothing to ask the store for. */
   private async claimNext(lanes: Lanes): Promise<boolean> {
-    const { config, claimedJobs } = this.machine
+    const { store, claimedJobs } = this.needs
     this.hasNews = false
     const wantsSuspects = this.hasSuspects && this.suspectsHeld === 0
     if (wantsSuspects) {
-      const suspects = await config.store.claimSuspects(this.servedKeywords())
+      const suspects = await store.claimSuspects(this.servedKeywords())
       this.hasSuspects = suspects.length > 0
       for (const job of suspects) claimedJobs.admit(job)
     }
     const claims = lanes.claims(
       (keyword) => this.routeOf(keyword),
       (keyword) => this.canStart(keyword),
-      this.machine.clock.read(),
+      this.needs.clock.read(),
     )
     if (claims.length === 0) return wantsSuspects
     for (const claim of claims) lanes.get(claim).mayHaveMore = false
-    for (const job of (await config.store.claim(claims)).flat()) {
+    for (const job of (await store.claim(claims)).flat()) {
       // Only an empty answer is sure to mean an empty lane, since a claim also stops at its bytes.
       lanes.get(job).mayHaveMore = true
       claimedJobs.admit(job)
@@ -187,31 +206,30 @@ export class Claimer {
 
   /** While closing, only the jobs that calls wait for are run. */
   private async claimAwaited(): Promise<boolean> {
-    const { config, resultWaiters, claimedJobs } = this.machine
+    const { store, resultWaiters, claimedJobs } = this.needs
     if (!this.hasNews) return false
     this.hasNews = false
     const ids = resultWaiters.awaitedJobs().filter((id) => !claimedJobs.holds(id))
-    if (ids.length > 0)
-      for (const job of await config.store.claimById(ids, this.servedKeywords())) claimedJobs.admit(job)
+    if (ids.length > 0) for (const job of await store.claimById(ids, this.servedKeywords())) claimedJobs.admit(job)
     return true
   }
 
   private async takeCensus(): Promise<void> {
     this.needsCensus = false
-    this.census = await this.machine.store.census()
-    const advice = this.machine.store.cluster
+    this.census = await this.needs.store.census()
+    const advice = this.needs.store.cluster
       ? ' on this node. They are left to a node that has it.'
       : '. Nothing is lost: list its processor again.'
     for (const [keyword, count] of Object.entries(this.stranded)) {
       const text = `${count} stored ${count === 1 ? 'job waits' : 'jobs wait'} for the keyword ${show(keyword)}, which no processor has${advice}`
-      writeLog(this.machine.logger, 'warn', { keyword, count }, text)
+      writeLog(this.needs.logger, 'warn', { keyword, count }, text)
     }
   }
 
   private async takeSurvey(lanes: Lanes): Promise<void> {
     this.needsSurvey = false
-    const survey = await this.machine.store.survey()
-    for (const job of survey.setAside) this.machine.claimedJobs.report(job, job.outcome)
+    const survey = await this.needs.store.survey()
+    for (const job of survey.setAside) this.needs.claimedJobs.report(job, job.outcome)
     for (const lane of survey.lanes) lanes.get(lane).mayHaveMore = true
     this.hasNews = true
     this.hasSuspects = survey.hasSuspects
@@ -220,13 +238,13 @@ export class Claimer {
   }
 
   private servedKeywords(): string[] {
-    return this.machine.catalog.processors
+    return this.needs.processors
       .flatMap(({ routes }) => routes.map(({ fullName }) => fullName))
       .filter((keyword) => this.routeOf(keyword))
   }
 
   private routeOf(keyword: string): Route | undefined {
-    const route = this.machine.catalog.find(keyword)
+    const route = this.needs.routes.find(keyword)
     return route?.owner.outage || route?.scheduled.held ? undefined : route
   }
 
@@ -236,21 +254,21 @@ export class Claimer {
   }
 
   private hasFreeSeat({ processor }: RouteOwner): boolean {
-    const { catalog, scheduler, config } = this.machine
-    return hasFreeSeat(processor, catalog.processors, scheduler, config.cpus)
+    const { processors, scheduler, limits } = this.needs
+    return hasFreeSeat(processor, processors, scheduler, limits.cpus)
   }
 
   private wakeIn(ms: number): void {
-    const dueAt = this.machine.clock.read() + ms
+    const dueAt = this.needs.clock.read() + ms
     if (dueAt >= this.dueAt) return
     this.dueAt = dueAt
     this.timer?.cancel()
     const wake = (): void => {
       this.dueAt = Infinity
-      this.machine.clock.read()
+      this.needs.clock.read()
       this.survey()
     }
-    // The store's clock is the wall's, which may jump, or run on while the machine sleeps.
-    this.timer = this.machine.clock.time.after(Math.min(ms + 1, MAX_WAKE_MS), wake, false)
+    // The store's clock is the wall's, which may jump, or run on while the needs sleeps.
+    this.timer = this.needs.clock.time.after(Math.min(ms + 1, MAX_WAKE_MS), wake, false)
   }
 }

@@ -1,12 +1,32 @@
 import type { Timer } from '@tpos/link'
 import type { Cluster, News } from '@tpos/store'
-import { writeLog } from '../host/logger.js'
-import type { Machine } from '../machine.js'
+import type { Clock } from '../host/clock.js'
+import type { Closing } from '../host/closing.js'
+import { type Logger, writeLog } from '../host/logger.js'
+import type { ClaimedJobs } from './claimed-jobs.js'
+import type { Claimer } from './claimer.js'
 import { JobSharing } from './job-sharing.js'
+import type { ResultWaiters } from './result-waiters.js'
 
 const POLL_MS = 1000
 /** Of the jobs that someone waits for, each poll looks at so many, in rotation. */
 const POLL_JOBS = 10_000
+
+export interface ClusterWatchNeeds {
+  readonly clock: Pick<Clock, 'time'>
+  readonly closing: Closing
+  readonly logger: Logger
+  readonly claimer: Pick<Claimer, 'queued' | 'survey' | 'startableKeywords' | 'leaveToOthers'>
+  readonly claimedJobs: Pick<ClaimedJobs, 'dropLost' | 'holds' | 'stalled' | 'handOver'>
+  readonly resultWaiters: Pick<ResultWaiters, 'refresh' | 'watchedJobs'>
+  readonly mailboxes: {
+    arrived(name: string): void
+    /** How far each mailbox has been read, of those whose readers have run out. */
+    cursors(): [name: string, seq: number][]
+  }
+  /** Told when a terminal's conversation has changed in the store. */
+  readonly turned: (terminal: string) => void
+}
 
 /** Keeps a node up with what the others on its store have done: at once by their news, and failing that by looking. */
 export class ClusterWatch {
@@ -16,11 +36,11 @@ export class ClusterWatch {
   private readonly sharing: JobSharing
 
   constructor(
-    private readonly machine: Machine,
+    private readonly needs: ClusterWatchNeeds,
     private readonly cluster: Cluster,
   ) {
     cluster.listen((news) => this.hear(news))
-    this.sharing = new JobSharing(machine.clock.time, cluster, machine.claimer, machine.claimedJobs)
+    this.sharing = new JobSharing(needs.clock.time, cluster, needs.claimer, needs.claimedJobs)
     this.pollLater()
   }
 
@@ -30,18 +50,18 @@ export class ClusterWatch {
   }
 
   private hear({ lanes = [], survey, ended = [], mail = [], turns = [], trouble, missed }: News): void {
-    const { claimer, resultWaiters, claimedJobs, mailboxes, config } = this.machine
-    const { isStopping } = this.machine.closing
+    const { claimer, resultWaiters, claimedJobs, mailboxes, logger } = this.needs
+    const { isStopping } = this.needs.closing
     if (isStopping) return
     for (const [keyword, priority, delayMs] of lanes) claimer.queued({ keyword, priority }, delayMs)
     if (survey || missed) claimer.survey()
     for (const id of ended) resultWaiters.refresh(id)
     for (const name of mail) mailboxes.arrived(name)
-    for (const terminal of turns) this.machine.onTurn?.(terminal)
-    // If this fails, the store still refuses their commits.
+    for (const terminal of turns) this.needs.turned(terminal)
+    // If this fails, the store still refuses the commits of lost jobs.
     claimedJobs.dropLost(this.cluster, missed ? undefined : ended).catch(() => {})
-    if (trouble) writeLog(config.logger, 'error', {}, trouble)
-    else if (missed && this.isOutOfTouch) writeLog(config.logger, 'warn', {}, 'the store is back.')
+    if (trouble) writeLog(logger, 'error', {}, trouble)
+    else if (missed && this.isOutOfTouch) writeLog(logger, 'warn', {}, 'the store is back.')
     if (trouble || missed) this.isOutOfTouch = Boolean(trouble)
   }
 
@@ -50,12 +70,12 @@ export class ClusterWatch {
     const poll = (): unknown =>
       this.poll()
         .catch(() => {})
-        .then(() => this.machine.closing.isStopping || this.pollLater())
-    this.timer = this.machine.clock.time.after(POLL_MS, poll, false)
+        .then(() => this.needs.closing.isStopping || this.pollLater())
+    this.timer = this.needs.clock.time.after(POLL_MS, poll, false)
   }
 
   private async poll(): Promise<void> {
-    const { claimer, resultWaiters, claimedJobs, mailboxes } = this.machine
+    const { claimer, resultWaiters, claimedJobs, mailboxes } = this.needs
     claimer.survey()
     if (this.unpolled.length === 0) this.unpolled = resultWaiters.watchedJobs()
     const ids = this.unpolled.splice(0, POLL_JOBS).filter((id) => !claimedJobs.holds(id))

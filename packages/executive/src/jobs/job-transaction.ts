@@ -1,21 +1,30 @@
 import type { Extras } from '@tpos/link'
 import type { Encoded } from '@tpos/protocol'
 import type { Job } from '@tpos/store'
-import type { Machine } from '../machine.js'
+import type { Logger } from '../host/logger.js'
 import { NO_ROLES } from '../transaction/principal.js'
 import type { Route } from '../transaction/route.js'
 import { readTerms } from '../transaction/stored-job.js'
 import { Transaction } from '../transaction/transaction.js'
 
-/** One try at one step of a job. Its end goes to the backlog, and what it says to the call that began it. */
+/** Hears how tries end. */
+interface TryListener {
+  committed(transaction: JobTransaction, result: Encoded): void
+  failed(transaction: JobTransaction, error: unknown): void
+  /** The call that began the job's sequence, if that still waits. */
+  originOf(id: string): Transaction | undefined
+}
+
+/** One try at one step of a job. Its messages and progress go to the call that began the sequence, if there is one. */
 export class JobTransaction extends Transaction {
   /** Its start mark has been sent to the store. */
   isMarked = false
 
   constructor(
-    private readonly machine: Machine,
     route: Route,
     private readonly claimed: Job,
+    private readonly listener: TryListener,
+    logger: Logger,
   ) {
     const { user } = claimed
     const {
@@ -32,7 +41,7 @@ export class JobTransaction extends Transaction {
       route,
       { input: claimed.input, context },
       { priority, timeout, user, roles, dialog, capped, traceparent },
-      machine.logger,
+      logger,
     )
     this.attempt += claimed.tries + claimed.crashes
   }
@@ -57,18 +66,18 @@ export class JobTransaction extends Transaction {
   }
 
   override progress(value: Encoded): void {
-    this.machine.resultWaiters.originOf(this.claimed.id)?.progress(value)
+    this.listener.originOf(this.claimed.id)?.progress(value)
   }
 
   override deliver(messages: readonly Encoded[]): void {
-    this.machine.resultWaiters.originOf(this.claimed.id)?.deliver(messages)
+    this.listener.originOf(this.claimed.id)?.deliver(messages)
   }
 
   override commit(result: Encoded): void {
-    this.machine.claimedJobs.committed(this, result)
+    this.listener.committed(this, result)
   }
 
   override fail(error: unknown): void {
-    this.machine.claimedJobs.failed(this, error)
+    this.listener.failed(this, error)
   }
 }

@@ -5,21 +5,29 @@ import {
   Batcher,
   type Commit,
   type JobRecord,
+  type NewJob,
   restoreError,
   type SqlClient,
   type Store,
   type Verdict,
 } from '@tpos/store'
-import { authorize } from '../admission/authority.js'
+import type { Clock } from '../host/clock.js'
+import type { Closing } from '../host/closing.js'
+import type { Ids } from '../host/ids.js'
+import type { Limits } from '../host/limits.js'
+import type { Loop } from '../host/loop.js'
 import { Outstanding } from '../host/outstanding.js'
-import type { Machine } from '../machine.js'
-import { closedError, encodeSent, overloaded } from '../transaction/call.js'
+import { encodeSent } from '../transaction/call.js'
 import { type CheckedCallOptions, SHARED_OPTIONS, WAIT_OPTIONS } from '../transaction/call-options.js'
 import { errorOf, hasEnded, notFound } from '../transaction/job-ending.js'
 import { type Principal, withRoles } from '../transaction/principal.js'
-import type { Route } from '../transaction/route.js'
+import { closedError, overloaded } from '../transaction/refusals.js'
+import type { Authorize, Route, Routes } from '../transaction/route.js'
 import { jobOfRequest, newJob } from '../transaction/stored-job.js'
-import { jobIdOf, unlessVoid } from './doubts.js'
+import type { ClaimedJobs } from './claimed-jobs.js'
+import type { Claimer } from './claimer.js'
+import { type Doubts, jobIdOf, unlessVoid } from './doubts.js'
+import type { ResultWaiters } from './result-waiters.js'
 
 export interface SubmitOptions extends FollowUpOptions {
   /** Becomes `tx.user`, and scopes `key`. */
@@ -81,30 +89,47 @@ const FAILED = { limit: checks.integer(1, 1000), after: checks.name }
 const KEY_WAIT_MS = 30_000
 const KEY_RETRY_MS = 50
 
+export interface JobVerbsNeeds {
+  readonly clock: Pick<Clock, 'read' | 'sleep'>
+  readonly loop: Pick<Loop, 'advanceSoon'>
+  readonly closing: Closing
+  readonly ids: Pick<Ids, 'job'>
+  readonly limits: Pick<Limits, 'maxTasks' | 'maxBytes'>
+  readonly store: Pick<Store, 'cluster' | 'commit' | 'commitsAtOnce' | 'failed' | 'retry'>
+  readonly finds: Pick<Batcher<string, JobRecord | undefined>, 'get'>
+  readonly routes: Pick<Routes, 'known'>
+  readonly authorize: Authorize
+  readonly doubts: Pick<Doubts, 'settle' | 'errorFor'>
+  readonly claimer: Pick<Claimer, 'isIdleFor' | 'queued'>
+  readonly claimedJobs: Pick<ClaimedJobs, 'admit' | 'cancel' | 'isQueued'>
+  readonly resultWaiters: Pick<ResultWaiters, 'result'>
+  /** Runs a submission after any call that has its key in hand. */
+  readonly keys: { around(job: NewJob, submit: () => Promise<Verdict>): Promise<Verdict> }
+  readonly observer: { callerSpan(named: string | undefined): string | undefined }
+}
+
 /** The embedding program's verbs for jobs. */
 export class JobVerbs {
   private readonly submitting = new Outstanding()
   private submittingBytes = 0
-  /** Apart from the commits of running work, which a flood of submissions must not hold up. */
+  /** Submissions are batched apart from the commits of running work, which a flood of submissions must not hold up. */
   private readonly submissions: Batcher<Commit, Verdict>
 
-  constructor(
-    private readonly machine: Machine,
-    store: Store,
-  ) {
+  constructor(private readonly needs: JobVerbsNeeds) {
+    const { store } = needs
     this.submissions = new Batcher((units) => store.commit(units), undefined, store.commitsAtOnce)
   }
 
   hasRoom(bytes: number): boolean {
-    const { maxTasks, maxBytes } = this.machine.config
+    const { maxTasks, maxBytes } = this.needs.limits
     return this.submitting.count < maxTasks && this.submittingBytes + bytes <= maxBytes
   }
 
   async submit(keyword: string, input: unknown, options: SubmitOptions = {}): Promise<{ id: string }> {
-    const { catalog, config } = this.open()
-    const route = catalog.known(keyword)
+    const { routes, authorize } = this.open()
+    const route = routes.known(keyword)
     const checked = withRoles(checkOptions(options, SUBMIT, 'submit'), options)
-    authorize(route, checked, 'program', config.logger)
+    authorize(route, checked, 'program')
     return this.queue(route, input, checked)
   }
 
@@ -116,8 +141,8 @@ export class JobVerbs {
   ): Promise<{ id: string }> {
     const { keys, claimer, doubts, observer } = this.open()
     const terms = { ...checked, traceparent: observer.callerSpan(checked.traceparent) }
-    const job = newJob(route, encodeSent(route, input, checked.context), terms, this.machine.ids)
-    const { cluster } = this.machine.store
+    const job = newJob(route, encodeSent(route, input, checked.context), terms, this.needs.ids)
+    const { cluster } = this.needs.store
     if (checked.client) {
       if (!cluster)
         throw badConfig('`client` needs PostgreSQL. Give the executive a `store` that is a postgres:// URL.')
@@ -141,7 +166,7 @@ export class JobVerbs {
     try {
       const verdict = await (job.key === undefined ? commit() : keys.around(job, () => this.patiently(commit)))
       if (typeof verdict !== 'string' && 'code' in verdict) throw new TposError(verdict.code, verdict.message)
-      if (lease) this.machine.claimedJobs.admit({ ...job, lease, tries: 0, crashes: 0 })
+      if (lease) this.needs.claimedJobs.admit({ ...job, lease, tries: 0, crashes: 0 })
       else claimer.queued(job, job.delayMs)
       return { id: job.id }
     } catch (error) {
@@ -149,7 +174,7 @@ export class JobVerbs {
     } finally {
       this.submitting.remove()
       this.submittingBytes -= bytes
-      this.machine.loop.advanceSoon()
+      this.needs.loop.advanceSoon()
     }
   }
 
@@ -163,26 +188,26 @@ export class JobVerbs {
   }
 
   async cancel(id: string): Promise<boolean> {
-    const before = await this.change(id, (job) => this.machine.claimedJobs.cancel(job))
+    const before = await this.change(id, (job) => this.needs.claimedJobs.cancel(job))
     return before.status === 'failed' || !hasEnded(before)
   }
 
   async failed(options: FailedOptions = {}): Promise<JobStatus[]> {
     const { limit = 100, after } = checkOptions(options, FAILED, 'failed')
     if (after !== undefined) await this.status(after)
-    return (await this.open().config.store.failed(limit, after)).map((job) => this.describe(job))
+    return (await this.open().store.failed(limit, after)).map((job) => this.describe(job))
   }
 
   async retry(id: string): Promise<boolean> {
-    const { config, claimer } = this.open()
-    const before = await this.change(id, (job) => config.store.retry(job))
+    const { store, claimer } = this.open()
+    const before = await this.change(id, (job) => store.retry(job))
     if (before.status === 'failed') claimer.queued(before, 0)
     return before.status === 'failed'
   }
 
   /** If the id is that of an `IN_DOUBT`, a job that is not found never will be. */
   find(id: string): Promise<JobRecord | undefined> {
-    return this.withSettled(id, (job) => this.machine.resultWaiters.finds.get(job))
+    return this.withSettled(id, (job) => this.needs.finds.get(job))
   }
 
   idle(): Promise<void> {
@@ -193,7 +218,7 @@ export class JobVerbs {
   private async change(id: string, write: (job: string) => Promise<JobRecord | undefined>): Promise<JobRecord> {
     const doubting = (job: string): Promise<JobRecord | undefined> =>
       write(job).catch((error) =>
-        Promise.reject(error.code === 'IN_DOUBT' ? this.machine.doubts.errorFor(error, job) : error),
+        Promise.reject(error.code === 'IN_DOUBT' ? this.needs.doubts.errorFor(error, job) : error),
       )
     return found(id, await this.withSettled(id, doubting))
   }
@@ -206,7 +231,7 @@ export class JobVerbs {
     const job = jobIdOf(checkId(id))
     if (job !== id) {
       await doubts
-        .settle(id, () => this.machine.closing.closesAt === undefined)
+        .settle(id, () => this.needs.closing.closesAt === undefined)
         .catch((error) => {
           throw error.code === 'IN_DOUBT' ? Object.assign(new TposError('IN_DOUBT', error.message), { id }) : error
         })
@@ -217,7 +242,7 @@ export class JobVerbs {
 
   /** A key is turned away while the application's own open transaction has used it. */
   private async patiently(commit: () => Promise<Verdict>): Promise<Verdict> {
-    const { clock } = this.machine
+    const { clock } = this.needs
     for (const giveUpAt = clock.read() + KEY_WAIT_MS; clock.read() < giveUpAt; await clock.sleep(KEY_RETRY_MS)) {
       const verdict = await commit()
       if (verdict !== 'reserved') return verdict
@@ -229,14 +254,15 @@ export class JobVerbs {
     )
   }
 
-  private open(): Machine {
-    if (this.machine.closing.closesAt !== undefined) throw closedError()
-    return this.machine
+  /** Throws once the executive is closing. */
+  private open(): JobVerbsNeeds {
+    if (this.needs.closing.closesAt !== undefined) throw closedError()
+    return this.needs
   }
 
   private describe(job: JobRecord): JobStatus {
     const { id, keyword, priority, user, key, status, outcome } = job
-    const isQueued = status === 'suspect' || (status === 'running' && this.machine.claimedJobs.isQueued(id))
+    const isQueued = status === 'suspect' || (status === 'running' && this.needs.claimedJobs.isQueued(id))
     const date = (ms: number | undefined): Date | undefined => (ms === undefined ? undefined : new Date(ms))
     return {
       id,

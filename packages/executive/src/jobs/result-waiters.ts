@@ -1,10 +1,11 @@
 import type { Timer } from '@tpos/link'
 import { ChurnMap, decode, MAX_TIMER_MS, show, TposError } from '@tpos/protocol'
-import { Batcher, type JobRecord } from '@tpos/store'
+import type { Batcher, JobRecord, Store } from '@tpos/store'
+import type { Clock } from '../host/clock.js'
+import type { Closing } from '../host/closing.js'
+import type { Limits } from '../host/limits.js'
 import { Outstanding } from '../host/outstanding.js'
 import { Signals } from '../host/signals.js'
-import type { Machine } from '../machine.js'
-import { overloaded } from '../transaction/call.js'
 import {
   type Ending,
   errorOf,
@@ -15,8 +16,13 @@ import {
   unknownOutcome,
   withSteps,
 } from '../transaction/job-ending.js'
+import { overloaded } from '../transaction/refusals.js'
+import type { Routes } from '../transaction/route.js'
+import type { Terminator } from '../transaction/terminator.js'
 import type { NextStep, Transaction } from '../transaction/transaction.js'
-import { jobIdOf, unlessVoid } from './doubts.js'
+import type { ClaimedJobs } from './claimed-jobs.js'
+import type { Claimer } from './claimer.js'
+import { type Doubts, jobIdOf, unlessVoid } from './doubts.js'
 
 interface Waiter {
   readonly id: string
@@ -34,12 +40,21 @@ interface Waiter {
   reject(error: unknown): void
 }
 
-/** Those who wait for a job's outcome: `result`, a call whose sequence goes on, and a repeat of a key. */
+export interface ResultWaitersNeeds {
+  readonly clock: Pick<Clock, 'now' | 'time'>
+  readonly closing: Closing
+  readonly limits: Pick<Limits, 'maxTasks'>
+  readonly store: Pick<Store, 'cluster' | 'didCommit'>
+  readonly finds: Pick<Batcher<string, JobRecord | undefined>, 'add' | 'get'>
+  readonly terminator: Pick<Terminator, 'commit' | 'end'>
+  readonly routes: Pick<Routes, 'find'>
+  readonly doubts: Pick<Doubts, 'settle' | 'resultOf'>
+  readonly claimer: Pick<Claimer, 'survey'>
+  readonly claimedJobs: Pick<ClaimedJobs, 'holds' | 'cancel'>
+}
+
+/** Keeps those who wait for a job's outcome: `result`, a call whose sequence goes on, and a repeat of a key. */
 export class ResultWaiters {
-  readonly finds = new Batcher<string, JobRecord | undefined>(
-    (ids) => this.machine.store.find(ids),
-    () => this.machine.loop.advanceSoon(),
-  )
   private readonly byJob = new ChurnMap<string, Set<Waiter>>()
   private readonly calls = new Map<Transaction, Waiter>()
   private results = 0
@@ -48,7 +63,7 @@ export class ResultWaiters {
   private readonly signals = new Signals<() => void>((onAbort) => onAbort())
   private readonly cancelling = new Outstanding()
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly needs: ResultWaitersNeeds) {}
 
   get callCount(): number {
     return this.calls.size
@@ -82,9 +97,9 @@ export class ResultWaiters {
   }
 
   result(id: string, signal: AbortSignal | undefined, deadlineMs: number | undefined): Promise<unknown> {
-    const { time } = this.machine.clock
+    const { time } = this.needs.clock
     return new Promise((resolve, reject) => {
-      if (this.results >= this.machine.config.maxTasks) throw overloaded('`result` was refused')
+      if (this.results >= this.needs.limits.maxTasks) throw overloaded('`result` was refused')
       const giveUp = (code: 'CANCELLED' | 'TIMEOUT', why: string): void => {
         const error = new TposError(code, `the wait for ${show(id)} ${why}. The job is not affected.`, {
           cause: signal?.reason,
@@ -119,7 +134,7 @@ export class ResultWaiters {
       if (signal) this.signals.add(signal, onAbort)
       if (signal?.aborted) onAbort()
       else if (waiter.doubt) this.settleDoubt(waiter, waiter.doubt)
-      else if (!this.machine.claimedJobs.holds(id)) this.lookUp(waiter)
+      else if (!this.needs.claimedJobs.holds(id)) this.lookUp(waiter)
     })
   }
 
@@ -139,13 +154,13 @@ export class ResultWaiters {
       record.id,
       false,
       record.steps,
-      (record.dueAt ?? 0) - this.machine.clock.time.date(),
+      (record.dueAt ?? 0) - this.needs.clock.time.date(),
     )
     waiter.keyword = record.keyword
     if (hasEnded(record)) this.settle(waiter, record)
-    else if (this.machine.closing.closesAt !== undefined) this.machine.claimer.survey()
+    else if (this.needs.closing.closesAt !== undefined) this.needs.claimer.survey()
     // Another node's news of its end may have overtaken the answer.
-    if (!hasEnded(record) && this.machine.store.cluster) this.lookUp(waiter)
+    if (!hasEnded(record) && this.needs.store.cluster) this.lookUp(waiter)
   }
 
   /** A job is to go on later. */
@@ -153,7 +168,7 @@ export class ResultWaiters {
     for (const waiter of this.byJob.get(id) ?? []) {
       waiter.keyword = keyword
       waiter.steps = steps
-      waiter.dueAt = this.machine.clock.now + delayMs
+      waiter.dueAt = this.needs.clock.now + delayMs
       this.dismissIfLate(waiter)
       this.dismissIfStranded(waiter)
     }
@@ -173,10 +188,10 @@ export class ResultWaiters {
     const waiter = this.calls.get(transaction)
     if (!waiter) return false
     if (!waiter.isOrigin || error.code === 'CLOSED') {
-      if (!this.machine.closing.isStopping) this.abandon(waiter, error)
+      if (!this.needs.closing.isStopping) this.abandon(waiter, error)
       return true
     }
-    const cancelled = this.machine.claimedJobs.cancel(waiter.id, (before) => {
+    const cancelled = this.needs.claimedJobs.cancel(waiter.id, (before) => {
       if (before && hasEnded(before)) this.settle(waiter, before)
       else this.fail(waiter, withSteps(error, before?.steps ?? waiter.steps))
     })
@@ -192,13 +207,12 @@ export class ResultWaiters {
   async stop(): Promise<void> {
     await this.cancelling.finished()
     // Answers come in order, so this waits for the look-ups under way.
-    if (this.byJob.size > 0) await this.finds.get('').catch(() => {})
-    for (const resultWaiters of this.byJob.values())
-      for (const waiter of resultWaiters) this.abandon(waiter, leftBehind())
+    if (this.byJob.size > 0) await this.needs.finds.get('').catch(() => {})
+    for (const waiters of this.byJob.values()) for (const waiter of waiters) this.abandon(waiter, leftBehind())
   }
 
   private addCall(transaction: Transaction, id: string, isOrigin: boolean, steps: number, delayMs: number): Waiter {
-    const { terminator, clock } = this.machine
+    const { terminator, clock } = this.needs
     transaction.moveTo('awaiting job')
     const resolve = (result: string): void => terminator.commit(transaction, result)
     const reject = (error: unknown): void => terminator.end(transaction, error, undefined)
@@ -213,18 +227,18 @@ export class ResultWaiters {
     return waiter
   }
 
-  /** False if it had left already. */
+  /** False if the waiter had left already. */
   private remove(waiter: Waiter): boolean {
-    const resultWaiters = this.byJob.get(waiter.id)
-    if (!resultWaiters?.delete(waiter)) return false
-    if (resultWaiters.size === 0) this.byJob.delete(waiter.id)
+    const waiters = this.byJob.get(waiter.id)
+    if (!waiters?.delete(waiter)) return false
+    if (waiters.size === 0) this.byJob.delete(waiter.id)
     if (waiter.transaction) this.calls.delete(waiter.transaction)
     return true
   }
 
   private settleDoubt(waiter: Waiter, doubt: string): void {
     const isWanted = (): boolean => this.byJob.get(waiter.id)?.has(waiter) ?? false
-    this.machine.doubts.settle(doubt, isWanted).then(
+    this.needs.doubts.settle(doubt, isWanted).then(
       () => {
         waiter.doubt = undefined
         if (isWanted()) this.lookUp(waiter)
@@ -243,11 +257,11 @@ export class ResultWaiters {
     }
     const [receipt, number] = id.split('.')
     if (!number) {
-      this.finds.add({ question: id, answered: (job) => answered(unlessVoid(job)), failed })
+      this.needs.finds.add({ question: id, answered: (job) => answered(unlessVoid(job)), failed })
       return
     }
-    const done: Ending = { id, keyword: '', status: 'done', outcome: this.machine.doubts.resultOf(id), steps: 1 }
-    this.machine.store
+    const done: Ending = { id, keyword: '', status: 'done', outcome: this.needs.doubts.resultOf(id), steps: 1 }
+    this.needs.store
       .didCommit(receipt as string, Number(number))
       .then((did) => answered(did ? done : undefined), failed)
   }
@@ -261,19 +275,19 @@ export class ResultWaiters {
     if (this.remove(waiter)) waiter.reject(error)
   }
 
-  /** The job goes on without it. */
+  /** Sends a waiter away. The job goes on. */
   private abandon(waiter: Waiter, error: TposError): void {
     this.fail(waiter, withSteps(Object.assign(error, { id: waiter.doubt ?? waiter.id }), waiter.steps))
   }
 
   private dismissIfLate(waiter: Waiter): void {
-    if (waiter.transaction && waiter.dueAt > (this.machine.closing.closesAt ?? Infinity))
+    if (waiter.transaction && waiter.dueAt > (this.needs.closing.closesAt ?? Infinity))
       this.abandon(waiter, leftBehind())
   }
 
   /** A reload may remove the keyword of a call's next step while the step before it commits. */
   private dismissIfStranded(waiter: Waiter): void {
     const { isOrigin, keyword = '' } = waiter
-    if (isOrigin && !this.machine.catalog.find(keyword)) this.abandon(waiter, stranded(keyword))
+    if (isOrigin && !this.needs.routes.find(keyword)) this.abandon(waiter, stranded(keyword))
   }
 }

@@ -101,9 +101,9 @@ export function allTransactions(machine: Machine): Transaction[] {
 }
 
 export function inspect(machine: Machine, { keyword, user, id, limit }: InspectOptions & { limit: number }): Workings {
-  const { scheduler, catalog, assigned, clock } = machine
+  const { scheduler, routes, catalog, assigned, clock } = machine
   const now = clock.read()
-  const route = keyword === undefined ? undefined : catalog.known(keyword)
+  const route = keyword === undefined ? undefined : routes.known(keyword)
   const test = ({ data: { root, keyword: own, task } }: Task<Transaction>): boolean =>
     (!route || own === route) &&
     (user === undefined || task.user === user) &&

@@ -118,17 +118,3 @@ export class Call<Keyword extends KeywordLimits = KeywordLimits> {
     }
   }
 }
-
-export function closedError(call?: Call): TposError {
-  const message = call
-    ? `${call.name} had not finished when the executive closed. Give \`close\` a longer \`grace\`.`
-    : 'the executive is closed, and takes no more calls.'
-  return new TposError('CLOSED', message)
-}
-
-export function overloaded(what: string): TposError {
-  return new TposError(
-    'OVERLOADED',
-    `${what}: the executive is full. Await \`ready()\`, or raise \`maxTasks\` or \`maxBytes\`.`,
-  )
-}

@@ -4,8 +4,8 @@ import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
 import type { Loop } from '../host/loop.js'
 import { Signals } from '../host/signals.js'
-import { closedError } from './call.js'
 import { isPastStopping } from './phase.js'
+import { closedError } from './refusals.js'
 import type { Transaction } from './transaction.js'
 
 const MAX_ATTEMPTS = 5

@@ -4,7 +4,7 @@ import { type Blocker, type Footprint, Reservations, type SealedUnit, type Store
 import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
 import type { Loop } from '../host/loop.js'
-import { closedError } from '../transaction/call.js'
+import { closedError } from '../transaction/refusals.js'
 import type { Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
 import { type Chain, chainOf, findChain } from './chain.js'

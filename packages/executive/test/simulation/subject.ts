@@ -37,10 +37,10 @@ function verbsOf(executive: Executive) {
   const { jobVerbs: jobs, controls, reloader, mailboxes, catalog, scheduler } = executive
   return {
     executive,
-    call: (keyword: string, input: unknown, options: CallOptions) => executive.call(keyword, input, options),
+    call: (keyword: string, input: unknown, options: CallOptions) => executive.admission.call(keyword, input, options),
     /** As a terminal's request comes in. */
     admit: async (keyword: string, input: unknown, options: CheckedCallOptions) =>
-      executive.admit(executive.route(keyword), input, options),
+      executive.admission.admit(executive.admission.route(keyword), input, options),
     submit: jobs.submit.bind(jobs),
     result: jobs.result.bind(jobs),
     status: jobs.status.bind(jobs),
@@ -54,7 +54,7 @@ function verbsOf(executive: Executive) {
     cancelAsMaster: controls.cancel.bind(controls),
     keywords: () => catalog.processors.flatMap(({ routes }) => routes.map(({ fullName }) => fullName)),
     lastTransaction: () => scheduler.counts.received,
-    ready: () => executive.ready(),
+    ready: () => executive.admission.ready(),
     inspect: () => inspect(executive, { limit: 100 }),
     stats: () => executive.stats(),
     close: (grace: number) => executive.close({ grace }),
