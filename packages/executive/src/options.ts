@@ -1,7 +1,7 @@
 import { type Authenticate, originList } from '@tpos/cam'
 import type { Policy, PolicyName } from '@tpos/kernel'
-import { isKeyword, type KeywordSettings, type LinkMaker, type Settings, systemTime, type Time } from '@tpos/link'
-import type { ProcessorSettings } from '@tpos/processor'
+import { isKeyword, type LinkMaker, type Settings, systemTime, type Time } from '@tpos/link'
+import type { KeywordSettings, ProcessorSettings } from '@tpos/processor'
 import {
   badConfig,
   checkOptions,

@@ -5,11 +5,11 @@ export { Fd, type Frame, frameReader, toFrame, writeFrame } from './frames.js'
 export { heapFlagsOfChild, heapLimitMiB, startThread } from './heap-limit.js'
 export { checkMailbox, mailboxOf, mailboxOfUser } from './mailbox-names.js'
 export {
+  type CheckedKeywordSettings,
   delay,
   isKeyword,
   isService,
   KEYWORD_SETTINGS,
-  type KeywordSettings,
   type Manifest,
   PROCESSOR_SETTINGS,
   readManifest,

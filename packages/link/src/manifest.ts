@@ -52,11 +52,11 @@ const DEFINITION = {
   ...PROCESSOR_SETTINGS,
 }
 
-export type KeywordSettings = Checked<typeof KEYWORD_SETTINGS>
+export type CheckedKeywordSettings = Checked<typeof KEYWORD_SETTINGS>
 
 /** Settings in bytes and milliseconds, from a module or from the site that lists it. */
 export interface Settings extends Checked<typeof PROCESSOR_SETTINGS> {
-  readonly keywords: ReadonlyMap<string, KeywordSettings>
+  readonly keywords: ReadonlyMap<string, CheckedKeywordSettings>
 }
 
 /** What the host learns of a processor without running its code. */
@@ -70,7 +70,7 @@ export function readManifest(definition: unknown): Manifest {
   const { name, keywords = {}, setup: _, teardown: __, ...settings } = checkOptions(definition, DEFINITION, where)
   if (!name) throw badConfig('a processor needs a `name`.')
   if (Object.keys(keywords).length === 0) throw badConfig(`${where} needs at least one of \`keywords\`.`)
-  const entries = Object.entries(keywords).map(([keyword, value]): [string, KeywordSettings] => {
+  const entries = Object.entries(keywords).map(([keyword, value]): [string, CheckedKeywordSettings] => {
     const place = `keyword ${show(keyword)} of ${where}`
     if (!isKeyword(keyword) && !isService(keyword))
       throw badConfig(

@@ -1,9 +1,9 @@
 // Works out what holds for each keyword, from its module's settings and those of the site that lists the module.
 
 import {
+  type CheckedKeywordSettings,
   isService,
   KEYWORD_SETTINGS,
-  type KeywordSettings,
   type Manifest,
   PROCESSOR_SETTINGS,
   type Settings,
@@ -24,7 +24,10 @@ export function fullNameOf(prefix: string, keyword: string): string {
   return isService(keyword) ? keyword : prefix + keyword
 }
 
-export function readSiteKeywords(keywords: Record<string, unknown>, where: string): Map<string, KeywordSettings> {
+export function readSiteKeywords(
+  keywords: Record<string, unknown>,
+  where: string,
+): Map<string, CheckedKeywordSettings> {
   return new Map(
     Object.entries(keywords).map(([name, settings]) => [
       name.toUpperCase(),
@@ -39,7 +42,12 @@ export function limitsOf(manifest: Manifest, overrides: Settings, maxBytes: numb
   const stray = [...overrides.keywords.keys()].find((name) => !known.includes(name))
   if (stray) throw badConfig(`processor ${show(manifest.name)} has no keyword ${show(stray)} to override.`)
   return [...manifest.keywords].map(([name, own]) => {
-    const all: KeywordSettings = { ...manifest, ...own, ...overrides, ...overrides.keywords.get(name.toUpperCase()) }
+    const all: CheckedKeywordSettings = {
+      ...manifest,
+      ...own,
+      ...overrides,
+      ...overrides.keywords.get(name.toUpperCase()),
+    }
     if ((all.maxInput ?? 0) > maxBytes) {
       throw badConfig(
         `\`maxInput\` of keyword ${show(name)} is above the executive's \`maxBytes\`. Raise that, or lower this.`,

@@ -1,7 +1,7 @@
-import type { KeywordSettings } from '@tpos/link'
+import type { CheckedKeywordSettings } from '@tpos/link'
 
 /** All that holds for one keyword. */
-export interface KeywordLimits extends KeywordSettings {
+export interface KeywordLimits extends CheckedKeywordSettings {
   /** As the module spells it, without the site's prefix. */
   readonly name: string
   readonly timeout: number
