@@ -94,7 +94,7 @@ export interface Store {
   readonly file?: SharedFile | undefined
   /** How many groups one source should have under way. A store that does not merge them does better with few and large. */
   readonly commitsAtOnce?: number
-  /** `onJobs` is called when jobs may be waiting that this executive did not queue. */
+  /** `onJobs` is called when the store may hold jobs, ends of jobs or letters that this executive has not heard of. */
   open(onJobs: () => void): Promise<void>
   /** Answers from one state of the records. */
   read(queries: readonly Query[]): Promise<Snapshot>

@@ -11,6 +11,7 @@ import { Jobs } from './jobs.js'
 import { Records } from './records.js'
 
 const SWEEP_EVERY_MS = 1000
+const MAX_GROUPS_PER_MS = 1024
 
 /** A commit failed in a way that may have left it in the log, and nothing has been written over it since. */
 export class Doubt extends Error {}
@@ -21,7 +22,7 @@ export class Engine {
   private readonly jobs: Jobs
   private readonly dialogs: Dialogs
   private readonly sql: Record<'begin' | 'end' | 'sign' | 'receipt' | 'sweep', Statement>
-  private stamp = 1
+  private stamp: number
   /** The units of this group that do not commit, as `serial.index`. Only an epoch's last group can be in doubt. */
   private refused: string[] = []
   private sweepAt = 0
@@ -33,6 +34,8 @@ export class Engine {
     /** Gives the time in milliseconds since 1970. */
     private readonly date: () => number,
   ) {
+    // A unit may read before and after the death of the store's thread, so no stamp of an earlier engine may come again.
+    this.stamp = date() * MAX_GROUPS_PER_MS
     this.records = new Records(db)
     this.jobs = new Jobs(db, retention)
     this.dialogs = new Dialogs(db)

@@ -190,9 +190,12 @@ export class SqliteStore implements Store {
       .once('exit', () => {
         this.worker = undefined
         const message = `the store's thread has died: ${messageOf(cause)}.`
+        const wasWriting = [...this.pending.values()].some(({ receipt }) => receipt)
         for (const [id, { receipt }] of this.pending) {
           this.settle([id, undefined, { code: receipt ? 'IN_DOUBT' : 'STORE_FAILED', message }])
         }
+        // A write in doubt may have committed, and nothing else need ever use the store again.
+        if (wasWriting && !this.isClosed) this.onJobs?.()
       })
   }
 
