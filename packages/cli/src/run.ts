@@ -1,5 +1,5 @@
 import { open } from 'node:fs/promises'
-import { Executive, type ExecutiveOptions, readConfig } from '@tpos/executive'
+import { type Executive, type ExecutiveOptions, readConfig, startExecutive } from '@tpos/executive'
 import { checkOptions, checks, maskText, messageOf, show, toPlainJson } from '@tpos/protocol'
 import { type Line, readLines } from './lines.js'
 import { loadPolicy } from './modules.js'
@@ -29,7 +29,7 @@ export async function run(modules: string[], flags: RunFlags): Promise<boolean> 
   const { timeout } = checkOptions({ timeout: flags.timeout }, { timeout: checks.timeout }, 'tpos run')
   const input = await openInput(flags.input)
   const write = claimStdout()
-  const tp = await Executive.start(readConfig({ processors, core, cpus, policy, store, trace }))
+  const tp = await startExecutive(readConfig({ processors, core, cpus, policy, store, trace }))
   const isTyping = input.chunks === process.stdin && process.stdin.isTTY
   const progress = new Progress(process.stderr.isTTY && !isTyping, input.share)
   const print: Write = (text, written) => {

@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel'
-import { closedError, type Executive, inspect, readInspectOptions, transactionId, writeLog } from '@tpos/executive'
+import { closedError, type Executive, readInspectOptions, transactionId, writeLog } from '@tpos/executive'
 import { badConfig, type Check, checkOptions, checks, messageOf, show, TposError } from '@tpos/protocol'
 import { listTerminals, type Monitor } from '@tpos/tds'
 import { COMMANDS, type Command, type Inspection, type Master, masterOver } from './master.js'
@@ -71,7 +71,7 @@ export class Commands {
       async profile(copy, duration = '5s') {
         const ms = read(duration, checks.timeout, "a profile's duration")
         if (ms > MAX_PROFILE_MS) throw badConfig('a profile may take up to a minute.')
-        return controls.profile(copy, ms)
+        return engine.copies.profile(copy, ms)
       },
     }
   }
@@ -80,7 +80,7 @@ export class Commands {
     const options = readInspectOptions(given)
     const { logons, isListenerClosed } = this.monitor
     return {
-      ...inspect(this.engine, options),
+      ...this.engine.inspect(options),
       terminals: await listTerminals(logons, { limit: options.limit }, options.user),
       logonsBarred: logons.isBarred,
       listenerClosed: isListenerClosed,

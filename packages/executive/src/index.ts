@@ -1,9 +1,10 @@
 export { checkMailbox, delay, type LogLevel, mailboxOfUser, type Service } from '@tpos/link'
-export { type CloseOptions, Executive } from './executive.js'
+export { type Executive, startExecutive } from './executive.js'
 export type { Chance } from './host/chance.js'
 export { type Logger, writeLog } from './host/logger.js'
 export { doubtedId } from './jobs/doubts.js'
 export type { FailedOptions, JobStatus, ResultOptions, SubmitOptions } from './jobs/job-verbs.js'
+export type { CloseOptions } from './lifecycle.js'
 export { DEFAULT_REDELIVER_MS, type Mail, type MailboxOptions } from './mail/mailboxes.js'
 export type { Reader } from './mail/reader.js'
 export type { TransactionEvent } from './observe/events.js'
@@ -11,7 +12,6 @@ export {
   type CopyView,
   type Excerpt,
   type InspectOptions,
-  inspect,
   readInspectOptions,
   type TransactionView,
   transactionId,

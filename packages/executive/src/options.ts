@@ -1,22 +1,14 @@
 import { type Authenticate, originList } from '@tpos/cam'
 import type { Policy, PolicyName } from '@tpos/kernel'
-import { isKeyword, type LinkMaker, type Settings, systemTime, type Time } from '@tpos/link'
+import { isKeyword, systemTime, type Time } from '@tpos/link'
 import type { KeywordSettings, ProcessorSettings } from '@tpos/processor'
-import {
-  badConfig,
-  checkOptions,
-  checks,
-  type Duration,
-  type Encoded,
-  encode,
-  MiB,
-  type Size,
-  show,
-} from '@tpos/protocol'
+import { badConfig, checkOptions, checks, type Duration, encode, MiB, type Size, show } from '@tpos/protocol'
 import type { Store } from '@tpos/store'
+import type { Listing } from './copies/listing.js'
 import { readSiteKeywords, SITE_SETTINGS } from './copies/settings.js'
 import { createStore, storeOption } from './create-store.js'
 import { type Chance, systemChance } from './host/chance.js'
+import type { Limits } from './host/limits.js'
 import { isLogger, type Logger, stderrLogger } from './host/logger.js'
 import { hostCpus, hostMemory, isInspectorOpen } from './host/machine-limits.js'
 
@@ -84,23 +76,9 @@ export interface ExecutiveOptions {
   logger?: Logger
 }
 
-export interface Listing {
-  readonly module: string | URL
-  readonly options: Encoded
-  readonly prefix: string
-  readonly optional: boolean
-  readonly overrides: Settings
-  /** Set for a processor that runs on the host's thread, under test. */
-  readonly local?: LinkMaker
-}
-
-export interface Config {
+export interface Config extends Limits {
   readonly listings: Listing[]
-  readonly core: number
-  readonly cpus: number
   readonly policy: Policy | PolicyName | undefined
-  readonly maxTasks: number
-  readonly maxBytes: number
   readonly loadTimeoutMs: number
   readonly store: Store
   readonly authenticate: Authenticate | undefined

@@ -166,17 +166,17 @@ class Watch {
   }
 
   sample(now: number): void {
-    const { scheduler, catalog } = this.engine
+    const { scheduler, processors } = this.engine
     const { timeline } = this
     const used = scheduler.coreUsed / scaleOf(this.plan)
     this.coreMs += used * (now - this.at)
     this.at = now
     if (!timeline) return
-    const copies = new Set<Copy>(catalog.processors.flatMap(({ processor }) => processor.copies))
+    const copies = new Set<Copy>(processors.flatMap(({ processor }) => processor.copies))
     for (const copy of this.copies) if (!copies.has(copy)) timeline.stopped(copy, now)
     for (const copy of copies) if (!this.copies.has(copy)) timeline.loaded(copy, now)
     this.copies = copies
-    const running = [...this.engine.copies].reduce((sum, { seating }) => sum + (seating?.runs.size ?? 0), 0)
+    const running = this.engine.copies.seated().length
     timeline.sample(now, Math.max(0, scheduler.tasks - running), used, scheduler.counts)
   }
 }

@@ -1,4 +1,4 @@
-import { Executive, type ExecutiveOptions, readConfig } from '@tpos/executive'
+import { type Executive, type ExecutiveOptions, readConfig, startExecutive } from '@tpos/executive'
 import { badConfig } from '@tpos/protocol'
 import { connect } from '@tpos/tds'
 import type { LoadOptions } from './load.js'
@@ -37,13 +37,13 @@ export async function local(
     cpus,
     maxTasks: Math.min(maxTasks, 1e6),
   }
-  const engine = await Executive.start(readConfig(options as ExecutiveOptions)).catch((error) => {
+  const engine = await startExecutive(readConfig(options as ExecutiveOptions)).catch((error) => {
     made?.remove()
     throw error
   })
   const names = liveNames(plan)
   const waits = new Map<number, number | undefined>()
-  engine.onRan = ({ id, waitedMs }) => waits.has(id) && waits.set(id, waits.get(id) ?? waitedMs)
+  engine.observer.onRan = ({ id, waitedMs }) => waits.has(id) && waits.set(id, waits.get(id) ?? waitedMs)
   return {
     engine,
     async send(job) {

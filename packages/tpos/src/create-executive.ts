@@ -2,11 +2,11 @@ import type { CamNode, Listener, ListenOptions } from '@tpos/cam'
 import { Commands, ConsoleRoutes, type Inspection, type Master, metricsOf } from '@tpos/console'
 import {
   type CloseOptions,
-  Executive as Engine,
   type ExecutiveOptions,
   type InspectOptions,
   readConfig,
   type Stats,
+  startExecutive,
 } from '@tpos/executive'
 import type { ProcessorDefinition } from '@tpos/processor'
 import { Monitor } from '@tpos/tds'
@@ -46,7 +46,7 @@ export interface Executive<P = ProcessorDefinition> extends Caller<P>, AsyncDisp
  * await tp.close()
  */
 export async function createExecutive<P = ProcessorDefinition>(options: ExecutiveOptions): Promise<Executive<P>> {
-  const engine = await Engine.start(readConfig(options))
+  const engine = await startExecutive(readConfig(options))
   const monitor = new Monitor(engine)
   const commands = new Commands(engine, monitor)
   monitor.addRoutes(new ConsoleRoutes(engine, monitor, commands).handle)

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Handlers, LocalLink } from '@tpos/copy'
-import { Executive as Engine, type Logger, readConfig } from '@tpos/executive'
+import { type Logger, readConfig, startExecutive } from '@tpos/executive'
 import { entryFile, type LinkListener, type LogLevel } from '@tpos/link'
 import type { Tables } from '@tpos/processor'
 import { badConfig, checkOptions, checks, type Duration, decode, encode } from '@tpos/protocol'
@@ -102,7 +102,7 @@ export async function testProcessor<P extends { name: string }>(
     const { handlers, shared } = all[i] as Prepared
     return { ...listing, local: (listener: LinkListener) => new LocalLink(listener, handlers, shared) }
   })
-  const engine = await Engine.start({ ...config, listings, store })
+  const engine = await startExecutive({ ...config, listings, store })
   const monitor = new Monitor(engine)
   let closed: Promise<void> | undefined
 

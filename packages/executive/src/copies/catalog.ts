@@ -1,13 +1,17 @@
+import type { Processor, Scheduler } from '@tpos/kernel'
 import { messageOf, TposError } from '@tpos/protocol'
 import { backoffMs } from '../host/backoff.js'
-import { writeLog } from '../host/logger.js'
-import type { Machine } from '../machine.js'
-import type { Listing } from '../options.js'
+import type { Clock } from '../host/clock.js'
+import type { Limits } from '../host/limits.js'
+import { type Logger, writeLog } from '../host/logger.js'
+import type { KeywordLimits } from '../transaction/keyword-limits.js'
 import { unavailable } from '../transaction/refusals.js'
-import { watchFiles } from './file-watch.js'
-import { LiveProcessor } from './live-processor.js'
+import type { Transaction } from '../transaction/transaction.js'
+import type { Listing } from './listing.js'
+import type { LiveProcessor } from './live-processor.js'
+import type { RouteList } from './route-list.js'
 import { fullNameOf, limitsOf } from './settings.js'
-import { type Probe, Version } from './version.js'
+import { type Probe, type ProbeNeeds, Version } from './version.js'
 
 /** An optional processor that has not passed its check. Its keywords are known only if its module was imported. */
 interface Absentee {
@@ -18,25 +22,36 @@ interface Absentee {
   retryAt: number
 }
 
-/** The processors of an executive and their keywords. Each is loaded once and checked before it is listed. */
+export interface CatalogNeeds extends ProbeNeeds {
+  readonly clock: Pick<Clock, 'read'>
+  readonly logger: Logger
+  readonly limits: Pick<Limits, 'core' | 'cpus' | 'maxBytes'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'core'>
+  readonly routes: RouteList
+  /** The catalog adds each processor here as it lists it. */
+  readonly processors: LiveProcessor[]
+  readonly makeProcessor: (listing: Listing, version: Version, limits: readonly KeywordLimits[]) => LiveProcessor
+  readonly onListed: (owner: LiveProcessor) => void
+  readonly observer: { listed(): void }
+}
+
+/** The processors of an executive. Each is loaded once and checked before it is listed. */
 export class Catalog {
-  readonly processors: LiveProcessor[] = []
-  private routeCount = 0
   private readonly absentees = new Map<Listing, Absentee>()
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly needs: CatalogNeeds) {}
 
-  nextRouteId(): number {
-    return this.routeCount++
+  ownerOf(processor: Processor<Transaction>): LiveProcessor {
+    return this.needs.processors.find((owner) => owner.processor === processor) as LiveProcessor
   }
 
-  async open(): Promise<void> {
-    const { listings, core, cpus } = this.machine.config
+  async open(listings: readonly Listing[]): Promise<void> {
+    const { core, cpus } = this.needs.limits
     const processors: LiveProcessor[] = []
     // In the order listed, a few at a time, so that the same mistake always gives the same error.
     for (let i = 0; i < listings.length; i += cpus) {
       const some = listings.slice(i, i + cpus)
-      const probes = await Promise.allSettled(some.map((listing) => Version.probe(this.machine, listing)))
+      const probes = await Promise.allSettled(some.map((listing) => Version.probe(this.needs, listing)))
       for (const [j, probe] of probes.entries()) {
         const listing = some[j] as Listing
         await this.tolerate(listing, async () => {
@@ -46,8 +61,8 @@ export class Catalog {
       }
     }
 
-    // Those that will not stay in core are checked first, one at a time, while there is room for them.
-    let free = core - this.machine.scheduler.core.used
+    // Processors that will not stay in core are checked first, one at a time, while there is room for them.
+    let free = core - this.needs.scheduler.core.used
     const staying: Promise<void>[] = []
     const passing = processors.filter(({ processor }) => {
       if (processor.resident > 0) return false
@@ -60,7 +75,8 @@ export class Catalog {
     await Promise.all(staying)
 
     const [absentee] = this.absentees.values()
-    const outage = this.processors.every((owner) => owner.outage) && (this.processors[0]?.outage ?? absentee?.error)
+    const outage =
+      this.needs.processors.every((owner) => owner.outage) && (this.needs.processors[0]?.outage ?? absentee?.error)
     if (outage)
       throw new TposError('LOAD_FAILED', `no processor is usable. ${outage.message}`, { cause: outage.cause ?? outage })
   }
@@ -81,12 +97,11 @@ export class Catalog {
     const names = [...manifest.keywords.keys()].map((name) => fullNameOf(listing.prefix, name))
     let owner: LiveProcessor
     try {
-      this.machine.routes.checkFree(manifest.name, names)
-      owner = new LiveProcessor(
-        this.machine,
+      this.needs.routes.checkFree(manifest.name, names)
+      owner = this.needs.makeProcessor(
         listing,
         version,
-        limitsOf(manifest, listing.overrides, this.machine.config.maxBytes),
+        limitsOf(manifest, listing.overrides, this.needs.limits.maxBytes),
       )
     } catch (error) {
       live.end(undefined)
@@ -96,11 +111,11 @@ export class Catalog {
     live.name = owner.name
     if (live.isolation === owner.isolation) owner.probe = live
     else live.end(undefined)
-    this.processors.push(owner)
+    this.needs.processors.push(owner)
     this.absentees.delete(listing)
-    this.machine.routes.list(owner, [])
-    this.machine.trace?.describe()
-    if (this.machine.config.watches) void watchFiles(this.machine, owner)
+    this.needs.routes.list(owner, [])
+    this.needs.observer.listed()
+    this.needs.onListed(owner)
     return owner
   }
 
@@ -113,14 +128,14 @@ export class Catalog {
     }
   }
 
-  /** Takes a step towards listing a processor. If that fails, an optional one is set aside. */
+  /** Takes a step towards listing a processor. If that fails, an optional processor is set aside. */
   private async tolerate(listing: Listing, step: () => Promise<void>): Promise<void> {
     try {
       await step()
     } catch (error) {
       if (!listing.optional) throw error
       const absentee = this.absent(listing, error as TposError)
-      absentee.retryAt = this.machine.clock.read() + backoffMs(++absentee.failures)
+      absentee.retryAt = this.needs.clock.read() + backoffMs(++absentee.failures)
       this.warn(error)
     }
   }
@@ -134,15 +149,15 @@ export class Catalog {
 
   private retry(absentee: Absentee): void {
     const { listing } = absentee
-    if (this.machine.clock.read() < absentee.retryAt) return
+    if (this.needs.clock.read() < absentee.retryAt) return
     absentee.retryAt = Infinity
     void this.tolerate(listing, async () =>
-      this.check(this.register(listing, await Version.probe(this.machine, listing)), true),
+      this.check(this.register(listing, await Version.probe(this.needs, listing)), true),
     )
   }
 
   private warn(err: unknown): void {
-    if (this.machine.closing.isStopping) return
-    writeLog(this.machine.logger, 'warn', { err }, `an optional processor is unavailable: ${messageOf(err)}`)
+    if (this.needs.closing.isStopping) return
+    writeLog(this.needs.logger, 'warn', { err }, `an optional processor is unavailable: ${messageOf(err)}`)
   }
 }

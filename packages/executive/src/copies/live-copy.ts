@@ -1,4 +1,4 @@
-import type { Copy } from '@tpos/kernel'
+import type { Scheduler } from '@tpos/kernel'
 import {
   heapLimitMiB,
   type Import,
@@ -7,6 +7,7 @@ import {
   type LinkListener,
   type LinkMaker,
   type LogLevel,
+  type Manifest,
   type Order,
   ProcessLink,
   type Report,
@@ -16,16 +17,16 @@ import {
   ThreadLink,
   type Timer,
 } from '@tpos/link'
-import { type Encoded, formatSize, MAX_TIMER_MS, messageOf, show, TposError, unpackError } from '@tpos/protocol'
-import { writeLog } from '../host/logger.js'
-import type { Machine } from '../machine.js'
-import { channels } from '../observe/events.js'
+import { type Encoded, formatSize, MAX_TIMER_MS, messageOf, TposError, unpackError } from '@tpos/protocol'
+import type { Clock } from '../host/clock.js'
+import { type Logger, writeLog } from '../host/logger.js'
+import type { Loop } from '../host/loop.js'
 import type { Transaction } from '../transaction/transaction.js'
 import type { Fault } from './fault.js'
+import { loadFailed } from './load-failed.js'
 import { MemoryGauge, runawayBytes } from './memory-watch.js'
-import { Seating } from './seating.js'
-import type { Version } from './version.js'
-import { Watchdog } from './watchdog.js'
+import type { Seating } from './seating.js'
+import type { Watchdog } from './watchdog.js'
 
 const TEARDOWN_MS = 5000
 /** How long `close` waits for a killed thread. One that is inside a native call may take for ever. */
@@ -38,10 +39,20 @@ const REPRIEVE_GROWTH = 1.5
 const ADDON_CUT_OFF =
   "a thread is being ended before an addon has called back, and some addons then abort the process. Use `isolation: 'process'`"
 
+export interface LiveCopyNeeds {
+  readonly clock: Pick<Clock, 'now' | 'read' | 'time'>
+  readonly loop: Pick<Loop, 'advance'>
+  readonly logger: Logger
+  readonly scheduler: Pick<Scheduler<Transaction>, 'retire'>
+  readonly isDebugging: boolean
+  readonly loadTimeoutMs: number
+  readonly observer: { copyEnded(processor: string, copy: number, fault: string | undefined): void }
+}
+
 /** A real thread or child process, from its start to its end. */
 export class LiveCopy implements LinkListener {
   seating: Seating | undefined
-  version: Version | undefined
+  version: { readonly number: number; readonly manifest: Manifest } | undefined
   readonly gauge: MemoryGauge
   /** Resolves when it has been given up, and its transactions have been dealt with. */
   readonly ended: Promise<void>
@@ -60,7 +71,7 @@ export class LiveCopy implements LinkListener {
   private markEnded!: () => void
 
   constructor(
-    private readonly machine: Machine,
+    private readonly needs: LiveCopyNeeds,
     /** For messages: the module at first, the processor's name once that is known. */
     public name: string,
     readonly isolation: 'thread' | 'process',
@@ -75,10 +86,8 @@ export class LiveCopy implements LinkListener {
     this.link =
       local?.(this) ??
       (isolation === 'process'
-        ? new ProcessLink(this, machine.config.isDebugging, this.heapLimitMiB)
+        ? new ProcessLink(this, needs.isDebugging, this.heapLimitMiB)
         : new ThreadLink(this, this.heapLimitMiB))
-    machine.copies.add(this)
-    machine.loop.advanceSoon()
   }
 
   get isOpen(): boolean {
@@ -106,7 +115,7 @@ export class LiveCopy implements LinkListener {
     // Nothing else need be keeping the process alive.
     let timer: Timer | undefined
     const late = new Promise<undefined>((resolve) => {
-      timer = this.machine.clock.time.after(ms + PROFILE_LATE_MS, () => resolve(undefined))
+      timer = this.needs.clock.time.after(ms + PROFILE_LATE_MS, () => resolve(undefined))
     })
     try {
       const profile = await Promise.race([this.link.profile?.(ms, ms + PROFILE_LATE_MS), late])
@@ -124,12 +133,15 @@ export class LiveCopy implements LinkListener {
   }
 
   /** Opens a copy that is set up for dispatches. */
-  serve(copy: Copy<Transaction>, strayTimeoutMs: number, onLost: (fault: Fault, seating: Seating) => void): void {
+  serve(
+    open: (link: Link) => { seating: Seating; watchdog: Watchdog },
+    onLost: (fault: Fault, seating: Seating) => void,
+  ): void {
     if (!this.isOpen) throw this.loadError()
-    this.seating = new Seating(this.machine, copy, this.link)
-    this.watchdog = new Watchdog(this.machine, this.seating, strayTimeoutMs)
+    const { seating, watchdog } = open(this.link)
+    this.seating = seating
+    this.watchdog = watchdog
     this.onLost = onLost
-    queueMicrotask(() => channels.load.publish({ processor: this.name, copy: copy.id }))
   }
 
   /** Lets its abandoned handlers settle and then lets it tear down, within a limit. */
@@ -158,11 +170,11 @@ export class LiveCopy implements LinkListener {
   }
 
   opening(): void {
-    this.machine.clock.read()
+    this.needs.clock.read()
   }
 
   delivered(): void {
-    this.machine.loop.advance()
+    this.needs.loop.advance()
   }
 
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
@@ -218,7 +230,7 @@ export class LiveCopy implements LinkListener {
         break
       }
       case 'profile':
-        // Its link has taken it.
+        // The link has taken the profile.
         break
       case 'over-core':
         this.log(
@@ -226,7 +238,7 @@ export class LiveCopy implements LinkListener {
           {},
           `a copy keeps ${formatSize(report.bytes)}, above its core of ${formatSize(this.gauge.core)}, and is being replaced`,
         )
-        if (this.seating) this.machine.scheduler.retire(this.seating.copy, this.machine.clock.now)
+        if (this.seating) this.needs.scheduler.retire(this.seating.copy, this.needs.clock.now)
         break
       case 'log':
         this.log(report.level, Object(unpackError(report.fields)), report.message)
@@ -239,40 +251,39 @@ export class LiveCopy implements LinkListener {
     }
   }
 
-  /** Kills it, and then deals with whatever it was doing. */
+  /** Kills the copy, and then deals with whatever it was doing. */
   end(fault: Fault | undefined): void {
     if (this.state === 'ending') return
     this.state = 'ending'
     this.fault = fault
     this.limit?.cancel()
-    const { machine, seating, step } = this
+    const { needs, seating, step } = this
     const run = fault?.culprit ?? 0
     const culprit = seating?.runs.get(run)?.transaction ?? seating?.stopping.get(run)
     const fields = { ...(culprit && { keyword: culprit.name, tx: culprit.task.id }), err: fault?.cause }
-    if (seating) machine.scheduler.retire(seating.copy, machine.clock.now)
+    if (seating) needs.scheduler.retire(seating.copy, needs.clock.now)
     const killed = this.link.kill()
     const { reprieve } = this.link
     void reprieve?.over.then((hasFinished) => hasFinished || this.log('warn', {}, ADDON_CUT_OFF))
     // Nothing else need be keeping the process alive, and someone may be waiting for the end.
-    const startPatience = (): Timer => machine.clock.time.after(EXIT_MS, this.markEnded)
+    const startPatience = (): Timer => needs.clock.time.after(EXIT_MS, this.markEnded)
     const patience = reprieve?.over.then(startPatience) ?? startPatience()
     void killed.then(async () => {
       this.isWrittenOff = true
       step?.reject(this.loadError())
       if (fault && !step) this.log('warn', fields, `a copy was lost: ${fault.how}`)
       if (fault && seating) this.onLost?.(fault, seating)
-      if (seating) channels.unload.publish({ processor: this.name, copy: seating.copy.id, fault: fault?.how })
-      machine.loop.advance()
+      if (seating) needs.observer.copyEnded(this.name, seating.copy.id, fault?.how)
+      needs.loop.advance()
       await this.link.gone
       ;(await patience).cancel()
       this.markEnded()
     })
-    void this.ended.then(() => machine.copies.delete(this))
   }
 
   private async ask(order: Order, what: string): Promise<Report> {
     if (!this.isOpen) throw this.loadError()
-    const { loadTimeoutMs } = this.machine.config
+    const { loadTimeoutMs } = this.needs
     this.setLimit(
       loadTimeoutMs,
       `${what} took more than ${loadTimeoutMs} ms. Make it quicker, or raise \`loadTimeout\``,
@@ -290,8 +301,8 @@ export class LiveCopy implements LinkListener {
 
   private setLimit(ms: number, how: string): void {
     this.limit?.cancel()
-    if (ms <= MAX_TIMER_MS && !(this.machine.config.isDebugging && this.isOpen))
-      this.limit = this.machine.clock.time.after(ms, () => this.end({ code: 'CRASHED', how }))
+    if (ms <= MAX_TIMER_MS && !(this.needs.isDebugging && this.isOpen))
+      this.limit = this.needs.clock.time.after(ms, () => this.end({ code: 'CRASHED', how }))
   }
 
   private loadError(): TposError {
@@ -299,14 +310,6 @@ export class LiveCopy implements LinkListener {
   }
 
   private log(level: LogLevel, fields: object, message: string): void {
-    writeLog(this.machine.logger, level, { processor: this.name, ...fields }, message)
+    writeLog(this.needs.logger, level, { processor: this.name, ...fields }, message)
   }
-}
-
-export function loadFailed(name: string, how: string, cause: unknown): TposError {
-  return new TposError(
-    'LOAD_FAILED',
-    `processor ${show(name)} did not load: ${how}`,
-    cause === undefined ? undefined : { cause },
-  )
 }

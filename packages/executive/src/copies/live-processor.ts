@@ -1,23 +1,36 @@
-import { type Copy, DEFAULT_BYPASS, DEFAULT_PRIORITY, isNiced, type Keyword, type Processor } from '@tpos/kernel'
+import {
+  type Copy,
+  DEFAULT_BYPASS,
+  DEFAULT_PRIORITY,
+  isNiced,
+  type Keyword,
+  type Processor,
+  type Scheduler,
+} from '@tpos/kernel'
 import type { Timer } from '@tpos/link'
 import { MiB, messageOf, TposError } from '@tpos/protocol'
 import { backoffMs } from '../host/backoff.js'
-import { writeLog } from '../host/logger.js'
-import type { Machine } from '../machine.js'
-import type { Listing } from '../options.js'
+import type { Clock } from '../host/clock.js'
+import type { Closing } from '../host/closing.js'
+import { type Logger, writeLog } from '../host/logger.js'
+import type { Loop } from '../host/loop.js'
 import type { KeywordLimits } from '../transaction/keyword-limits.js'
 import { closedError } from '../transaction/refusals.js'
 import type { Route, RouteOwner } from '../transaction/route.js'
+import type { Terminator } from '../transaction/terminator.js'
 import { followsKeyword, type Transaction } from '../transaction/transaction.js'
 import { blame } from './blame.js'
+import type { Copies } from './copies.js'
 import type { Fault } from './fault.js'
-import { LiveCopy, loadFailed } from './live-copy.js'
+import type { Listing } from './listing.js'
+import type { LiveCopy } from './live-copy.js'
+import { loadFailed } from './load-failed.js'
 import { runawayBytes } from './memory-watch.js'
 import type { Seating } from './seating.js'
 import { DEFAULT_CORE, fullNameOf } from './settings.js'
 import type { Version } from './version.js'
 
-/** Calls wait through this many failed loads. After that they are refused until the next try is due. */
+/** Calls wait through this many failed loads. After that many, calls are refused until the next try is due. */
 const PATIENT_LOADS = 3
 /** A copy that dies this soon, by no transaction's doing and with none finished, has failed to load. */
 const INFANCY_MS = 10_000
@@ -25,6 +38,21 @@ const INFANCY_MS = 10_000
 const MIN_STRAY_TIMEOUT_MS = 1000
 /** A reload's copy holds no core, so it waits only this long for the old ones to make room. */
 const SPARE_MS = 5000
+
+export interface LiveProcessorNeeds {
+  readonly clock: Pick<Clock, 'now' | 'read' | 'time'>
+  readonly loop: Pick<Loop, 'advance' | 'advanceSoon'>
+  readonly closing: Closing
+  readonly logger: Logger
+  readonly scheduler: Pick<
+    Scheduler<Transaction>,
+    'addProcessor' | 'adjust' | 'setLoadable' | 'run' | 'preload' | 'retire' | 'loaded' | 'unloaded' | 'isolate'
+  >
+  readonly terminator: Pick<Terminator, 'fail' | 'restart'>
+  readonly copies: Pick<Copies, 'start' | 'assign' | 'unassign'>
+  readonly nextRouteId: () => number
+  readonly observer: { loadTook(processor: string, ms: number): void }
+}
 
 /** One processor as this executive runs it: loads its copies, and backs off when they do not load. */
 export class LiveProcessor implements RouteOwner {
@@ -37,7 +65,7 @@ export class LiveProcessor implements RouteOwner {
   outage: TposError | undefined
   /** The copy that was imported to read the manifest, until it is put to use. */
   probe: LiveCopy | undefined
-  /** The outcome of each load begun while the site is being checked. */
+  /** The outcome of each load begun while the processor is being checked. */
   firstLoads: Promise<void>[] | undefined = []
   /** Every route that it has had, by the index that copies know it by. */
   private readonly slots: Route[] = []
@@ -48,7 +76,7 @@ export class LiveProcessor implements RouteOwner {
   private backingOff = false
 
   constructor(
-    private readonly machine: Machine,
+    private readonly needs: LiveProcessorNeeds,
     readonly listing: Listing,
     public version: Version,
     limits: readonly KeywordLimits[],
@@ -67,11 +95,11 @@ export class LiveProcessor implements RouteOwner {
     const maxBatch = isolation === 'process' ? 1 : undefined
     if (core < MiB) {
       const advice = `a core of ${core} bytes is less than any copy needs. A number is bytes; for more, write '${core}MiB'`
-      writeLog(machine.logger, 'warn', { processor: name }, advice)
+      writeLog(needs.logger, 'warn', { processor: name }, advice)
     }
     this.name = name
     this.isolation = isolation
-    this.processor = machine.scheduler.addProcessor({
+    this.processor = needs.scheduler.addProcessor({
       name,
       size: core,
       keywords,
@@ -82,13 +110,13 @@ export class LiveProcessor implements RouteOwner {
       maxBatch,
     })
     // Nothing may load until `check`, not even resident copies.
-    machine.scheduler.setLoadable(this.processor, false)
+    needs.scheduler.setLoadable(this.processor, false)
     this.routes = limits.map((own, index) => this.addSlot(own, this.processor.keywords[index] as Keyword<Transaction>))
   }
 
   startCopy(): LiveCopy {
-    if (this.machine.closing.isStopping) throw closedError()
-    return new LiveCopy(this.machine, this.name, this.isolation, this.processor.size, this.listing.local)
+    if (this.needs.closing.isStopping) throw closedError()
+    return this.needs.copies.start(this.name, this.isolation, this.processor.size, this.listing.local)
   }
 
   async setUp(live: LiveCopy, version: Version, limits: readonly KeywordLimits[], nice: boolean): Promise<void> {
@@ -109,7 +137,7 @@ export class LiveProcessor implements RouteOwner {
     version.isProven = true
   }
 
-  /** Whether its copies will run niced once it has adopted these. */
+  /** Whether its copies will run niced once it has adopted these limits. */
   wouldBeNiced(limits: readonly KeywordLimits[]): boolean {
     const priorities = limits.map(({ name, priority }) => {
       const route = this.slots.find((slot) => slot.name === name)
@@ -120,7 +148,7 @@ export class LiveProcessor implements RouteOwner {
 
   /** Takes up a new version. A keyword keeps its counts and its waiters, and what the master has set unless the module now says otherwise. */
   adopt(version: Version, limits: readonly KeywordLimits[]): void {
-    const { processor, listing, machine } = this
+    const { processor, listing, needs } = this
     version.number = this.version.number + 1
     this.version = version
     this.probe?.end(undefined)
@@ -130,15 +158,15 @@ export class LiveProcessor implements RouteOwner {
       const route = this.slots.find(({ name }) => name === own.name)
       if (!route)
         return this.addSlot(own, processor.addKeyword({ name: fullNameOf(listing.prefix, own.name), priority, bypass }))
-      if (route.priority !== own.priority) machine.scheduler.adjust(route.scheduled, { priority }, followsKeyword)
-      if (route.bypass !== own.bypass) machine.scheduler.adjust(route.scheduled, { bypass }, followsKeyword)
+      if (route.priority !== own.priority) needs.scheduler.adjust(route.scheduled, { priority }, followsKeyword)
+      if (route.bypass !== own.bypass) needs.scheduler.adjust(route.scheduled, { bypass }, followsKeyword)
       return Object.assign(route, own)
     })
   }
 
-  /** Replaces the copies, first with this one, which is set up. */
+  /** Replaces the copies, first with `live`, which is set up. */
   startWith(live: LiveCopy): void {
-    const { scheduler, clock } = this.machine
+    const { scheduler, clock } = this.needs
     void this.takeSpare()?.close()
     this.spare = { live, timer: clock.time.after(SPARE_MS, () => this.takeSpare()?.close(), false) }
     this.outage = undefined
@@ -147,18 +175,18 @@ export class LiveProcessor implements RouteOwner {
     scheduler.setLoadable(this.processor, true)
     scheduler.run(clock.now)
     if (this.processor.copies.every(({ retiring }) => retiring)) scheduler.preload(this.processor, clock.now)
-    this.machine.loop.advanceSoon()
+    this.needs.loop.advanceSoon()
   }
 
-  /** They finish what they have, and new ones take the rest. */
+  /** The copies finish what they have, and new ones take the rest. */
   retireCopies(): void {
-    const { scheduler, clock } = this.machine
+    const { scheduler, clock } = this.needs
     for (const copy of [...this.processor.copies]) scheduler.retire(copy, clock.read())
   }
 
-  /** Loads it once, to see that it can be. With `keep`, the copy stays if there is free core for it. */
+  /** Loads a copy once, to see that the processor loads. With `keep`, the copy stays if there is free core for it. */
   async check(keep: boolean): Promise<void> {
-    const { scheduler, clock } = this.machine
+    const { scheduler, clock } = this.needs
     const loads = this.firstLoads ?? []
     scheduler.setLoadable(this.processor, true)
     scheduler.run(clock.read())
@@ -176,10 +204,10 @@ export class LiveProcessor implements RouteOwner {
   load(copy: Copy<Transaction>, after: Promise<void>[]): void {
     const loading = this.bringUp(copy, after)
     this.firstLoads?.push(loading)
-    if (!this.firstLoads) loading.catch((err) => writeLog(this.machine.logger, 'error', { err }, messageOf(err)))
+    if (!this.firstLoads) loading.catch((err) => writeLog(this.needs.logger, 'error', { err }, messageOf(err)))
   }
 
-  /** The next copy waits for this one's teardown, in case they would fight over a file or a port. */
+  /** The next copy waits for this copy's teardown, in case the two would fight over a file or a port. */
   close(live: LiveCopy): void {
     if (live.seating?.hasFinishedAny) this.failures = 0
     const ended = live.close()
@@ -188,25 +216,24 @@ export class LiveProcessor implements RouteOwner {
   }
 
   private async bringUp(copy: Copy<Transaction>, after: Promise<void>[]): Promise<void> {
-    const { machine } = this
-    const { scheduler, assigned, clock } = machine
+    const { needs } = this
+    const { scheduler, copies, clock } = needs
     try {
       // Even with nothing to wait for, this steps out of the scheduler's pass.
       await Promise.all([...after, ...this.closing])
-      if (machine.closing.isStopping) throw closedError()
+      if (needs.closing.isStopping) throw closedError()
       const isFresh = !this.probe && !this.spare
       const live = await this.prepare()
       const loadedAt = clock.read()
-      if (isFresh) machine.trace?.loaded(this.name, loadedAt - copy.loadStartedAt)
+      if (isFresh) needs.observer.loadTook(this.name, loadedAt - copy.loadStartedAt)
       const strayTimeoutMs = Math.max(MIN_STRAY_TIMEOUT_MS, ...this.routes.map(({ timeout }) => timeout))
-      live.serve(copy, strayTimeoutMs, (fault, seating) => this.lost(fault, seating, loadedAt))
-      assigned.set(copy, live)
+      copies.assign(copy, live, strayTimeoutMs, (fault, seating) => this.lost(fault, seating, loadedAt))
       scheduler.loaded(copy, loadedAt)
     } catch (error) {
       scheduler.unloaded(copy)
-      if (!machine.closing.isStopping) throw this.failed(error)
+      if (!needs.closing.isStopping) throw this.failed(error)
     } finally {
-      machine.loop.advance()
+      needs.loop.advance()
     }
   }
 
@@ -247,7 +274,7 @@ export class LiveProcessor implements RouteOwner {
       index: this.slots.length,
       owner: this,
       scheduled,
-      id: this.machine.catalog.nextRouteId(),
+      id: this.needs.nextRouteId(),
       active: 0,
     }
     this.slots.push(route)
@@ -255,9 +282,9 @@ export class LiveProcessor implements RouteOwner {
   }
 
   private lost(fault: Fault, seating: Seating, loadedAt: number): void {
-    const { scheduler, assigned, clock } = this.machine
-    const blamed = blame(seating.clear(), fault, this.machine)
-    assigned.delete(seating.copy)
+    const { scheduler, copies, clock } = this.needs
+    const blamed = blame(seating.clear(), fault, this.needs)
+    copies.unassign(seating.copy)
     scheduler.unloaded(seating.copy)
     if (blamed || fault.culprit || seating.hasFinishedAny || clock.now - loadedAt > INFANCY_MS) this.failures = 0
     else if (fault.culprit === 0 || seating.dispatchedAt === 0)
@@ -265,26 +292,26 @@ export class LiveProcessor implements RouteOwner {
   }
 
   private failed(thrown: unknown): TposError {
-    const { machine, processor } = this
+    const { needs, processor } = this
     const error = thrown instanceof TposError ? thrown : loadFailed(this.name, messageOf(thrown), thrown)
     if (!this.backingOff) this.backOff()
     if (this.failures < PATIENT_LOADS || processor.copies.length > 0) return error
     this.outage = error
-    for (const { data: transaction } of processor.waiters()) machine.terminator.fail(transaction, error)
+    for (const { data: transaction } of processor.waiters()) needs.terminator.fail(transaction, error)
     return error
   }
 
   /** Copies that fail together count as one try. */
   private backOff(): void {
-    const { machine, processor } = this
+    const { needs, processor } = this
     this.backingOff = true
-    machine.scheduler.setLoadable(processor, false)
+    needs.scheduler.setLoadable(processor, false)
     const tryAgain = (): void => {
       this.backingOff = false
       this.outage = undefined
-      machine.scheduler.setLoadable(processor, true)
-      machine.loop.advance()
+      needs.scheduler.setLoadable(processor, true)
+      needs.loop.advance()
     }
-    machine.clock.time.after(backoffMs(++this.failures), tryAgain, false)
+    needs.clock.time.after(backoffMs(++this.failures), tryAgain, false)
   }
 }

@@ -1,7 +1,6 @@
 import { formatSize, MiB } from '@tpos/protocol'
 import { hostMemory } from '../host/machine-limits.js'
 import type { Fault } from './fault.js'
-import type { LiveCopy } from './live-copy.js'
 
 /** A little under the clock's tick, so that none is skipped. */
 const RSS_PERIOD_MS = 8
@@ -42,9 +41,16 @@ export class MemoryGauge {
   }
 }
 
+interface Measurable {
+  readonly gauge: MemoryGauge
+  /** Whether it has gone too long without rest to have checked its own memory. */
+  isEngaged(now: number): boolean
+  measure(): void
+}
+
 /**
- * Decides when copies are measured. That interrupts them, so the process's resident size, which is cheap to read,
- * serves as a trigger. It is never the verdict: growth in the host's own memory must fail no transaction.
+ * Decides when copies are measured. Measuring interrupts them, so the process's resident size, which is cheap to read,
+ * serves as a trigger. That size is never the verdict: growth in the host's own memory must fail no transaction.
  */
 export class MemoryWatch {
   private lowestRss = Infinity
@@ -53,7 +59,7 @@ export class MemoryWatch {
 
   constructor(private readonly residentBytes: () => number) {}
 
-  tick(now: number, copies: ReadonlySet<LiveCopy>): void {
+  tick(now: number, copies: ReadonlySet<Measurable>): void {
     if (now < this.nextReadingAt) return
     this.nextReadingAt = now + RSS_PERIOD_MS
     const rss = this.residentBytes()

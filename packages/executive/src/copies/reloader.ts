@@ -1,15 +1,15 @@
 import type { Manifest } from '@tpos/link'
 import { badConfig, checks, messageOf, show, TposError } from '@tpos/protocol'
-import { writeLog } from '../host/logger.js'
-import type { Machine } from '../machine.js'
-import { channels } from '../observe/events.js'
+import type { Limits } from '../host/limits.js'
+import { type Logger, writeLog } from '../host/logger.js'
 import type { KeywordLimits } from '../transaction/keyword-limits.js'
 import { closedError } from '../transaction/refusals.js'
 import type { LiveProcessor } from './live-processor.js'
+import type { RouteList } from './route-list.js'
 import { fullNameOf, limitsOf } from './settings.js'
-import { type Probe, Version } from './version.js'
+import { type Probe, type ProbeNeeds, Version } from './version.js'
 
-/** The scheduler has planned core by these. */
+/** The scheduler has planned core by these settings. */
 const FIXED = ['name', 'core', 'concurrency', 'reusable', 'resident', 'maxCopies', 'isolation'] as const
 
 /** Where the processor's own code threw, for those who see only the message. */
@@ -21,16 +21,27 @@ function placeOf(error: unknown): string {
   return place ? ` (at ${place})` : ''
 }
 
-/** Brings in new code. It is imported and set up beside the old, and takes over in one step, or not at all. */
+export interface ReloaderNeeds extends ProbeNeeds {
+  readonly logger: Logger
+  readonly limits: Pick<Limits, 'core' | 'maxBytes'>
+  readonly routes: RouteList
+  readonly processors: readonly LiveProcessor[]
+  readonly claimer: { reloaded(removedKeywords: readonly string[]): void }
+  /** The keywords of the stored steps that calls wait for. */
+  readonly resultWaiters: { awaitedKeywords(): Set<string | undefined> }
+  readonly observer: { listed(): void; reloaded(processor: string, version: number, error?: TposError): void }
+}
+
+/** Brings in new code. The new code is imported and set up beside the old, and takes over in one step, or not at all. */
 export class Reloader {
   private readonly running = new Map<LiveProcessor, Promise<void>>()
-  /** Those who ask during a reload share the next. */
+  /** Those who ask during a reload share the next reload. */
   private readonly next = new Map<LiveProcessor, Promise<void>>()
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly needs: ReloaderNeeds) {}
 
   async reload(name: string): Promise<void> {
-    const { processors } = this.machine.catalog
+    const { processors } = this.needs
     if (checks.name.read(name) === undefined) throw badConfig(`reload takes a processor's name, not ${show(name)}.`)
     const named = processors.filter((owner) => owner.name === name)
     if (named.length === 0) {
@@ -57,14 +68,14 @@ export class Reloader {
   }
 
   private async replace(owner: LiveProcessor): Promise<void> {
-    const { machine } = this
-    if (machine.closing.closesAt !== undefined) throw closedError()
+    const { needs } = this
+    if (needs.closing.closesAt !== undefined) throw closedError()
     const oldRoutes = owner.routes
     let probe: Probe | undefined
     try {
-      probe = await Version.probe(machine, owner.listing)
+      probe = await Version.probe(needs, owner.listing)
       const { version } = probe
-      const limits = limitsOf(version.manifest, owner.listing.overrides, machine.config.maxBytes)
+      const limits = limitsOf(version.manifest, owner.listing.overrides, needs.limits.maxBytes)
       this.checkFits(owner, version.manifest, limits)
       if (probe.live.isolation !== owner.isolation || !probe.live.hasHeapFor(owner.processor.size)) {
         probe.live.end(undefined)
@@ -72,26 +83,26 @@ export class Reloader {
       }
       const { live } = probe
       await owner.setUp(live, version, limits, owner.wouldBeNiced(limits))
-      if (machine.closing.closesAt !== undefined) throw closedError()
+      if (needs.closing.closesAt !== undefined) throw closedError()
       this.checkFits(owner, version.manifest, limits)
       owner.adopt(version, limits)
-      machine.routes.list(owner, oldRoutes)
-      machine.trace?.describe()
+      needs.routes.list(owner, oldRoutes)
+      needs.observer.listed()
       owner.startWith(live)
     } catch (cause) {
       void probe?.live.close()
-      if (machine.closing.closesAt !== undefined) throw closedError()
+      if (needs.closing.closesAt !== undefined) throw closedError()
       const text = `the new version of ${show(owner.name)} is refused, and the old one goes on: ${messageOf(cause)}${placeOf(Object(cause).cause)}`
       const error = new TposError(cause instanceof TposError ? cause.code : 'LOAD_FAILED', text, {
         cause: Object(cause).cause ?? cause,
       })
-      channels.reload.publish({ processor: owner.name, version: owner.version.number, error })
+      needs.observer.reloaded(owner.name, owner.version.number, error)
       throw error
     }
     const fields = { processor: owner.name, version: owner.version.number }
-    writeLog(machine.logger, 'info', fields, `${show(owner.name)} has been reloaded`)
-    channels.reload.publish(fields)
-    machine.claimer.reloaded(oldRoutes.filter((route) => !owner.routes.includes(route)).map(({ fullName }) => fullName))
+    writeLog(needs.logger, 'info', fields, `${show(owner.name)} has been reloaded`)
+    needs.observer.reloaded(owner.name, owner.version.number)
+    needs.claimer.reloaded(oldRoutes.filter((route) => !owner.routes.includes(route)).map(({ fullName }) => fullName))
   }
 
   private checkFits(owner: LiveProcessor, manifest: Manifest, limits: readonly KeywordLimits[]): void {
@@ -100,8 +111,8 @@ export class Reloader {
     const changed = FIXED.find((setting) => before?.[setting] !== after?.[setting])
     if (changed) throw badConfig(`its \`${changed}\` has changed, which takes a restart.`)
     const names = limits.map(({ name }) => fullNameOf(prefix, name))
-    this.machine.routes.checkFree(owner.name, names, owner)
-    const awaited = this.machine.resultWaiters.awaitedKeywords()
+    this.needs.routes.checkFree(owner.name, names, owner)
+    const awaited = this.needs.resultWaiters.awaitedKeywords()
     const busy = owner.routes.find(
       ({ fullName, active }) => (active > 0 || awaited.has(fullName)) && !names.includes(fullName),
     )

@@ -1,4 +1,4 @@
-import type { Copy, Task } from '@tpos/kernel'
+import type { Copy, Scheduler, Task } from '@tpos/kernel'
 import {
   type Answers,
   type Batch,
@@ -6,14 +6,17 @@ import {
   type Link,
   MODE_BITS,
   Mode,
+  type PendingNews,
   RESUME,
   type Report,
   type Request,
   Slot,
 } from '@tpos/link'
 import { type Encoded, KiB, type TposError, unpackError } from '@tpos/protocol'
-import type { Machine } from '../machine.js'
-import type { Transaction } from '../transaction/transaction.js'
+import type { Store } from '@tpos/store'
+import type { Clock } from '../host/clock.js'
+import type { Limits } from '../host/limits.js'
+import type { Seat, Transaction } from '../transaction/transaction.js'
 import { RunTable } from './run-table.js'
 import { TakenSeat } from './taken-seat.js'
 
@@ -21,6 +24,27 @@ import { TakenSeat } from './taken-seat.js'
 const recalls = new WeakMap<Transaction, number>()
 
 export const recallsOf = (transaction: Transaction): number => recalls.get(transaction) ?? 0
+
+export interface SeatingNeeds {
+  readonly clock: Pick<Clock, 'now' | 'read' | 'hurry'>
+  readonly store: Pick<Store, 'file'>
+  readonly limits: Pick<Limits, 'cpus'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'tasks' | 'rested' | 'wake' | 'recall'>
+  readonly isDebugging: boolean
+  readonly inputSpace: { release(input: Encoded): void }
+  /** False if the transaction must first queue for its records. Otherwise it sets the transaction's `mode`. */
+  readonly starts: { allow(transaction: Transaction): boolean }
+  /** The commits under way that a copy has yet to hear of. */
+  readonly pipeline: { newsFor(copy: object): PendingNews }
+  readonly handlerRequests: { serve(transaction: Transaction, seat: Seat, request: Request): void }
+  readonly unitEnds: {
+    returned(transaction: Transaction, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void
+    threw(transaction: Transaction, error: unknown, cpuMs: number): void
+  }
+  /** False if the run has seen what is not durable, and so starts again. */
+  readonly conflicts: { mayShow(transaction: Transaction, hasReadAhead: boolean): boolean }
+  readonly observer: { dispatched(transaction: Transaction): void }
+}
 
 /** The host's record of the transactions in one loaded copy. */
 export class Seating {
@@ -41,7 +65,7 @@ export class Seating {
   private readonly largeAnswers = new Map<string, Encoded>()
 
   constructor(
-    private readonly machine: Machine,
+    private readonly needs: SeatingNeeds,
     readonly copy: Copy<Transaction>,
     readonly link: Link,
   ) {}
@@ -53,10 +77,10 @@ export class Seating {
   dispatch(tasks: readonly Task<Transaction>[]): void {
     const batch: Batch = []
     const movable: ArrayBuffer[] = []
-    const { starts, pipeline } = this.machine
+    const { starts, pipeline } = this.needs
     let modes = 0
     this.batch = []
-    this.dispatchedAt = this.machine.clock.now
+    this.dispatchedAt = this.needs.clock.now
     this.noticed = this.pinned = 0
     for (const { id, data: transaction } of tasks) {
       if (transaction.seat) {
@@ -69,7 +93,7 @@ export class Seating {
       transaction.seat = seat
       transaction.moveTo('sent')
       this.batch.push(seat)
-      this.machine.observer.dispatched(transaction)
+      this.needs.observer.dispatched(transaction)
       this.runs.add(seat)
       if (transaction.isTransferred) this.pinned = this.batch.length
       const input = forDispatch(transaction.input, transaction.isTransferred, movable)
@@ -84,28 +108,26 @@ export class Seating {
     }
     if (!this.knowsFile) this.showFile()
     if (modes & Mode.readsAhead) this.link.send(pipeline.newsFor(this.copy))
-    if (this.isCrowded) this.machine.clock.hurry('crowded')
+    if (this.isCrowded) this.needs.clock.hurry('crowded')
     this.link.board[Slot.giveWay] = 0
-    this.link.board[Slot.mayLinger] = Number(
-      this.machine.scheduler.tasks === tasks.length && this.machine.config.cpus > 1,
-    )
+    this.link.board[Slot.mayLinger] = Number(this.needs.scheduler.tasks === tasks.length && this.needs.limits.cpus > 1)
     this.link.dispatch(batch, movable.length > 0 ? movable : undefined)
   }
 
   private showFile(): void {
-    const { file } = this.machine.store
+    const { file } = this.needs.store
     this.knowsFile = file !== undefined
     if (file) this.link.send({ type: 'file', file, core: this.copy.processor.size })
   }
 
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void {
     const transaction = this.take(run)
-    if (transaction) this.machine.unitEnds.returned(transaction, cpuMs, result, messages)
+    if (transaction) this.needs.unitEnds.returned(transaction, cpuMs, result, messages)
   }
 
   request(run: number, request: Request): void {
     const seat = this.heardFrom(run)
-    if (seat) this.machine.handlerRequests.serve(seat.transaction, seat, request)
+    if (seat) this.needs.handlerRequests.serve(seat.transaction, seat, request)
   }
 
   /** Answers that come together go in one message. */
@@ -131,7 +153,7 @@ export class Seating {
   rested(): void {
     if (this.runs.size > 0) this.noticeStarts()
     this.batch = undefined
-    this.machine.scheduler.rested(this.copy, this.machine.clock.now)
+    this.needs.scheduler.rested(this.copy, this.needs.clock.now)
   }
 
   report(report: Extract<Report, { type: 'failed' | 'progress' | 'wake' | 'stopped' }>): void {
@@ -139,9 +161,9 @@ export class Seating {
     const transaction = report.type === 'failed' ? this.take(report.run) : this.heardFrom(report.run)?.transaction
     if (!transaction) return
     if (report.type === 'failed' && report.isInResult) transaction.root.hasBadResult = true
-    if (report.type === 'failed') this.machine.unitEnds.threw(transaction, unpackError(report.error), report.cpuMs)
-    else if (report.type !== 'progress') this.machine.scheduler.wake(transaction.task, this.machine.clock.now)
-    else if (this.machine.conflicts.mayShow(transaction, report.hasReadAhead)) transaction.progress(report.value)
+    if (report.type === 'failed') this.needs.unitEnds.threw(transaction, unpackError(report.error), report.cpuMs)
+    else if (report.type !== 'progress') this.needs.scheduler.wake(transaction.task, this.needs.clock.now)
+    else if (this.needs.conflicts.mayShow(transaction, report.hasReadAhead)) transaction.progress(report.value)
   }
 
   /** Starts the timeouts of handlers that have begun. Being noticed late, they may end a tick late, never early. */
@@ -149,12 +171,12 @@ export class Seating {
     if (!this.batch) return
     const claimed = this.link.claimed()
     if (claimed === this.noticed) return
-    const now = this.machine.clock.read()
+    const now = this.needs.clock.read()
     for (; this.noticed < claimed; this.noticed++) {
       const seat = this.batch[this.noticed] as TakenSeat
       if (!seat.isTaken) continue
       seat.start()
-      seat.expiresAt ??= this.machine.config.isDebugging ? Infinity : now + seat.transaction.timeoutMs
+      seat.expiresAt ??= this.needs.isDebugging ? Infinity : now + seat.transaction.timeoutMs
       this.nextExpiry = Math.min(this.nextExpiry, seat.expiresAt)
     }
   }
@@ -174,7 +196,7 @@ export class Seating {
       if (!seat.isTaken) continue
       recalls.set(transaction, recallsOf(transaction) + 1)
       if (transaction.phase === 'sent') this.vacate(seat)
-      this.machine.scheduler.recall(transaction.task, this.machine.clock.now)
+      this.needs.scheduler.recall(transaction.task, this.needs.clock.now)
     }
   }
 
@@ -209,7 +231,7 @@ export class Seating {
 
   private stopped(run: number): void {
     const transaction = this.stopping.get(run)
-    if (transaction?.hasEnded) this.machine.inputSpace.release(transaction.input)
+    if (transaction?.hasEnded) this.needs.inputSpace.release(transaction.input)
     this.stopping.delete(run)
   }
 

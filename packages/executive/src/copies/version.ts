@@ -2,13 +2,22 @@ import { realpath } from 'node:fs/promises'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { Manifest } from '@tpos/link'
 import { messageOf, TposError } from '@tpos/protocol'
-import type { Machine } from '../machine.js'
-import type { Listing } from '../options.js'
-import { LiveCopy, loadFailed } from './live-copy.js'
+import type { Closing } from '../host/closing.js'
+import type { Limits } from '../host/limits.js'
+import type { Copies } from './copies.js'
+import type { Listing } from './listing.js'
+import type { LiveCopy } from './live-copy.js'
+import { loadFailed } from './load-failed.js'
 import { resolveModule } from './resolve-module.js'
 import { Sources } from './sources.js'
 
 const MAX_IMPORTS = 3
+
+export interface ProbeNeeds {
+  readonly closing: Closing
+  readonly limits: Pick<Limits, 'core'>
+  readonly copies: Pick<Copies, 'start'>
+}
 
 /** A module that has been imported to learn what it is, and the copy that did so. */
 export interface Probe {
@@ -18,7 +27,7 @@ export interface Probe {
 
 /** One edition of a processor's code. Every copy of it runs the same, whatever has since become of its files. */
 export class Version {
-  /** Set when a site takes it up. */
+  /** Set when its processor takes it up. */
   number = 1
   /** Until a copy has been set up there is nothing worth keeping, and a mended file is welcome. */
   isProven = false
@@ -31,15 +40,15 @@ export class Version {
   ) {}
 
   /** Imports a module in a copy of its own, so that plugin code never runs on the host's thread. */
-  static async probe(machine: Machine, { module, overrides, local }: Listing): Promise<Probe> {
+  static async probe(needs: ProbeNeeds, { module, overrides, local }: Listing): Promise<Probe> {
     let live: LiveCopy | undefined
     try {
       for (let imports = 1; ; imports++) {
         const url = local ? '' : await resolveModule(module)
-        if (machine.closing.isStopping) throw new Error('the executive has closed')
+        if (needs.closing.isStopping) throw new Error('the executive has closed')
         const startedAt = Date.now()
-        const core = overrides.core ?? machine.config.core / 4
-        live = new LiveCopy(machine, String(module), overrides.isolation ?? 'thread', core, local)
+        const core = overrides.core ?? needs.limits.core / 4
+        live = needs.copies.start(String(module), overrides.isolation ?? 'thread', core, local)
         const { manifest, files } = await live.import(url, { listsFiles: true })
         if (!url.startsWith('file:') || !files) return { live, version: new Version(url, manifest, undefined) }
         // A link such as `current` may be pointed elsewhere by the next deployment.
@@ -55,7 +64,7 @@ export class Version {
     }
   }
 
-  /** Imports it in a new copy: from disk, which is quicker, for as long as the files are as they were. */
+  /** Imports this version in a new copy: from disk, which is quicker, for as long as the files are as they were. */
   async importIn(start: () => LiveCopy): Promise<LiveCopy> {
     const { sources, url } = this
     if (!this.isProven && (await sources?.haveChanged())) this.isMended = true

@@ -1,5 +1,7 @@
+import type { Scheduler } from '@tpos/kernel'
 import { Slot } from '@tpos/link'
-import type { Machine } from '../machine.js'
+import type { Terminator } from '../transaction/terminator.js'
+import type { Transaction } from '../transaction/transaction.js'
 import type { Fault } from './fault.js'
 import { recallsOf, type Seating } from './seating.js'
 import type { TakenSeat } from './taken-seat.js'
@@ -14,6 +16,12 @@ const OVERSTAY_MS = 100
 const MAX_SAMPLE_MS = 10
 const MAX_OVERSTAYERS = 64
 
+export interface WatchdogNeeds {
+  readonly scheduler: Pick<Scheduler<Transaction>, 'occupied' | 'isOutranked'>
+  readonly terminator: Pick<Terminator, 'abort'>
+  readonly isDebugging: boolean
+}
+
 /** Looks at one copy on each tick: who has its thread, for how long, and whose time is up. */
 export class Watchdog {
   /** The run last seen with the thread, and since when it has had it while the copy owed an answer. */
@@ -21,11 +29,11 @@ export class Watchdog {
   heldSince = 0
   private active = false
   private lastTickAt = 0
-  /** Thread time seen for each stopped run. It catches those that loop without ever blocking for long. */
+  /** Thread time seen for each stopped run. This catches runs that loop without ever blocking for long. */
   private readonly overstayMs = new Map<number, number>()
 
   constructor(
-    private readonly machine: Machine,
+    private readonly needs: WatchdogNeeds,
     private readonly seating: Seating,
     /** The longest that code outside any transaction may block the thread. */
     private readonly strayTimeoutMs: number,
@@ -56,8 +64,8 @@ export class Watchdog {
     this.freeBlockedWork(now, owner, wasActive)
     if (now >= seating.nextExpiry) this.enforceTimeouts(now, owner, heldUntil)
 
-    // A thread that is running nothing is only slow to wake, whoever had it last. One at a breakpoint looks stuck.
-    if (!this.active || this.machine.config.isDebugging) return undefined
+    // A thread that is running nothing is only slow to wake, whoever had it last. A thread at a breakpoint looks stuck.
+    if (!this.active || this.needs.isDebugging) return undefined
     if (overstaying && (now >= heldUntil || this.overstay(holder, sampleMs) >= OVERSTAY_MS)) {
       return {
         code: 'CRASHED',
@@ -77,7 +85,7 @@ export class Watchdog {
   /** Tells the scheduler of a CPU that resumed work is using, and takes back what waits behind a slow handler. */
   private freeBlockedWork(now: number, owner: TakenSeat | undefined, wasActive: boolean): void {
     const { seating } = this
-    const { scheduler } = this.machine
+    const { scheduler } = this.needs
     if (!seating.batch) {
       if (!this.active || !wasActive) return
       scheduler.occupied(seating.copy, owner?.transaction.task)
@@ -89,7 +97,7 @@ export class Watchdog {
     const isBlocked = this.active || seating.link.claimed() > 0
     const patienceMs = waiting?.keyword.scheduled.isSerial ? RECALL_SERIAL_AFTER_MS : RECALL_AFTER_MS
     if (!waiting || !isBlocked || now - seating.dispatchedAt < patienceMs * 2 ** recallsOf(waiting)) return
-    // With no other copy to go to and nobody to make way for, it would only queue for the same copy again.
+    // With no other copy to go to and nobody to make way for, the work would only queue for the same copy again.
     if (seating.copy.processor.copyLimit === 1 && !scheduler.isOutranked(seating.copy)) return
     seating.recall()
     scheduler.occupied(seating.copy, owner?.transaction.task)
@@ -102,12 +110,11 @@ export class Watchdog {
       if (!seat.isTaken) continue
       const { expiresAt = Infinity, transaction } = seat
       const { timeoutMs } = transaction
-      // One that was robbed of its time by a likely runaway waits for the verdict on that, and is then run again.
+      // A run that was robbed of its time by a likely runaway waits for the verdict on the runaway, and is then run again.
       const robbed =
         seat !== owner && now - this.heldSince >= timeoutMs / 2 && heldUntil <= expiresAt + timeoutMs + OVERSTAY_MS
       const cpuMs = seat === owner ? now - this.heldSince : undefined
-      if (now >= expiresAt && !robbed)
-        this.machine.terminator.abort(transaction, transaction.timedOut(timeoutMs), cpuMs)
+      if (now >= expiresAt && !robbed) this.needs.terminator.abort(transaction, transaction.timedOut(timeoutMs), cpuMs)
       else seating.nextExpiry = Math.min(seating.nextExpiry, expiresAt)
     }
   }

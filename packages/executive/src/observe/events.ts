@@ -1,3 +1,5 @@
+// The `diagnostics_channel` channels on which the executive publishes.
+
 import { channel } from 'node:diagnostics_channel'
 import type { Transaction } from '../transaction/transaction.js'
 

@@ -1,8 +1,11 @@
+// A picture of the core map, the queues and the copies, for `inspect` and the consoles.
+
 import type { Copy, Task } from '@tpos/kernel'
 import { checkOptions, checks } from '@tpos/protocol'
-import type { Machine } from '../machine.js'
+import type { Census } from '../transaction/census.js'
+import type { RouteOwner, Routes } from '../transaction/route.js'
 import type { Transaction } from '../transaction/transaction.js'
-import { type Why, whyWaits } from './why.js'
+import { type Why, type WhyWaitsNeeds, whyWaits } from './why.js'
 
 export interface InspectOptions {
   /** Only the transactions with this keyword, user or id. An id is a transaction's number, or a job's id. */
@@ -75,33 +78,18 @@ export function readInspectOptions(options: unknown = {}): InspectOptions & { li
   return { limit: 100, ...checkOptions(options, OPTIONS, 'inspect') }
 }
 
-const copiesOf = ({ catalog }: Machine): Copy<Transaction>[] =>
-  catalog.processors.flatMap(({ processor }) => processor.copies)
-
-function running(machine: Machine): Task<Transaction>[] {
-  return copiesOf(machine).flatMap(({ seated }) => seated.filter(({ state }) => state === 'dispatched'))
+export interface InspectNeeds extends WhyWaitsNeeds {
+  readonly routes: Pick<Routes, 'known'>
+  readonly processors: readonly RouteOwner[]
+  readonly census: Pick<Census, 'running' | 'suspended'>
+  readonly versionOf: (copy: Copy<Transaction>) => number
 }
 
-function suspended({ scheduler, reserving, keys, chains, resultWaiters }: Machine): Task<Transaction>[] {
-  const transactions = [
-    ...reserving.waiters(),
-    ...keys.waiters(),
-    ...Array.from(chains.members, ({ root }) => root),
-    ...resultWaiters.waiters(),
-  ]
-  return [...new Set([...scheduler.paused(), ...transactions.map(({ task }) => task)])].filter(
-    ({ state }) => state === 'suspended',
-  )
-}
-
-/** Every transaction that can still be stopped, which leaves out those whose commit has begun. */
-export function allTransactions(machine: Machine): Transaction[] {
-  const queued = machine.catalog.processors.flatMap(({ processor }) => processor.waiters())
-  return [...running(machine), ...queued, ...suspended(machine)].map(({ data }) => data)
-}
-
-export function inspect(machine: Machine, { keyword, user, id, limit }: InspectOptions & { limit: number }): Workings {
-  const { scheduler, routes, catalog, assigned, clock } = machine
+export function inspect(
+  needs: InspectNeeds,
+  { keyword, user, id, limit }: InspectOptions & { limit: number },
+): Workings {
+  const { scheduler, routes, processors, census, versionOf, clock } = needs
   const now = clock.read()
   const route = keyword === undefined ? undefined : routes.known(keyword)
   const test = ({ data: { root, keyword: own, task } }: Task<Transaction>): boolean =>
@@ -126,7 +114,7 @@ export function inspect(machine: Machine, { keyword, user, id, limit }: InspectO
     ageMs: now - arrivedAt,
     copy: copy?.id,
     bypassesLeft: state === 'waiting' ? Math.max(0, count) : undefined,
-    why: whyWaits(machine, transaction),
+    why: whyWaits(needs, transaction),
   })
   const excerpt = ({ length, first }: { length: number; first: Task<Transaction>[] }): Excerpt<TransactionView> => ({
     length,
@@ -141,12 +129,12 @@ export function inspect(machine: Machine, { keyword, user, id, limit }: InspectO
         .slice(0, limit),
     })
 
-  const copies = catalog.processors.flatMap(({ processor, version }) =>
+  const copies = processors.flatMap(({ processor }) =>
     processor.copies.map(
       (copy): CopyView => ({
         id: copy.id,
         processor: processor.name,
-        version: assigned.get(copy)?.version?.number ?? version.number,
+        version: versionOf(copy),
         state: copy.state === 'loading' || copy.state === 'running' ? copy.state : copy.idle ? 'idle' : 'awaiting',
         size: processor.size,
         seats: processor.concurrency,
@@ -161,7 +149,7 @@ export function inspect(machine: Machine, { keyword, user, id, limit }: InspectO
     copies,
     coreQueue: excerpt(scheduler.insight.coreQueue(limit, test)),
     dispatcherQueue: excerpt(scheduler.insight.dispatcherQueue(limit, test)),
-    running: oldest(running(machine)),
-    suspended: oldest(suspended(machine)),
+    running: oldest(census.running()),
+    suspended: oldest(census.suspended()),
   }
 }

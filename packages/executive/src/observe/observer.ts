@@ -1,19 +1,22 @@
 import type { Scheduler, Task } from '@tpos/kernel'
 import { findApi } from '@tpos/link'
+import type { TposError } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
 import { PerRoute, type RouteOwner } from '../transaction/route.js'
 import type { Transaction } from '../transaction/transaction.js'
 import { channels, eventOf, type TransactionEvent } from './events.js'
 import { Meter, Stopwatch } from './meter.js'
 import { Spans } from './spans.js'
+import type { Trace } from './trace.js'
 
 export interface ObserverNeeds {
   readonly clock: Pick<Clock, 'now'>
   readonly scheduler: Pick<Scheduler<Transaction>, 'insight'>
   readonly processors: readonly RouteOwner[]
+  readonly trace: Trace | undefined
 }
 
-/** Hears each step of every transaction, and tells the meters, `diagnostics_channel` and OpenTelemetry. */
+/** Hears each step of every transaction, and tells the meters, the trace, `diagnostics_channel` and OpenTelemetry. */
 export class Observer {
   refused = 0
   overflows = 0
@@ -23,6 +26,8 @@ export class Observer {
   readonly meters = new PerRoute(({ owner }) => new Meter(this.starvationOf(owner)))
   /** The master's trace. */
   onEnd: ((event: TransactionEvent) => void) | undefined
+  /** A load test's own count of waits. */
+  onRan: ((task: Task<Transaction>) => void) | undefined
   private readonly spans: Spans | undefined
   private readonly starvation = new Map<RouteOwner, Stopwatch>()
 
@@ -58,13 +63,16 @@ export class Observer {
     this.spans?.of(transaction)?.dispatched(transaction)
   }
 
-  ran({ data: transaction, waitedMs, startedAt }: Task<Transaction>, now: number, cpuMs: number | undefined): void {
+  ran(task: Task<Transaction>, now: number, cpuMs: number | undefined): void {
+    const { data: transaction, waitedMs, startedAt } = task
     const meter = this.meters.of(transaction.keyword)
     meter.coreWait.add(transaction.coreWaitMs)
     meter.cpuWait.add(Math.max(0, waitedMs - transaction.coreWaitMs))
     meter.run.add(Math.max(now - startedAt, cpuMs ?? 0))
     transaction.starvedMark = meter.starvation.read(now)
     this.spans?.of(transaction)?.endStep(cpuMs)
+    this.needs.trace?.ran(task, now, cpuMs)
+    this.onRan?.(task)
   }
 
   committing(root: Transaction): void {
@@ -99,6 +107,28 @@ export class Observer {
   turnedAway(error: unknown): void {
     this.refused++
     if (Object(error).code === 'TOO_LARGE') this.overflows++
+  }
+
+  /** A processor has been added, or its keywords have changed. */
+  listed(): void {
+    this.needs.trace?.describe()
+  }
+
+  loadTook(processor: string, ms: number): void {
+    this.needs.trace?.loaded(processor, ms)
+  }
+
+  copyLoaded(processor: string, copy: number): void {
+    queueMicrotask(() => channels.load.publish({ processor, copy }))
+  }
+
+  copyEnded(processor: string, copy: number, fault: string | undefined): void {
+    channels.unload.publish({ processor, copy, fault })
+  }
+
+  /** With an `error`, the new code was refused and `version` goes on. */
+  reloaded(processor: string, version: number, error?: TposError): void {
+    channels.reload.publish({ processor, version, ...(error && { error }) })
   }
 
   private starvationOf(owner: RouteOwner): Stopwatch {

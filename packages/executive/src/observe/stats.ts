@@ -1,7 +1,9 @@
-import type { Counts } from '@tpos/kernel'
-import type { Machine } from '../machine.js'
-import type { Route } from '../transaction/route.js'
+import type { Counts, Scheduler } from '@tpos/kernel'
+import type { Route, RouteOwner } from '../transaction/route.js'
+import type { Terminator } from '../transaction/terminator.js'
+import type { Transaction } from '../transaction/transaction.js'
 import { type Meter, type Times, timesOf } from './meter.js'
+import type { Observer } from './observer.js'
 
 export interface KeywordStats {
   /** Transactions admitted. */
@@ -65,9 +67,21 @@ export interface Stats extends Counts {
   keywords: Record<string, KeywordStats>
 }
 
-export function takeStats(machine: Machine): Stats {
-  const { scheduler, terminator, conflicts, starts, chains, observer } = machine
-  const { processors } = machine.catalog
+export interface TakeStatsNeeds {
+  readonly scheduler: Pick<Scheduler<Transaction>, 'counts' | 'tasks' | 'core'>
+  readonly terminator: Pick<Terminator, 'committed' | 'aborted' | 'abortedBy' | 'reruns'>
+  readonly observer: Observer
+  readonly processors: readonly RouteOwner[]
+  readonly conflicts: { readonly count: number; readonly holds: number }
+  readonly starts: { readonly holds: number }
+  readonly chains: { readonly spawns: number; readonly lockups: number; readonly members: { readonly size: number } }
+  readonly keys: { readonly repeats: number }
+  readonly claimer: { readonly stranded: Record<string, number> }
+}
+
+export function takeStats(needs: TakeStatsNeeds): Stats {
+  const { scheduler, terminator, conflicts, starts, chains, observer } = needs
+  const { processors } = needs
   return {
     ...scheduler.counts,
     received: scheduler.counts.received - chains.spawns,
@@ -86,8 +100,8 @@ export function takeStats(machine: Machine): Stats {
     reservations: conflicts.holds + starts.holds,
     lockups: chains.lockups,
     spawns: chains.spawns,
-    repeats: machine.keys.repeats,
-    stranded: machine.claimer.stranded,
+    repeats: needs.keys.repeats,
+    stranded: needs.claimer.stranded,
     copies: processors.reduce((sum, { processor }) => sum + processor.copies.length, 0),
     core: scheduler.core,
     keywords: Object.fromEntries(

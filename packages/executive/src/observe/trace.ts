@@ -4,8 +4,9 @@ import { dirname } from 'node:path'
 import { finished } from 'node:stream/promises'
 import type { KeywordSpec, ProcessorSpec, Task } from '@tpos/kernel'
 import { badConfig, formatSize, MiB, messageOf, show } from '@tpos/protocol'
-import { writeLog } from '../host/logger.js'
-import type { Machine } from '../machine.js'
+import type { Limits } from '../host/limits.js'
+import { type Logger, writeLog } from '../host/logger.js'
+import type { RouteOwner } from '../transaction/route.js'
 import type { Transaction } from '../transaction/transaction.js'
 
 export const TRACE_VERSION = 1
@@ -38,6 +39,12 @@ const MAX_FILE_BYTES = 250 * MiB
 const MAX_UNWRITTEN_BYTES = 8 * MiB
 const rounded = (ms: number): number => Math.round(ms * 1000) / 1000
 
+export interface TraceNeeds {
+  readonly logger: Logger
+  readonly limits: Limits
+  readonly processors: readonly RouteOwner[]
+}
+
 /** Records what an executive runs, for the lab to replay: timings and sizes, and never an input, a result or a user's name. */
 export class Trace {
   private readonly stream: WriteStream
@@ -47,7 +54,7 @@ export class Trace {
   private dropped = 0
 
   constructor(
-    private readonly machine: Machine,
+    private readonly needs: TraceNeeds,
     path: string,
   ) {
     let fd: number
@@ -66,8 +73,8 @@ export class Trace {
 
   /** Says what the executive has. It comes again when a processor is added. */
   describe(): void {
-    const { config, catalog } = this.machine
-    const processors = catalog.processors.map(
+    const { limits, processors: owners } = this.needs
+    const processors = owners.map(
       ({ processor: { name, size, concurrency, reusable, resident, maxCopies, maxBatch, keywords } }) => ({
         ...{ name, size, concurrency, reusable, resident, maxCopies, maxBatch },
         keywords: keywords.map(({ name, priority, bypass }) => ({ name, priority, bypass })),
@@ -76,9 +83,9 @@ export class Trace {
     this.write({
       tpos: 'trace',
       version: TRACE_VERSION,
-      core: config.core,
-      cpus: config.cpus,
-      maxTasks: config.maxTasks,
+      core: limits.core,
+      cpus: limits.cpus,
+      maxTasks: limits.maxTasks,
       processors,
     } satisfies TraceHeader)
   }
@@ -138,6 +145,6 @@ export class Trace {
 
   private giveUp(why: string): void {
     this.room = -1
-    writeLog(this.machine.logger, 'warn', {}, `the trace has stopped: ${why}.`)
+    writeLog(this.needs.logger, 'warn', {}, `the trace has stopped: ${why}.`)
   }
 }

@@ -1,7 +1,7 @@
-import type { Task } from '@tpos/kernel'
+import type { Scheduler, Task } from '@tpos/kernel'
 import { formatSize, show } from '@tpos/protocol'
-import { showId, splitId } from '@tpos/store'
-import type { Machine } from '../machine.js'
+import { type Blocker, showId, splitId } from '@tpos/store'
+import type { Clock } from '../host/clock.js'
 import type { Transaction } from '../transaction/transaction.js'
 
 /** Why a transaction waits. */
@@ -33,14 +33,22 @@ export interface Why {
 
 const nameOf = ({ root, name }: Transaction): string => `${name} #${root.task.id}`
 
-/** Nothing for one that a copy has in hand. */
-export function whyWaits(machine: Machine, transaction: Transaction): Why | undefined {
-  const { task } = transaction
-  if (task.state === 'dispatched') return undefined
-  return task.state === 'suspended' ? whySuspended(machine, transaction) : whyQueued(machine, task)
+export interface WhyWaitsNeeds {
+  readonly clock: Pick<Clock, 'read'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'insight' | 'core'>
+  readonly commitment: { readonly isCongested: boolean }
+  readonly reserving: { blockerOf(transaction: Transaction): Blocker<Transaction> | undefined }
+  readonly keys: { holderOf(transaction: Transaction): Transaction | undefined }
 }
 
-function whyQueued({ scheduler, commitment, clock }: Machine, task: Task<Transaction>): Why {
+/** Gives nothing for a transaction that a copy has in hand. */
+export function whyWaits(needs: WhyWaitsNeeds, transaction: Transaction): Why | undefined {
+  const { task } = transaction
+  if (task.state === 'dispatched') return undefined
+  return task.state === 'suspended' ? whySuspended(needs, transaction) : whyQueued(needs, task)
+}
+
+function whyQueued({ scheduler, commitment, clock }: WhyWaitsNeeds, task: Task<Transaction>): Why {
   const { obstacle: reason, behind } = scheduler.insight.explain(task)
   const { name, size, maxCopies, copyLimit } = task.processor
   const processor = show(name)
@@ -71,7 +79,7 @@ function whyQueued({ scheduler, commitment, clock }: Machine, task: Task<Transac
   return { reason, text: texts[reason] ?? 'It waits for a CPU, or for a copy that is using one.' }
 }
 
-function whySuspended({ reserving, keys }: Machine, transaction: Transaction): Why {
+function whySuspended({ reserving, keys }: WhyWaitsNeeds, transaction: Transaction): Why {
   if (transaction.task.keyword.held?.has(transaction.task))
     return { reason: 'paused', text: `${transaction.name} is paused.` }
   const blocked = reserving.blockerOf(transaction)

@@ -53,6 +53,11 @@ export class Chains {
     )
   }
 
+  /** The roots that have members. */
+  roots(): Transaction[] {
+    return Array.from(this.members, ({ root }) => root)
+  }
+
   /** Throws to fail the chain. */
   spawn(chain: Chain, parent: Transaction, ask: number, keyword: string, input: Encoded): void {
     const { routes, scheduler, clock, logger, authorize } = this.needs

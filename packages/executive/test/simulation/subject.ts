@@ -1,5 +1,13 @@
 // The only file that knows the executive's members by name.
-import { type CallOptions, type CheckedCallOptions, Executive, inspect, type Logger, readConfig } from '@tpos/executive'
+import {
+  type CallOptions,
+  type CheckedCallOptions,
+  type Executive,
+  inspect,
+  type Logger,
+  readConfig,
+  startExecutive,
+} from '@tpos/executive'
 import type { Link, LinkListener, Time } from '@tpos/link'
 import type { Store } from '@tpos/store'
 import type { Dice } from './dice.js'
@@ -30,11 +38,11 @@ export async function startSubject(scenario: Scenario, { link, logger, ...rest }
   const processors = scenario.processors.map(({ name, settings }) => ({ module: name, ...settings }))
   const config = readConfig({ ...scenario.options, processors, logger, store: false })
   const listings = config.listings.map((listing, i) => ({ ...listing, local: (host: LinkListener) => link(i, host) }))
-  return verbsOf(await Executive.start({ ...config, ...rest, listings, isDebugging: false, residentBytes: () => 0 }))
+  return verbsOf(await startExecutive({ ...config, ...rest, listings, isDebugging: false, residentBytes: () => 0 }))
 }
 
 function verbsOf(executive: Executive) {
-  const { jobVerbs: jobs, controls, reloader, mailboxes, catalog, scheduler } = executive
+  const { jobVerbs: jobs, controls, reloader, mailboxes, processors, scheduler } = executive
   return {
     executive,
     call: (keyword: string, input: unknown, options: CallOptions) => executive.admission.call(keyword, input, options),
@@ -52,7 +60,7 @@ function verbsOf(executive: Executive) {
     resume: controls.resume.bind(controls),
     adjust: controls.adjust.bind(controls),
     cancelAsMaster: controls.cancel.bind(controls),
-    keywords: () => catalog.processors.flatMap(({ routes }) => routes.map(({ fullName }) => fullName)),
+    keywords: () => processors.flatMap(({ routes }) => routes.map(({ fullName }) => fullName)),
     lastTransaction: () => scheduler.counts.received,
     ready: () => executive.admission.ready(),
     inspect: () => inspect(executive, { limit: 100 }),

@@ -1,0 +1,9 @@
+import { show, TposError } from '@tpos/protocol'
+
+export function loadFailed(name: string, how: string, cause: unknown): TposError {
+  return new TposError(
+    'LOAD_FAILED',
+    `processor ${show(name)} did not load: ${how}`,
+    cause === undefined ? undefined : { cause },
+  )
+}

@@ -1,0 +1,9 @@
+import type { Route, RouteOwner } from '../transaction/route.js'
+
+/** Where processors list their keywords for callers to find. */
+export interface RouteList {
+  /** Throws if any processor but `owner` has one of these keywords. */
+  checkFree(processor: string, names: readonly string[], owner?: RouteOwner): void
+  /** Lists a processor's routes in place of those that it had. */
+  list(owner: RouteOwner, before: readonly Route[]): void
+}

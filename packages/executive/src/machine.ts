@@ -1,3 +1,0 @@
-import type { Executive } from './executive.js'
-
-export type Machine = Executive
