@@ -1,6 +1,6 @@
+import type { Request } from '@tpos/link'
 import { ADD, type Effect, GET, PUT, SCAN } from '@tpos/link'
 import type { ScanOptions } from '@tpos/store'
-import type { Run } from './run.js'
 
 /** What the verbs of `tx` act on. */
 export interface RunUnit {
@@ -13,7 +13,7 @@ export interface RunUnit {
 
 /** A unit that lives on the host: that of a spawn chain, whose members share it wherever they run, or one with SQL. */
 export class HostedUnit implements RunUnit {
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: { ask(request: Request): Promise<unknown>; tell(request: Request): void }) {}
 
   get(id: string): Promise<unknown> {
     return this.run.ask(GET + id)

@@ -1,13 +1,16 @@
+import type { LogLevel, Time } from '@tpos/link'
 import { type Extras, type Request, type Timer, takeOver } from '@tpos/link'
 import { borrowToSend, decode, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { spoilt } from '@tpos/store'
+import type { AbandonedHandlers } from './abandoned-handlers.js'
 import { type Invoke, isThenable } from './handlers.js'
 import { HostedUnit, type RunUnit } from './hosted-unit.js'
 import { KeptUnit } from './kept-unit.js'
 import { NextStep } from './next-step.js'
 import type { Output } from './output.js'
+import type { PendingView } from './pending-view.js'
 import { resultFault } from './result-faults.js'
-import type { Seats } from './seats.js'
+import type { Snapshots } from './snapshots.js'
 import { Transaction } from './transaction.js'
 
 export const NO_PROMISE = -1
@@ -19,6 +22,25 @@ export interface RunKeyword {
   readonly invoke: Invoke
   /** How many of its runs in a row have used records without holding the thread for long. */
   calmRuns: number
+}
+
+/** What a run uses of the copy that it is in. */
+export interface RunHost {
+  readonly time: Time
+  readonly shared: unknown
+  readonly snapshots: Snapshots
+  readonly pending: PendingView
+  readonly abandoned: AbandonedHandlers
+  readonly holder: { readonly latestId: number }
+  readonly isDispatching: boolean
+  cpuTime(run: Run): number
+  mustGiveWay(): boolean
+  request(run: Run, request: Request, isAwaited: boolean): void
+  wake(run: Run): void
+  progress(run: Run, value: Encoded): void
+  log(run: Run, level: LogLevel, fields: object, message: string): void
+  commit(run: Run, result: Encoded, messages: Encoded[] | undefined): void
+  fail(run: Run, error: unknown): void
 }
 
 /** Puts the host's answer to a read into the unit that the copy keeps, and gives what the handler should see. */
@@ -71,7 +93,7 @@ export class Run {
   private waking = false
 
   constructor(
-    readonly host: Seats,
+    readonly host: RunHost,
     readonly number: number,
     readonly id: number,
     readonly keyword: RunKeyword,

@@ -22,7 +22,7 @@ import type { Holder } from './holder.js'
 import { TRUSTED_AFTER } from './kept-unit.js'
 import { PendingView } from './pending-view.js'
 import { isResultFault } from './result-faults.js'
-import { Run, type RunKeyword } from './run.js'
+import { Run, type RunHost, type RunKeyword } from './run.js'
 import { Snapshots } from './snapshots.js'
 import { type Surroundings, systemSurroundings } from './surroundings.js'
 
@@ -40,7 +40,7 @@ const MISSING: RunKeyword = {
 }
 
 /** The transactions in one copy: starts and resumes them, and sends back what becomes of them. */
-export class Seats {
+export class Seats implements RunHost {
   readonly snapshots: Snapshots
   readonly pending = new PendingView()
   readonly abandoned: AbandonedHandlers

@@ -3,7 +3,6 @@ import {
   type CallOptions,
   type CheckedCallOptions,
   type Executive,
-  inspect,
   type Logger,
   readConfig,
   startExecutive,
@@ -63,7 +62,7 @@ function verbsOf(executive: Executive) {
     keywords: () => processors.flatMap(({ routes }) => routes.map(({ fullName }) => fullName)),
     lastTransaction: () => scheduler.counts.received,
     ready: () => executive.admission.ready(),
-    inspect: () => inspect(executive, { limit: 100 }),
+    inspect: () => executive.inspect({ limit: 100 }),
     stats: () => executive.stats(),
     close: (grace: number) => executive.close({ grace }),
   }
