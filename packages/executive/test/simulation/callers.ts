@@ -26,7 +26,7 @@ export class Callers {
     const transferred = scenario.has.once && !plan.key && dice.chance(0.1) ? new ArrayBuffer(8) : undefined
     const input = transferred ? { ...inputOf(plan), transferred } : inputOf(plan)
     const transfer = transferred && [transferred]
-    const options = { ...this.termsOf(request), ...this.waysToStop(life), ...this.listeners(), transfer }
+    const options = { ...this.termsOf(request), ...this.waysToStop(life, request), ...this.listeners(), transfer }
     this.follow(life, `call ${plan.id}`, request, subject.call(plan.keyword, input, options))
   }
 
@@ -59,7 +59,7 @@ export class Callers {
           ? { terminal, answers: answered.prompt, state: answered.state }
           : { terminal, replaces: waiting !== undefined }
         const numbered = { id: `t${request.number}`, forgets: undefined }
-        const options = { ...this.termsOf(request), ...this.waysToStop(life), dialog, numbered }
+        const options = { ...this.termsOf(request), ...this.waysToStop(life, request), dialog, numbered }
         this.follow(life, `turn ${plan.id}`, request, subject.admit(plan.keyword, inputOf(plan), options))
       },
       this.explained,
@@ -133,8 +133,11 @@ export class Callers {
 
   private follow(life: Life, what: string, request: Request, outcome: Promise<unknown>): void {
     const { ledger, world } = this
-    const succeeded = (value: unknown): void =>
-      value === undefined ? world.journal.fail(`${what} lost its result`) : ledger.succeeded(request, value)
+    const succeeded = (value: unknown): void => {
+      if (value === undefined) world.journal.fail(`${what} lost its result`)
+      if (request.mustFail) world.journal.fail(`${what} went on after its signal had aborted`)
+      ledger.succeeded(request, value)
+    }
     life.track(what, outcome, succeeded, (error) => ledger.failed(request, error))
   }
 
@@ -155,13 +158,14 @@ export class Callers {
     return { user: plan.family.user, key: plan.key, priority, context: number }
   }
 
-  private waysToStop({ host }: Life): { deadline?: number; signal?: AbortSignal } {
+  private waysToStop({ host }: Life, request?: Request): { deadline?: number; signal?: AbortSignal } {
     const { dice, scenario, journal } = this.world
     const deadline = scenario.has.deadlines && dice.chance(0.25) ? 1 + dice.around(15) : undefined
     if (!scenario.has.cancels || !dice.chance(0.25)) return { deadline }
     const controller = new AbortController()
     host.schedule(dice.around(dice.pick([1, 5, 20])), () => {
       journal.note('a signal aborts')
+      if (request) this.ledger.signalled(request)
       controller.abort('no longer wanted')
     })
     return { deadline, signal: controller.signal }

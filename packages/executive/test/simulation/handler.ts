@@ -17,6 +17,7 @@ export interface Witness extends Sight {
 
 /** The one handler of every keyword. It carries out a plan, and checks what a handler is promised. */
 export class Handler {
+  readonly started = new Set<Plan>()
   /** Of handlers with `rerun: false` or transferred input, for each plan and request. */
   private readonly starts = new Map<string, number>()
 
@@ -31,6 +32,7 @@ export class Handler {
     const plan = this.plans.get(id)
     const sight: Sight = { plan: id, reads: [] }
     this.world.journal.note(`start ${id}`, plan.keyword)
+    this.started.add(plan)
     if (isOnce(plan) || input?.transferred) this.countStart(plan, tx)
     return plan.steps.length === 0 ? this.end(plan, sight, tx) : this.takeSteps(plan, sight, tx)
   }

@@ -14,6 +14,8 @@ export interface Request {
   readonly number: number | undefined
   /** The id that `submit` or an error gave. */
   id?: string
+  /** Its signal aborted before its last step had started. */
+  mustFail?: boolean
 }
 
 export type Failure = Error & { code?: string; id?: string; committedSteps?: number }
@@ -60,6 +62,10 @@ export class Ledger {
     else if (!last.writes) this.saw(sight, 'the result')
     else if (!isDeepStrictEqual(disk.record<Witness>('witnesses', last.id)?.reads, sight.reads))
       journal.fail(`the result of ${last.id} is not that of the run which committed`)
+  }
+
+  signalled(request: Request): void {
+    request.mustFail = !this.handler.started.has(sequenceOf(request.plan).at(-1) as Plan)
   }
 
   /** Without an id, an error says for good how many steps have committed. */

@@ -69,6 +69,7 @@ export class Plans {
     const { dice, scenario, journal } = this.world
     const family = { user: dice.pick([undefined, undefined, 'ann', 'bob']), begin: journal.moment, retries: 0 }
     if (isConversation) return this.root(family, 0, true)
+    if (dice.chance(0.12)) return this.maybeKeyed(this.reader(family))
     return this.maybeKeyed(scenario.isHot && dice.chance(0.8) ? this.hot(family) : this.root(family, 0, false))
   }
 
@@ -79,6 +80,20 @@ export class Plans {
     plan.steps.push({ verb: plan.writes ? 'append' : 'read', list: 'x' })
     if (dice.chance(0.15)) plan.steps.push(this.step(plan, plan, 1))
     if (scenario.has.throws && dice.chance(0.05)) plan.ending = 'throw'
+    return plan
+  }
+
+  /** Reads twice, often with time for a commit in between, and writes nothing. */
+  private reader(family: Family, unit?: string): Plan {
+    const { dice, scenario } = this.world
+    const plan = this.add(family, this.keyword(), unit)
+    const read = (): Step => (dice.chance(0.3) ? { verb: 'scan' } : { verb: 'read', list: dice.pick(scenario.lists) })
+    plan.steps.push(read())
+    if (unit) return plan
+    if (dice.chance(0.7)) plan.steps.push({ verb: 'sleep', ms: dice.around(8) })
+    if (!scenario.has.chains || dice.chance(0.5)) plan.steps.push(read())
+    else plan.steps.push({ verb: 'spawn', plan: this.reader(family, plan.id), isAwaited: true })
+    if (scenario.has.throws && dice.chance(0.3)) plan.ending = 'throw'
     return plan
   }
 

@@ -78,7 +78,8 @@ class Run {
     const actions = this.actions()
     for (let left = scenario.actions, waits = 0; left > 0 && waits < 200; ) {
       // Calls that are made together share a dispatch.
-      if (dice.chance(0.6)) await timeline.sleep(dice.around(scenario.gapMs))
+      if (dice.chance(0.35)) await timeline.sleep(dice.around(scenario.gapMs))
+      else if (dice.chance(0.5)) await timeline.sleepThrough(dice.between(1, 12), 3 * scenario.gapMs)
       const { subject, host, isClosing } = operator.life
       if (subject && !host.isBlocked && (!isClosing || dice.chance(0.1))) {
         dice.weighted(actions)(subject)

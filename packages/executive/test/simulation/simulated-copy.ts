@@ -91,6 +91,8 @@ export class SimulatedCopy implements Omit<CopyEnd, 'onOrder'> {
     if (this.hasClaimedAhead) this.hasClaimedAhead = false
     else if (!this.wire.claim()) return false
     else if (this.blockFor(batch[0] as number, () => this.goOn(batch))) return false
+    const { dice, scenario, isCalm } = this.world
+    if (scenario.has.lostCopies && !isCalm && dice.chance(0.04)) this.thread.soon(() => this.breakDown())
     this.batch = batch.slice(STRIDE)
     return true
   }

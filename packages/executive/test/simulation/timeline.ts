@@ -9,6 +9,7 @@ export class Timeline {
   now = 1000
   events = 0
   private readonly agenda = new Agenda<() => void>()
+  private alarm: { readonly at: number; ring(): void } | undefined
 
   schedule(delayMs: number, event: () => void): void {
     this.agenda.add(this.now + delayMs, event)
@@ -16,6 +17,14 @@ export class Timeline {
 
   sleep(ms: number): Promise<void> {
     return new Promise((resolve) => this.schedule(ms, resolve))
+  }
+
+  /** Sleeps until so many more events have run, or for `limitMs`. It thus tends to wake in the thick of things. */
+  sleepThrough(events: number, limitMs: number): Promise<void> {
+    return new Promise((ring) => {
+      this.alarm = { at: this.events + events, ring }
+      this.schedule(limitMs, ring)
+    })
   }
 
   /** Runs each event, and all the promise work that follows from it, until `isOver` or nothing is due. */
@@ -33,15 +42,21 @@ export class Timeline {
           return
         }
         if (--left === 0) turn()
-        this.now = this.agenda.nextAt
-        this.events++
         try {
-          this.agenda.take()()
+          this.next()
         } catch (error) {
           onThrow(error)
         }
       }
       turn()
     })
+  }
+
+  private next(): void {
+    if (this.events++ === this.alarm?.at) this.alarm.ring()
+    else {
+      this.now = this.agenda.nextAt
+      this.agenda.take()()
+    }
   }
 }
