@@ -28,7 +28,7 @@ function prose(length, { isAscii = false, seed = 1 } = {}) {
 
 const list = (length, make) => Array.from({ length }, (_, i) => make(i))
 
-export const samples = {
+const samples = {
   document: () => ({ id: 7, text: prose(150_000) }),
   rows: () =>
     list(1000, (i) => ({

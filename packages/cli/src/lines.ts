@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import { formatSize, MiB } from '@tpos/protocol'
 
-export const MAX_LINE_BYTES = 32 * MiB
+const MAX_LINE_BYTES = 32 * MiB
 
 /** A line of input by its number in the file: its text, or why it has none. */
 export type Line = { readonly number: number } & (

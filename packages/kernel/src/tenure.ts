@@ -6,7 +6,7 @@ import type { Processor } from './processor.js'
 import type { Task } from './task.js'
 
 /** Bypass counts do not bound what passes under tenure, so time must, however slow the load was. */
-export const MAX_TENURE_MS = 2000
+const MAX_TENURE_MS = 2000
 
 /** A processor whose tenure keeps a demand waiting. */
 export interface Tenure<T> {

@@ -1,8 +1,8 @@
-export { AddonWork, addonsFinished, awaitsAddons, blockForAddons } from './addon-guard.js'
-export { CLAIM_BITS, CLAIM_MASK, createBoard, Slot } from './board.js'
+export { AddonWork } from './addon-guard.js'
+export { createBoard, Slot } from './board.js'
 export { entryFile } from './entry-file.js'
-export { Fd, type Frame, frameReader, toFrame, writeFrame } from './frames.js'
-export { heapFlagsOfChild, heapLimitMiB, startThread } from './heap-limit.js'
+export { Fd, type Frame, writeFrame } from './frames.js'
+export { heapLimitMiB } from './heap-limit.js'
 export { checkMailbox, mailboxOf, mailboxOfUser } from './mailbox-names.js'
 export {
   type CheckedKeywordSettings,
@@ -17,9 +17,9 @@ export {
   type Settings,
 } from './manifest.js'
 export { ProcessEnd } from './process-end.js'
-export { HAS_GROUPS, HOST_SIGNALS, killOwnGroup } from './process-group.js'
+export { HOST_SIGNALS, killOwnGroup } from './process-group.js'
 export { ProcessLink } from './process-link.js'
-export { type Post, profileSelf, takeProfile } from './profiler.js'
+export { type Post, profileSelf } from './profiler.js'
 export {
   ADD,
   ANSWER_STRIDE,
@@ -38,16 +38,12 @@ export {
   unitRequest,
   weightOf,
 } from './requests.js'
-export { REQUEST, Ring } from './ring.js'
-export { enterStore, guardAtExit, leaveStore, whenOutsideStore } from './store-guard.js'
-export { isLong, TextSpace } from './text-space.js'
+export { enterStore, leaveStore } from './store-guard.js'
 export { type Envelope, type ThreadData, ThreadEnd } from './thread-end.js'
-export { inspectThread } from './thread-inspector.js'
 export { ThreadLink } from './thread-link.js'
-export { measureThread } from './thread-memory.js'
 export { systemTime, type Time, type Timer } from './time.js'
 export { type Api, contextOf, findApi, toTraceparent } from './traceparent.js'
-export { buffersOf, countArrival, forDispatch, movableOf, takeOver } from './transfer.js'
+export { buffersOf, forDispatch, takeOver } from './transfer.js'
 export {
   type Batch,
   type CopyEnd,

@@ -13,7 +13,7 @@ export {
   spoilt,
   storeError,
 } from './failure.js'
-export { Footprint, READ, WRITE } from './footprint.js'
+export { Footprint, READ } from './footprint.js'
 export {
   type Claim,
   type Job,

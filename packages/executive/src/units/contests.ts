@@ -4,7 +4,7 @@ import type { Transaction } from '../transaction/transaction.js'
 import { Contention } from './contention.js'
 
 /** How a transaction has fared against others that want its records. It outlasts the attempts. */
-export class Contest {
+class Contest {
   reservation: Reservation<Transaction> | undefined = undefined
   /** It keeps its reservation while it runs. */
   isHolder = false

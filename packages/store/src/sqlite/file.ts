@@ -9,7 +9,7 @@ import { BUSY_MS, Log, MAX_LOG_BYTES } from './log.js'
 import { APPLICATION_ID, MIGRATIONS, migrate } from './migrations.js'
 import { Ownership } from './ownership.js'
 
-export const IN_MEMORY = ':memory:'
+const IN_MEMORY = ':memory:'
 
 /** Checking every page of a larger file would hold up a restart. Damage in one is found when it is read. */
 const MAX_CHECKED_BYTES = 128 * MiB
