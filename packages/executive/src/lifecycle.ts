@@ -46,8 +46,8 @@ export interface LifecycleNeeds {
   readonly jobVerbs: Pick<JobVerbs, 'idle'>
   readonly claimer: Pick<Claimer, 'notice' | 'open' | 'stop'>
   readonly claimedJobs: Pick<ClaimedJobs, 'giveBack' | 'outstanding'>
-  readonly resultWaiters: Pick<ResultWaiters, 'dismissLate' | 'stop'>
-  readonly mailboxes: Pick<Mailboxes, 'stop'>
+  readonly resultWaiters: Pick<ResultWaiters, 'refreshAll' | 'dismissLate' | 'stop'>
+  readonly mailboxes: Pick<Mailboxes, 'refreshAll' | 'stop'>
   /** Only this class changes it. */
   readonly closing: { -readonly [Field in keyof Closing]: Closing[Field] }
   readonly clusterWatch: Pick<ClusterWatch, 'stop'> | undefined
@@ -72,7 +72,7 @@ export class Lifecycle {
     const { store, catalog, admission, claimer } = this.needs
     try {
       // The store first, so that no `setup` runs in an executive that cannot have it.
-      await store.open(() => claimer.notice())
+      await store.open(() => this.lookAgain())
       await catalog.open(listings)
       await admission.serve('$STARTUP', undefined)
       await claimer.open()
@@ -108,6 +108,14 @@ export class Lifecycle {
     if (scheduler.tasks > 0 && clock.now < (closing.closesAt as number)) return true
     void this.stop()
     return false
+  }
+
+  /** The store has opened, or may have committed a write that it could not answer for. */
+  private lookAgain(): void {
+    const { claimer, resultWaiters, mailboxes } = this.needs
+    claimer.notice()
+    resultWaiters.refreshAll()
+    mailboxes.refreshAll()
   }
 
   private async stop(): Promise<void> {

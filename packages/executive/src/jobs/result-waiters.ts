@@ -183,6 +183,10 @@ export class ResultWaiters {
     for (const waiter of this.byJob.get(id) ?? []) this.lookUp(waiter)
   }
 
+  refreshAll(): void {
+    for (const id of this.watchedJobs()) this.refresh(id)
+  }
+
   /** Takes charge of a call's cancellation, if the call waits for a job. A step may be committing, so the store decides. */
   interrupt(transaction: Transaction, error: TposError): boolean {
     const waiter = this.calls.get(transaction)

@@ -72,6 +72,11 @@ export class Mailboxes {
     box.wake()
   }
 
+  /** Any mailbox may have letters that its readers have not heard of. */
+  refreshAll(): void {
+    for (const name of this.boxes.keys()) this.arrived(name)
+  }
+
   /** A failure need not be awaited: the message then comes again. */
   acknowledge(name: string, seq: number): Promise<void> {
     this.leaving.add(`${seq} ${name}`)

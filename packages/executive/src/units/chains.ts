@@ -43,6 +43,7 @@ export class Chains {
   /** Who sits in each ancestor's seat. */
   private readonly borrowers = new WeakMap<Transaction, Member>()
   private lookAt = 0
+  private hadMembers = false
   private suspected: Task<Transaction>[] = []
 
   constructor(private readonly needs: ChainsNeeds) {
@@ -130,7 +131,9 @@ export class Chains {
 
   /** An embrace must be seen twice, since word that a parent has moved may be on its way. */
   tick(now: number): void {
-    if (this.members.size === 0 || now < this.lookAt) return
+    // With no members left, one more look lets go of the suspects.
+    if ((this.members.size === 0 && !this.hadMembers) || now < this.lookAt) return
+    this.hadMembers = this.members.size > 0
     this.lookAt = now + LOOK_EVERY_MS
     for (const member of this.members) this.lendTo(member)
     const seen = new Set(this.suspected)
