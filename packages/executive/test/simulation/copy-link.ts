@@ -85,6 +85,7 @@ export class SimulatedLink implements Link, Wire {
   }
 
   claim(): boolean {
+    if (!this.isAlive) return false
     if (this.isProcess) this.post('claimed', () => this.taken++)
     else if (this.taken < this.offered) this.taken++
     else return false
@@ -97,12 +98,14 @@ export class SimulatedLink implements Link, Wire {
   }
 
   write(what: string, message: Message, details?: unknown): void {
+    if (!this.isAlive) return
     this.world.journal.note(`from ${this.name}: ${what}`, details)
     this.messages.push(message)
     if (this.isProcess) this.announce()
   }
 
   announce(): void {
+    if (!this.isAlive) return
     const { length } = this.messages
     this.toHost(() => this.deliver(length))
   }

@@ -4,7 +4,7 @@ const transient = new Set(TRANSIENT_CLASSES)
 const emptyFields = new Set(EMPTY_FIELDS)
 const fieldNames = new Set(EMPTY_FIELDS.map((name) => name.split('.').at(-1)))
 /** These hold nothing of a transaction's, and are large. */
-const SKIPPED = new Set(['config', 'time', 'link', 'meter', 'store', 'chance', 'suspected'])
+const SKIPPED = new Set(['config', 'time', 'link', 'meter', 'store', 'chance'])
 
 /** Walks all that an executive at rest refers to, and names what it should have let go. */
 export function leftoversIn(executive: object): string[] {

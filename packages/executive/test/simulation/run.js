@@ -14,7 +14,7 @@ async function runSeeds(first, last) {
   // Stacks are slow to take, and a seed that fails can be run alone.
   if (last !== undefined) Error.stackTraceLimit = 0
   for (let seed = first; seed <= (last ?? first); seed++) {
-    const { failures } = await simulate(seed, last === undefined ? console.log : undefined)
+    const { failures } = await simulate(seed, last === undefined ? { print: console.log } : {})
     if (failures.length === 0) continue
     failed++
     console.log(`seed ${seed}: ${failures[0].split('\n')[0]}`)

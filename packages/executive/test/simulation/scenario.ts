@@ -39,9 +39,10 @@ export interface Scenario {
 const COPY_MIB = 16
 const POLICIES = ['fair', 'tpos', 'strict', 'fifo', 'ageing', 'edf', 'sjf', 'easy'] as const
 
-export function drawScenario(dice: Dice): Scenario {
+/** With `only`, the run has those features and no others. */
+export function drawScenario(dice: Dice, only: readonly Feature[] | undefined): Scenario {
   const draw = (features: readonly Feature[], share: number): [Feature, boolean][] =>
-    features.map((feature) => [feature, dice.chance(share)])
+    features.map((feature) => [feature, only?.includes(feature) ?? dice.chance(share)])
   const features = [...draw(WORK, dice.pick([0.3, 0.6, 0.9])), ...draw(TROUBLE, dice.pick([0.15, 0.3, 0.6]))]
   const processors = Array.from({ length: dice.between(1, 3) }, (_, i) => drawProcessor(dice, i))
   const residents = processors.reduce((sum, { settings }) => sum + (settings.resident ?? 0), 0)

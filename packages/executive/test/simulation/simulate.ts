@@ -9,10 +9,17 @@ import { leftoversIn } from './leftovers.js'
 import { Module } from './module.js'
 import { Operator } from './operator.js'
 import { Plans } from './plans.js'
-import { drawScenario } from './scenario.js'
+import { drawScenario, type Feature } from './scenario.js'
 import type { Subject } from './subject.js'
 import { Timeline } from './timeline.js'
 import type { World } from './world.js'
+
+export interface Options {
+  /** Gets a line for each event. */
+  print?(line: string): void
+  /** The features of the run, in place of those that its seed would draw. */
+  readonly only?: readonly Feature[]
+}
 
 export interface Outcome {
   readonly failures: readonly string[]
@@ -26,14 +33,14 @@ const MAX_EVENTS = 200_000
 
 let disk: Disk | undefined
 
-/** Runs must not overlap, since they share a disk. `print` gets a line for each event. */
-export async function simulate(seed: number, print?: (line: string) => void): Promise<Outcome> {
+/** Runs must not overlap, since they share a disk. */
+export async function simulate(seed: number, { print, only }: Options = {}): Promise<Outcome> {
   disk ??= new Disk()
   disk.erase()
   const dice = new Dice(seed)
   const timeline = new Timeline()
   const journal = new Journal(timeline, print)
-  const world = { dice, timeline, journal, disk, scenario: drawScenario(dice), isCalm: false }
+  const world = { dice, timeline, journal, disk, scenario: drawScenario(dice, only), isCalm: false }
   const crashed = (error: unknown): void => journal.fail(`an error was not caught: ${Object(error).stack ?? error}`)
   let isOver = false
   journal.note('scenario', world.scenario)

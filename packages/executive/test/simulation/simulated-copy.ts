@@ -91,8 +91,6 @@ export class SimulatedCopy implements Omit<CopyEnd, 'onOrder'> {
     if (this.hasClaimedAhead) this.hasClaimedAhead = false
     else if (!this.wire.claim()) return false
     else if (this.blockFor(batch[0] as number, () => this.goOn(batch))) return false
-    const { dice, scenario, isCalm } = this.world
-    if (scenario.has.lostCopies && !isCalm && dice.chance(0.04)) this.thread.soon(() => this.breakDown())
     this.batch = batch.slice(STRIDE)
     return true
   }
@@ -131,7 +129,11 @@ export class SimulatedCopy implements Omit<CopyEnd, 'onOrder'> {
     if (run && !this.thread.isBlocked) this.board[Slot.holder] = run.number
   }
 
-  leave(): void {}
+  /** A handler may bring its copy down before the host has any word of its start. */
+  leave(): void {
+    const { dice, scenario, isCalm } = this.world
+    if (scenario.has.lostCopies && !isCalm && dice.chance(0.03)) this.breakDown()
+  }
 
   cpuTime(run: Run): number {
     return this.cpuMs.get(run.number) ?? 0.01
