@@ -1,12 +1,30 @@
 // Checks a history of transactions on lists, after Kingsbury and Alvaro's Elle (VLDB 2020). Each transaction appends
 // its own id to some lists and reads others, so the lists at the end give the order of all writes, and every read shows
 // its place in that order.
-//
-// A transaction is { id, begin, end, outcome, appends, reads }. `outcome` is 'yes', 'no' or 'unknown'. `appends` is a list
-// of keys and `reads` a list of [key, list]. One that failed may have reads too: those that its error showed.
 
-/** Gives the anomalies, as { kind, ids, key }. `lists` is a Map of every list as it is at the end. */
-export function checkHistory(transactions, lists) {
+export interface Transaction {
+  readonly id: string
+  readonly begin: number
+  readonly end: number | undefined
+  readonly outcome: 'yes' | 'no' | 'unknown'
+  /** The keys of the lists. */
+  readonly appends: readonly string[]
+  /** One that failed may have reads too: those that its error showed. */
+  readonly reads: readonly (readonly [key: string, list: List])[]
+}
+
+type List = readonly string[]
+type Lists = ReadonlyMap<string, List>
+type ById = ReadonlyMap<string, Transaction>
+
+interface Anomaly {
+  readonly kind: string
+  readonly ids: string[]
+  readonly key?: string | undefined
+}
+
+/** `lists` has every list as it is at the end. */
+export function checkHistory(transactions: readonly Transaction[], lists: Lists): Anomaly[] {
   const byId = new Map(transactions.map((each) => [each.id, each]))
   const anomalies = [...checkWrites(byId, lists), ...checkReads(byId, lists)]
   if (anomalies.length > 0) return anomalies
@@ -19,7 +37,7 @@ export function checkHistory(transactions, lists) {
   return late ? [{ kind: 'real-time cycle', ids: late.filter((id) => byId.has(id)) }] : []
 }
 
-function* checkWrites(byId, lists) {
+function* checkWrites(byId: ById, lists: Lists): Generator<Anomaly> {
   const stored = new Map()
   for (const [key, list] of lists) {
     const ids = new Set()
@@ -41,16 +59,17 @@ function* checkWrites(byId, lists) {
 }
 
 /** A failed transaction has seen its own appends, which nobody else has. */
-const seenOfOthers = ({ id, outcome }, list) => (outcome === 'no' && list.at(-1) === id ? list.slice(0, -1) : list)
+const seenOfOthers = ({ id, outcome }: Transaction, list: List): List =>
+  outcome === 'no' && list.at(-1) === id ? list.slice(0, -1) : list
 
-function* checkReads(byId, lists) {
+function* checkReads(byId: ById, lists: Lists): Generator<Anomaly> {
   for (const reader of byId.values()) {
     for (const [key, list] of reader.reads) {
       const last = lists.get(key) ?? []
       const seen = seenOfOthers(reader, list)
       const at = seen.findIndex((id, i) => id !== last[i])
       if (at < 0) continue
-      const id = seen[at]
+      const id = seen[at] as string
       const ids = [reader.id, id]
       if (seen.indexOf(id) < at) yield { kind: 'doubled read', ids, key }
       else if (byId.get(id)?.outcome === 'no') yield { kind: 'aborted read', ids, key }
@@ -59,7 +78,7 @@ function* checkReads(byId, lists) {
   }
 }
 
-function addDependencies(graph, transactions, lists) {
+function addDependencies(graph: Graph, transactions: readonly Transaction[], lists: Lists): void {
   for (const list of lists.values()) for (let i = 1; i < list.length; i++) graph.add(list[i - 1], list[i])
   for (const reader of transactions) {
     for (const [key, list] of reader.reads) {
@@ -71,13 +90,13 @@ function addDependencies(graph, transactions, lists) {
 }
 
 /** A chain of moments, one for each end, stands in for an edge from every transaction to all that began after it. */
-function addRealTime(graph, transactions) {
+function addRealTime(graph: Graph, transactions: readonly Transaction[]): void {
   const events = transactions
     .flatMap(({ id, begin, end, outcome }) => [
       { id, at: begin, isEnd: false },
       ...(outcome === 'unknown' || end === undefined ? [] : [{ id, at: end, isEnd: true }]),
     ])
-    .sort((a, b) => a.at - b.at || a.isEnd - b.isEnd)
+    .sort((a, b) => a.at - b.at || Number(a.isEnd) - Number(b.isEnd))
   let moment = 'the start'
   for (const { id, isEnd } of events) {
     const node = isEnd ? `end of ${id}` : id
@@ -89,26 +108,26 @@ function addRealTime(graph, transactions) {
 }
 
 class Graph {
-  successors = new Map()
+  successors = new Map<string, string[]>()
 
-  add(from, to) {
+  add(from: string | undefined, to: string | undefined): void {
     if (from === undefined || to === undefined || from === to) return
     if (!this.successors.get(from)?.push(to)) this.successors.set(from, [to])
   }
 
   /** Depth first, with a stack of its own, since a path may be as long as the history. */
-  findCycle() {
+  findCycle(): string[] | undefined {
     const finished = new Set()
     for (const start of this.successors.keys()) {
       const path = [{ node: start, next: 0 }]
       const onPath = new Set([start])
-      while (path.length > 0) {
-        const top = path.at(-1)
+      for (let top = path.at(-1); top; top = path.at(-1)) {
         const node = this.successors.get(top.node)?.[top.next++]
-        if (onPath.has(node)) return this.shortestCycleThrough(node)
+        if (node !== undefined && onPath.has(node)) return this.shortestCycleThrough(node)
         if (node === undefined) {
           finished.add(top.node)
-          onPath.delete(path.pop().node)
+          onPath.delete(top.node)
+          path.pop()
         } else if (!finished.has(node)) {
           onPath.add(node)
           path.push({ node, next: 0 })
@@ -118,14 +137,14 @@ class Graph {
     return undefined
   }
 
-  shortestCycleThrough(start) {
-    const cameFrom = new Map([[start, undefined]])
+  shortestCycleThrough(start: string): string[] | undefined {
+    const cameFrom = new Map<string, string | undefined>([[start, undefined]])
     for (const node of cameFrom.keys()) {
       for (const next of this.successors.get(node) ?? []) {
         if (!cameFrom.has(next)) cameFrom.set(next, node)
         if (next !== start) continue
         const cycle = []
-        for (let at = node; at !== undefined; at = cameFrom.get(at)) cycle.unshift(at)
+        for (let at: string | undefined = node; at !== undefined; at = cameFrom.get(at)) cycle.unshift(at)
         return cycle
       }
     }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { TposError } from '@tpos/protocol'
 import { restoreError } from '@tpos/store'
-import { checkHistory } from '../../../../test/support/history.js'
+import { checkHistory, type Transaction as Entry } from '../../../../test/support/history.js'
 import { isExplained } from './expected-errors.js'
 import { type Handler, type Sight, sightIn, type Witness } from './handler.js'
 import { type Plan, type Plans, sequenceOf } from './plans.js'
@@ -19,15 +19,6 @@ export interface Request {
 }
 
 export type Failure = Error & { code?: string; id?: string; committedSteps?: number }
-
-interface Entry {
-  readonly id: string
-  readonly begin: number
-  readonly end: number | undefined
-  readonly outcome: 'yes' | 'no'
-  readonly appends: string[]
-  readonly reads: Sight['reads']
-}
 
 /** Keeps what callers are told, and holds that against the disk: at once where it can, and otherwise at the end. */
 export class Ledger {
