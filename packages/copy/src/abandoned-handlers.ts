@@ -1,6 +1,9 @@
 import { SETTLE_MS, type Time } from '@tpos/link'
 
-/** Counts the handlers that go on after their transactions were stopped. It holds none, so a stuck one can be collected. */
+/**
+ * Counts the handlers that go on after their transactions were stopped. No handler is referenced, so a stuck handler
+ * can be collected.
+ */
 export class AbandonedHandlers {
   private count = 0
   private onSettled: (() => void) | undefined
@@ -15,7 +18,7 @@ export class AbandonedHandlers {
     if (--this.count === 0) this.onSettled?.()
   }
 
-  /** Resolves when all have returned or thrown, or after `SETTLE_MS`. */
+  /** Resolves when all the handlers have returned or thrown, or after `SETTLE_MS`. */
   async settled(): Promise<void> {
     if (this.count === 0) return
     await new Promise<void>((resolve) => {

@@ -25,13 +25,13 @@ export class CoreCheck {
     this.limit = Math.max(this.baseline + core, used() + MIN_HEADROOM_BYTES)
   }
 
-  /** Quick, and may be wrong about garbage. */
+  /** Whether the copy seems to keep too much. The answer is quick, and may count garbage. */
   suspects(): boolean {
     const bytes = used()
     return bytes > this.limit && (bytes > this.quietBelow || performance.now() >= this.quietUntil)
   }
 
-  /** Collects garbage, and gives the bytes kept if they are still too many. It tells that only once. */
+  /** Collects garbage, and gives the bytes kept if they are still too many. An excess is reported only once. */
   async confirm(): Promise<number | undefined> {
     const startedAt = performance.now()
     const alarm = used()

@@ -20,7 +20,7 @@ export function reportFaults(end: CopyEnd, holder: Holder, haltRuns: () => void)
     dying = true
   }
 
-  /** A thread that an addon has yet to call back must not end itself. The host ends it, once that is safe. */
+  /** A thread that an addon has yet to call back must not end itself. The host ends the thread, once that is safe. */
   function leavesEndToHost(): boolean {
     if (isMainThread || !holder.addonWork.isUnderWay) return false
     haltRuns()
@@ -28,7 +28,7 @@ export function reportFaults(end: CopyEnd, holder: Holder, haltRuns: () => void)
   }
 
   function fault(run: Run | undefined, how: string, error: unknown): void {
-    // These only tell leftover work that its transaction is over. They say nothing about the copy's health.
+    // These errors only tell leftover work that its transaction is over, and say nothing about the copy's health.
     if (run?.reason && (error === run.reason || Object(error).cause === run.reason)) return
     if (error instanceof TposError && error.code === 'ENDED') {
       end.report({

@@ -1,3 +1,4 @@
+// Turns a processor's definition into functions that a run can call, with the keywords' schemas around them.
 import { contextOf, findApi, type Manifest, readManifest } from '@tpos/link'
 import type { Handler, ProcessorDefinition, Schema, Tx } from '@tpos/processor'
 import { field, show, TposError } from '@tpos/protocol'
@@ -30,7 +31,7 @@ export class Handlers {
     return keywords.map((keyword) => keyword && { ...keyword, invoke: inTrace(this.get(keyword.name)), calmRuns: 0 })
   }
 
-  /** A keyword's handler inside its schemas. It stays synchronous if they all are. */
+  /** A keyword's handler inside its schemas. The call stays synchronous if the handler and the schemas all are. */
   private get(name: string): Invoke {
     if (!this.manifest.keywords.has(name)) throw new Error(`it no longer has the keyword ${show(name)}. Reload it.`)
     const written = this.definition.keywords[name] as Written | Handler
@@ -49,7 +50,7 @@ export class Handlers {
   }
 }
 
-/** Where the copy has an OpenTelemetry SDK of its own, the handler's spans go below that of its run. */
+/** Where the copy has an OpenTelemetry SDK of its own, the handler's spans go below the span of the run. */
 function inTrace(invoke: Invoke): Invoke {
   const api = findApi()
   if (!api) return invoke

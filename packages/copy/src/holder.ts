@@ -8,7 +8,7 @@ const OWNER = Symbol('tpos.run')
 type Owned = { [OWNER]?: Run | undefined }
 
 /**
- * Knows which run has the thread, across awaits, timers and I/O callbacks, and shows it on the board.
+ * Knows which run has the thread, across awaits, timers and I/O callbacks, and shows that run on the board.
  * That is how an endless loop or an uncaught error is pinned on one transaction among many, and why
  * AsyncLocalStorage would not do: the host must be able to tell while this thread is blocked.
  */
@@ -31,7 +31,7 @@ export class Holder {
         resource[OWNER] = run
         this.latestId = id
         if (type !== 'PROMISE') this.addonWork.created(id, type, resource)
-        // To await a promise makes another, which names the first as its trigger.
+        // To await a promise makes another promise, which names the first as its trigger.
         if (run?.unawaitedId === trigger) run.unawaitedId = NO_PROMISE
       },
       before: () => this.enter(this.ownerOf(executionAsyncResource())),

@@ -11,7 +11,9 @@ export interface RunUnit {
   effect(effect: Effect): void
 }
 
-/** A unit that lives on the host: that of a spawn chain, whose members share it wherever they run, or one with SQL. */
+/**
+ * A unit that lives on the host: the unit of a spawn chain, which members share wherever they run, or a unit with SQL.
+ */
 export class HostedUnit implements RunUnit {
   constructor(private readonly run: { ask(request: Request): Promise<unknown>; tell(request: Request): void }) {}
 

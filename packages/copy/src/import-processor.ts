@@ -1,3 +1,4 @@
+// Imports a processor's module in its copy, and explains a failed import.
 import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
 import { messageOf } from '@tpos/protocol'
@@ -20,7 +21,10 @@ export async function importProcessor(url: string): Promise<unknown> {
   )
 }
 
-/** An import's error, with the place of a syntax error. Node leaves that out of the message, and for ESM out of the stack too. */
+/**
+ * An import's error, with the place of a syntax error. Node leaves the place out of the message, and for ESM out of the
+ * stack too.
+ */
 export function explainImportError(error: unknown, url: string): string {
   if (!(error instanceof SyntaxError) || !url.startsWith('file:')) return messageOf(error)
   const placeIn = (text: string | undefined): string | undefined =>

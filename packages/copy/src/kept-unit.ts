@@ -1,3 +1,4 @@
+// Reads and writes the records of a run inside its copy, without a trip to the host for each.
 import {
   type Effect,
   GET,
@@ -31,14 +32,15 @@ const LONG_STRETCH_MS = 50
 const TRUST_LOST = -1000
 
 /**
- * The unit of a run, kept in its copy. It reads the store's file where it can, and asks the host where it cannot.
- * The host hears of it once, when the handler ends, and not at all if it only read one state of the records.
+ * The unit of a run, kept in its copy. Reads go to the store's file where they can, and otherwise to the host.
+ * The host hears of the unit once, when the handler ends, and not at all if the unit only read one state of the
+ * records.
  */
 export class KeptUnit implements RunUnit {
   private readonly unit: Unit
   private effects: Effect[] | undefined
   private effectBytes = 0
-  /** The commits under way whose writes it has read. */
+  /** The commits under way whose writes the unit has read. */
   private sources: Set<PendingUnit> | undefined
   private records = 0
   private lookAt = READS_PER_LOOK
@@ -147,7 +149,7 @@ export class KeptUnit implements RunUnit {
     this.send(sealed, { isQuick, isKept, goesOn: false })
   }
 
-  /** Gives the unit to the host, where it is to go on. */
+  /** Gives the unit to the host, where the handler's further requests will act on it. */
   handOver(): void {
     this.send(this.seal(), { isQuick: false, isKept: false, goesOn: true })
   }

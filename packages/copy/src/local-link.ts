@@ -32,7 +32,10 @@ class Stopwatch {
   }
 }
 
-/** Both ends of a link to a copy on the host's own thread, for tests. Nothing in it can be recalled, measured or killed. */
+/**
+ * Both ends of a link to a copy on the host's own thread, for tests. Nothing in such a copy can be recalled, measured
+ * or killed.
+ */
 export class LocalLink implements Link, Omit<CopyEnd, 'onOrder'> {
   readonly board = createBoard()
   readonly gone = Promise.resolve()

@@ -1,6 +1,6 @@
 import { type Encoded, encodeToSend, formatSize, sizeOf, TposError, utf8Length } from '@tpos/protocol'
 
-/** Counted for each message, so that a flood of empty ones meets the limit too. */
+/** Counted for each message, so that a flood of empty messages meets the limit too. */
 const MESSAGE_OVERHEAD_BYTES = 16
 
 const isSegment = (value: unknown): value is string | Uint8Array =>

@@ -4,15 +4,18 @@ import { RecentRecords } from './recent-records.js'
 
 /** A unit whose writes are not durable yet. */
 export interface PendingUnit {
-  /** Its place in the order of commits. Until the host has given it one, the negative of its run's number. */
+  /** The unit's place in the order of commits. Until the host has given a place, the negative of its run's number. */
   serial: number
-  /** A run of this copy made it. Any other's values are slices of one text, and to keep one would keep all. */
+  /**
+   * A run of this copy made the unit. The values of any other unit are slices of one text, and to keep one value would
+   * keep that whole text.
+   */
   readonly isOwn: boolean
   writes: PendingWrite<PendingUnit>[]
 }
 
 /**
- * What a copy knows of the commits under way, for runs that read ahead of the store. It may be out of
+ * What a copy knows of the commits under way, for runs that read ahead of the store. The view may be out of
  * date or wrong: that costs a rerun, since the store checks every such run.
  */
 export class PendingView {

@@ -1,3 +1,4 @@
+// Makes a copy load a version's files as the host has kept them, after they have changed on disk.
 import fs from 'node:fs'
 import Module, { register } from 'node:module'
 import { dirname, resolve } from 'node:path'
@@ -17,7 +18,10 @@ export function findPinned(pins: Pins, path: string): string | undefined {
   return paths.find((each) => pins.has(each))
 }
 
-/** Makes this thread load these files as they are given, whatever is on disk. Call what it gives once they are loaded. */
+/**
+ * Makes this thread load these files as they are given, whatever is on disk. Call the returned function once the files
+ * are loaded.
+ */
 export function pin(pins: Pins): () => void {
   register(pathToFileURL(entryFile('copy-pins')), { data: pins })
   const loader = Module as unknown as Loader

@@ -1,3 +1,4 @@
+// The entry point of a copy that is a child process.
 import { Worker } from 'node:worker_threads'
 import { entryFile, HOST_SIGNALS, ProcessEnd } from '@tpos/link'
 import { serve } from './runtime.js'

@@ -4,7 +4,7 @@ const OVERHEAD_LENGTH = 64
 
 /**
  * Durable values that runs which take turns have read or written. Every commit empties SQLite's cache in all other
- * connections, so under such a load a read from the file costs ten times one from here.
+ * connections, so under such a load a read from the file costs ten times a read from here.
  */
 export class RecentRecords {
   /** When the newer generation is full, the older is dropped. */

@@ -1,3 +1,4 @@
+// Runs one handler in a copy: starts it, serves its waits, and reports how it ended.
 import type { LogLevel, Time } from '@tpos/link'
 import { type Extras, type Request, type Timer, takeOver } from '@tpos/link'
 import { borrowToSend, decode, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
@@ -20,11 +21,11 @@ export interface RunKeyword {
   readonly maxOutput: number
   readonly maxUnit: number
   readonly invoke: Invoke
-  /** How many of its runs in a row have used records without holding the thread for long. */
+  /** How many of the keyword's runs in a row have used records without holding the thread for long. */
   calmRuns: number
 }
 
-/** What a run uses of the copy that it is in. */
+/** What a run uses of the copy that the run is in. */
 export interface RunHost {
   readonly time: Time
   readonly shared: unknown
@@ -54,36 +55,36 @@ interface Asked extends Gate<unknown> {
 interface Parked {
   resolve(): void
   reject(reason: unknown): void
-  /** Set while it still sleeps. */
+  /** Set while the handler still sleeps. */
   timer: Timer | undefined
 }
 
 /** One attempt at a transaction, from the start of its handler to its one end. */
 export class Run {
   ended = false
-  /** It was ended from outside, and its handler has not returned yet. */
+  /** The run was ended from outside, and its handler has not returned yet. */
   overstaying = false
-  /** Why it ended early, if it did. */
+  /** Why the run ended early, if it did. */
   reason: TposError | undefined
   /** Thread time so far, for the host to keep; and its value when the run last got a CPU. */
   cpuMs = 0
   cpuMsAtResume = 0
   output: Output | undefined
   movable: ArrayBuffer[] | undefined
-  /** Set once the handler has called one of these, whose result it must then return. */
+  /** Set once the handler has called `tx.next` or `tx.ask`, whose result the handler must then return. */
   goesOnBy: 'next' | 'ask' | undefined
   /** Numbers the requests that get an answer. The host counts them too. */
   asks = 0
-  /** The copy has gone on to other work since it started. */
+  /** The copy has gone on to other work since the run started. */
   hasWaited = false
-  /** Its handler had not ended when it first gave up the thread. */
+  /** The handler had not ended when it first gave up the thread. */
   mayHaveAwaited = false
   /** The last read that was answered at once, and that promise's async id until something waits for it. */
   private lastRead: Promise<unknown> | undefined
   unawaitedId = NO_PROMISE
   private kept: KeptUnit | undefined
   private hosted: HostedUnit | undefined
-  /** Requests for the hosted unit, while the kept one still waits for reads and so cannot be handed over. */
+  /** Requests for the hosted unit, while the kept unit still waits for reads and so cannot be handed over. */
   private deferred: Request[] | undefined
   private keptReads = 0
   private asked: Map<number, Asked> | undefined
@@ -142,7 +143,7 @@ export class Run {
     return this.controller.signal
   }
 
-  /** Ends it from outside, where its outcome is already known. */
+  /** Ends the run from outside, where its outcome is already known. */
   stop(reason: TposError): void {
     if (this.ended) return
     this.overstaying = true
@@ -150,7 +151,7 @@ export class Run {
     this.end(reason)
   }
 
-  /** Fails it at once, whatever the handler does next. */
+  /** Fails the run at once, whatever the handler does next. */
   abort(reason: TposError): never {
     void this.refuse(reason)
     throw reason
@@ -164,7 +165,7 @@ export class Run {
       this.host.fail(this, reason)
     }
     const refusal = Promise.reject(reason)
-    // The handler need not be awaiting it.
+    // The handler need not be awaiting the promise.
     refusal.catch(() => {})
     return refusal
   }
@@ -181,7 +182,7 @@ export class Run {
     if (!this.deferred?.push(request)) this.host.request(this, request, false)
   }
 
-  /** It is rejected only when the run is stopped: a request that fails takes the whole unit with it. */
+  /** The promise is rejected only when the run is stopped: a request that fails takes the whole unit with it. */
   ask(request: Request, take?: Take): Promise<unknown> {
     const { promise, resolve, reject } = gate<unknown>()
     this.asked ??= new Map()
@@ -347,7 +348,7 @@ export class Run {
     if (reason) this.controller?.abort(reason)
     if (reason && this.asked) {
       for (const { promise, reject } of this.asked.values()) {
-        // The handler need not be awaiting it.
+        // The handler need not be awaiting the promise.
         promise.catch(() => {})
         reject(reason)
       }

@@ -92,6 +92,6 @@ function lowerPriority(): void {
   try {
     setPriority(Math.min(19, getPriority() + NICE_INCREMENT))
   } catch {
-    // Some sandboxes forbid it. Urgent work then shares the CPU equally.
+    // Some sandboxes forbid a change of priority. Urgent work then shares the CPU equally.
   }
 }

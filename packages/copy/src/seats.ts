@@ -84,7 +84,7 @@ export class Seats implements RunHost {
     }
   }
 
-  /** Stops every run without a word to the host, which treats them as it does those of any lost copy. */
+  /** Stops every run without a word to the host, which treats them like the runs of any lost copy. */
   halt(): void {
     this.isHalted = true
     const reason = new TposError('INTERRUPTED', 'the copy that runs this transaction is being ended.')
@@ -194,7 +194,7 @@ export class Seats implements RunHost {
     else process.nextTick(this.proceed)
   }
 
-  /** True if it left promise work to do. */
+  /** True if the run left promise work to do. */
   private begin(batch: Batch, at: number): boolean {
     const number = batch[at] as number
     if (batch[at + 1] === RESUME) {

@@ -1,4 +1,4 @@
-// A thread in each child process, awake when the handlers' thread is blocked. It tells the host who
+// A thread in each child process, awake when the handlers' thread is blocked. The sentinel tells the host who
 // holds that thread, and ends the process if its memory runs away or the host has died.
 
 import { workerData } from 'node:worker_threads'

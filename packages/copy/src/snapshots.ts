@@ -1,3 +1,4 @@
+// Lets a copy read the SQLite file itself, one snapshot at a time.
 import { enterStore, leaveStore } from '@tpos/link'
 import { MiB } from '@tpos/protocol'
 import type { Query, SharedFile, Unit } from '@tpos/store'
@@ -9,11 +10,13 @@ const MAX_CACHE_BYTES = 16 * MiB
 export const UNREADABLE = Symbol('unreadable')
 
 /**
- * A copy's own reads of an SQLite store. Taking a snapshot costs more than a read, so one serves several, but no
- * checkpoint can pass it. It is therefore never kept while the thread waits for anything.
+ * A copy's own reads of an SQLite store. Taking a snapshot costs more than a read, so one snapshot serves several
+ * reads, but no checkpoint can pass a snapshot. A snapshot is therefore never kept while the thread waits for anything.
  */
 export class Snapshots {
-  /** Equal for two reads only if they saw one state. It is below 0, and so never equal to one of the host's. */
+  /**
+   * Equal for two reads only if they saw one state. The stamp is below 0, and so never equals a stamp of the host's.
+   */
   stamp = 0
   private reader: Reader | undefined
   private file: SharedFile | undefined
@@ -70,20 +73,22 @@ export class Snapshots {
     try {
       this.reader?.end()
     } catch {
-      // After some errors SQLite has ended it by itself.
+      // After some errors SQLite has ended the snapshot by itself.
     } finally {
       leaveStore(this.board)
     }
   }
 
-  /** Ends it before any `await` of a read made now goes on. Reads made together still share it. */
+  /** Ends the snapshot before any `await` of a read made now goes on. Reads made together still share it. */
   endAtOnce(): void {
     if (this.isEnding) return
     this.isEnding = true
     queueMicrotask(this.end)
   }
 
-  /** Ends it when the thread has nothing left to do but wait: a tick queued from a microtask runs only then. */
+  /**
+   * Ends the snapshot when the thread has nothing left to do but wait: a tick queued from a microtask runs only then.
+   */
   endAtRest(): void {
     if (!this.isTaken) queueMicrotask(() => process.nextTick(this.end))
   }

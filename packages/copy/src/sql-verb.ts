@@ -1,11 +1,13 @@
 import { badConfig, encode, show, TposError } from '@tpos/protocol'
 import type { Run } from './run.js'
 
-/** These would end the unit's transaction, weaken it, or leave something on the connection for the next unit. */
+/**
+ * These statements would end the unit's transaction, weaken it, or leave something on the connection for the next unit.
+ */
 const FORBIDDEN =
   /^(begin|start|commit|end|abort|rollback|savepoint|release|prepare|reset|discard|listen|set(?!\s+(local(?!\s+"?transaction)|constraints)\b))\b/i
 
-/** Past white space, semicolons and comments, which may nest. */
+/** Gives the text past white space, semicolons and comments, which may nest. */
 function firstWords(text: string): string {
   let rest = text
   for (let depth = 0; ; ) {
@@ -17,6 +19,7 @@ function firstWords(text: string): string {
   }
 }
 
+/** `tx.sql`: checks a statement and its values, and sends them to the host. */
 export function sql(run: Run, parts: unknown, values: unknown[]): Promise<unknown> {
   if (!Array.isArray(parts) || !('raw' in parts))
     throw badConfig(

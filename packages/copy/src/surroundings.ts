@@ -3,10 +3,10 @@ import { FileReader, type SharedFile } from '@tpos/store'
 
 export type Reader = Pick<FileReader, 'begin' | 'end' | 'read'>
 
-/** What the transactions in a copy use of the machine. A simulation gives them its own. */
+/** What the transactions in a copy use of the machine. A simulation supplies its own. */
 export interface Surroundings {
   readonly time: Time
-  /** Connects to the store's file. It may throw. */
+  /** Connects to the store's file. Connecting may throw. */
   openReader(file: SharedFile, cacheBytes: number): Reader
 }
 

@@ -1,3 +1,4 @@
+// The entry point of a copy that is a worker thread.
 import { workerData } from 'node:worker_threads'
 import { ThreadEnd } from '@tpos/link'
 import { copyBytes } from '@tpos/protocol'

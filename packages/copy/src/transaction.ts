@@ -24,7 +24,7 @@ const QUANTUM_MS = 64
 const MAX_SLEEP_MS = 24 * 86_400_000
 const MAX_LOG_CHARACTERS = 64 * 1024
 
-/** The `tx` that a handler gets. Each run has its own, so one that is kept too long can touch no other. */
+/** The `tx` that a handler gets. Each run has its own, so a `tx` that is kept too long can touch no other run. */
 export class Transaction implements Tx<never> {
   readonly #run: Run
   #context: unknown
@@ -214,7 +214,7 @@ function emit(run: Run, verb: 'write' | 'send', value: unknown, isStored = false
   try {
     run.output[verb](value, isStored)
   } catch (error) {
-    // If the handler could catch this, it would commit with part of its output missing.
+    // If the handler could catch this error, the unit would commit with part of its output missing.
     if (error instanceof TposError && error.code === 'TOO_LARGE') run.abort(error)
     throw error
   }

@@ -34,7 +34,7 @@ export function add(run: Run, table: string, key: string, step: number): void {
   run.unit.add(id, step)
 }
 
-/** Not a plain promise, so that awaiting it calls `then`, and that can be reported. */
+/** Not a plain promise, so that awaiting it calls `then`, and the wait can be reported to the host. */
 class MemberResult extends Promise<unknown> {
   onAwait: (() => void) | undefined
 
@@ -59,7 +59,7 @@ export function spawn(run: Run, keyword: string, input: unknown): Promise<unknow
   })
   const ask = run.asks
   const result = new MemberResult((resolve, reject) => answer.then(resolve, reject))
-  // The chain's failure goes to the caller, whether or not the handler looks at this.
+  // The chain's failure goes to the caller, whether or not the handler looks at this promise.
   result.catch(() => {})
   result.onAwait = () => run.awaits(ask)
   return result

@@ -17,7 +17,10 @@ const LOADING_WORK_MS = 2000
 const MAX_FOLLOWED = 65_536
 
 const NODE_TYPES = new Set([...Object.keys(asyncWrapProviders), 'Timeout', 'Immediate', 'TickObject'])
-/** The names that napi-rs, Neon and others give to channels from their own threads. Those stay open with no work under way. */
+/**
+ * The names that napi-rs, Neon and others give to channels from their own threads. Such channels stay open with no work
+ * under way.
+ */
 const CHANNEL_TYPE = /thread.?safe|tsfn|CustomGC/i
 
 /** In the copy: follows the async work of addons, as async hooks tell of it. */
@@ -72,7 +75,7 @@ export class AddonWork {
   }
 }
 
-/** Tells the thread to stop once its addons have finished, and says whether they have yet to. */
+/** Tells the thread to stop once its addons have finished, and says whether any addon is still at work. */
 export function awaitsAddons(board: Int32Array): boolean {
   return (Atomics.or(board, Slot.addonWork, AWAITED) & UNDER_WAY) !== 0
 }

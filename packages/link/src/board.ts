@@ -1,8 +1,9 @@
+// The board: a few integers of shared memory between the host and one copy.
 /** Slots of the shared memory through which a copy can be read and steered while its thread is blocked. */
 export const Slot = {
   /** The dispatch under way: members claimed in the low half, members on offer in the high half. */
   claims: 0,
-  /** The run that has the thread or last had it: 0 for none, negative for one that was told to stop. */
+  /** The run that has the thread or last had it: 0 for none, negative for a run that was told to stop. */
   holder: 1,
   /** 1 while JavaScript is running. */
   active: 2,
@@ -17,7 +18,7 @@ export const Slot = {
   runawayMiB: 8,
   /** Counts the dispatches that have been posted. */
   posted: 9,
-  /** 1 if this copy has all the work there is, so that it may spend a spare CPU on waiting for more. */
+  /** 1 if this copy has all the work there is, so that the copy may spend a spare CPU on waiting for more. */
   mayLinger: 10,
   /** Whether the copy is inside SQLite, and whether it may go in. See `store-guard.ts`. */
   store: 11,

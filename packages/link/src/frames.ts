@@ -1,3 +1,4 @@
+// The frames that a child process and the host write to their pipes, and how they are read back.
 import { writeSync } from 'node:fs'
 import { deserialize, serialize } from 'node:v8'
 import type { Encoded } from '@tpos/protocol'
@@ -19,7 +20,7 @@ export type Frame =
   | Report
   | Done
   | { readonly type: 'claimed' | 'rested' }
-  /** For each: the run, and a request that is text. */
+  /** For each request: the run, and a request that is text. */
   | { readonly type: 'requests'; readonly requests: (number | string)[] }
   | { readonly type: 'vitals'; readonly holder: number; readonly active: number; readonly bytes: number }
 
@@ -32,7 +33,7 @@ export function toFrame(value: unknown): Buffer {
   return Buffer.concat([prefix, body])
 }
 
-/** Blocks until the pipe has taken the frames whole. If the host is gone, so is the reason to live. */
+/** Blocks until the pipe has taken the frames whole. If the host is gone, the child ends itself. */
 export function writeFrame(fd: number, frame: Frame, next?: Frame): void {
   const bytes = next ? Buffer.concat([toFrame(frame), toFrame(next)]) : toFrame(frame)
   for (let written = 0; written < bytes.length; ) {

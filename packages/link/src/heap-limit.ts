@@ -1,5 +1,5 @@
-// A thread that reaches V8's heap limit can abort the whole process, and a child that does dies without naming
-// the guilty run. So each copy's limit is kept well above the mark at which tpos ends it as a runaway.
+// A thread that reaches V8's heap limit can abort the whole process, and a child that reaches the limit dies without
+// naming the guilty run. So each copy's limit is kept well above the mark at which tpos ends it as a runaway.
 
 import { getHeapStatistics, setFlagsFromString } from 'node:v8'
 import { Worker, type WorkerOptions } from 'node:worker_threads'
@@ -21,12 +21,15 @@ export function heapLimitMiB(runawayBytes: number): number {
   return Math.max(hostLimitMiB, Math.ceil((TIMES_THE_MARK * runawayBytes) / MiB))
 }
 
-/** None where Node's default will do, since any V8 flag makes Node start without its code cache. */
+/** Gives no flags where Node's default will do, since any V8 flag makes Node start without its code cache. */
 export function heapFlagsOfChild(limitMiB: number): string[] {
   return limitMiB > hostLimitMiB || hostFlags.length > 0 ? [`--max-old-space-size=${limitMiB}`] : []
 }
 
-/** V8's flags overrule a thread's `resourceLimits`. V8 reads them only as it makes a heap, so the host keeps its own limit. */
+/**
+ * V8's flags overrule a thread's `resourceLimits`. V8 reads the flags only as it makes a heap, so the host keeps its
+ * own limit.
+ */
 export function startThread(file: string, options: WorkerOptions, limitMiB: number): Worker {
   const start = (): Worker => new Worker(file, { ...options, resourceLimits: { maxOldGenerationSizeMb: limitMiB } })
   if (limitMiB <= hostLimitMiB) return start()

@@ -1,3 +1,4 @@
+// The names of mailboxes: a program's own, and the reserved name of each user's.
 import { badConfig, checks, show } from '@tpos/protocol'
 
 export function mailboxOfUser(user: string): string {

@@ -7,7 +7,10 @@ import type { CopyEnd, Order, Report } from './wire.js'
 
 const MAX_GATHERED_LENGTH = 64 * KiB
 
-/** Every write is synchronous, so no result is left behind by a hang, and a full pipe holds a flood back. */
+/**
+ * A child process's end of its link. Every write is synchronous, so no result is left behind by a hang, and a full pipe
+ * holds a flood back.
+ */
 export class ProcessEnd implements CopyEnd {
   readonly board = createBoard()
   /** Requests that go with the next frame. */

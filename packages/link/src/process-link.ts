@@ -64,7 +64,8 @@ export class ProcessLink implements Link {
     this.child.on('error', (error) => exited('its process could not be run', error))
     this.child.once('exit', async (code, signal) => {
       await drained
-      // A child cannot ignore the host's signals until Node has started. By then it has done nothing, so another takes its place.
+      // A child cannot ignore the host's signals until Node has started. By then the child has done nothing, so another
+      // child takes its place.
       if (this.earlyOrders && signal && HOST_SIGNALS.includes(signal) && startsLeft > 1)
         this.startAgain(flags, startsLeft - 1, exited)
       else exited(`its process ${signal ? `was ended by ${signal}` : `exited with code ${code}`}`)
@@ -115,10 +116,10 @@ export class ProcessLink implements Link {
     this.earlyOrders = undefined
     const { pid, exitCode, signalCode } = this.child
     try {
-      // Its whole group, so that a command it was waiting for goes too.
+      // Kill the child's whole group, so that a command the child was waiting for goes too.
       if (pid && exitCode === null && signalCode === null) process.kill(HAS_GROUPS ? -pid : pid, 'SIGKILL')
     } catch {
-      // It has just ended by itself.
+      // The child has just ended by itself.
     }
     return this.gone.then(() => {
       this.offered = this.taken
@@ -133,7 +134,7 @@ export class ProcessLink implements Link {
         try {
           feed(chunk)
         } catch {
-          // Something in the child has written on our pipe: nothing more that it says can be trusted.
+          // Something in the child has written on our pipe: nothing more that the child says can be trusted.
           this.pipes[fd]?.destroy()
           this.child.kill('SIGKILL')
         }

@@ -1,3 +1,4 @@
+// Takes CPU profiles through the inspector's protocol.
 import { setTimeout as sleep } from 'node:timers/promises'
 
 /** Sends a command of the inspector's protocol, and gives its result. */
@@ -11,7 +12,7 @@ export async function takeProfile(post: Post, ms: number): Promise<string> {
   return JSON.stringify(Object(await post('Profiler.stop')).profile)
 }
 
-/** Of the thread that calls it, which can start and stop only between handlers. */
+/** Profiles the calling thread. The profile can start and stop only between handlers. */
 export async function profileSelf(ms: number): Promise<string> {
   const session = new (await import('node:inspector/promises')).Session()
   session.connect()

@@ -1,6 +1,7 @@
+// What a handler asks of the host, and the text forms in which the commonest requests travel.
 import { type Encoded, KiB, sizeOf } from '@tpos/protocol'
 
-/** The commonest requests are text: one of these, a record's id and, for a write, NUL and its value. */
+/** The commonest requests are text: one of these letters, a record's id and, for a write, NUL and its value. */
 export const GET = 'g'
 export const PUT = 'p'
 export const ADD = 'a'
@@ -32,14 +33,14 @@ export type Request =
   | string
   | Effect
   | { readonly verb: 'unit'; readonly unit: string; readonly effects: readonly Effect[] }
-  /** It takes along the messages sent so far, which must stay ahead of the member's. */
+  /** A spawn takes along the messages sent so far, which must stay ahead of the member's. */
   | { readonly verb: 'spawn'; readonly keyword: string; readonly value: Encoded; readonly messages: Encoded[] }
   | { readonly verb: 'sql'; readonly text: string; readonly value: Encoded }
   | { readonly verb: 'await'; readonly ask: number }
   | { readonly verb: 'parked'; readonly isParked: boolean }
   | { readonly verb: 'start' }
 
-/** For each: the run, the number of its request, the value, and the stamp of a read. */
+/** For each answer: the run, the number of its request, the value, and the stamp of a read. */
 export type Answers = (number | Encoded | undefined)[]
 export const ANSWER_STRIDE = 4
 
@@ -51,13 +52,13 @@ export function weightOf(request: Request): number {
 
 /** What a copy says of a unit that it has kept. */
 export interface UnitNotes {
-  /** Its handler waited for nothing but records, and took no longer than the store will. */
+  /** The unit's handler waited for nothing but records, and took no longer than the store will. */
   readonly isQuick: boolean
-  /** The copy shows its writes to the rest of the dispatch. */
+  /** The copy shows the unit's writes to the rest of the dispatch. */
   readonly isKept: boolean
   /** The handler has not ended, and its further requests act on the unit at the host. */
   readonly goesOn: boolean
-  /** The serials of the commits that it has read ahead of. A negative one is a run of the same dispatch. */
+  /** The serials of the commits that the unit has read ahead of. A negative serial is a run of the same dispatch. */
   readonly sources: number[] | undefined
 }
 

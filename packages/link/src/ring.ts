@@ -1,3 +1,4 @@
+// The ring of shared memory through which a thread gives small results and requests to the host.
 import { Slot } from './board.js'
 import type { LinkListener } from './wire.js'
 
@@ -14,7 +15,7 @@ export const REQUEST = -1
 
 /**
  * Small results and requests, in shared memory. A result is here the moment its handler returns, so one message
- * can announce a whole batch, and the host can still collect it if a later handler blocks the thread.
+ * can announce a whole batch, and the host can still collect the result if a later handler blocks the thread.
  * A record is the run, the text's length, the CPU time and the UTF-8 text, padded to four bytes.
  */
 export class Ring {
@@ -33,7 +34,7 @@ export class Ring {
     this.floats = new Float32Array(memory)
   }
 
-  /** False if it must go by message instead. */
+  /** False if the text must go by message instead. */
   write(run: number, cpuMs: number, text: string): boolean {
     if (text.length > MAX_TEXT) return false
     const most = HEADER_BYTES + text.length * 3 + 3

@@ -26,7 +26,7 @@ function waitForEnd(board: Int32Array): never {
   for (;;) Atomics.wait(board, Slot.store, BARRED)
 }
 
-/** The boards of the threads that are alive. Node ends those where they stand when the process exits. */
+/** The boards of the threads that are alive. Node ends those threads where they stand when the process exits. */
 const guarded = new Set<Int32Array>()
 
 function barAll(): void {

@@ -1,3 +1,4 @@
+// Carries long strings between threads in shared memory, which is cheaper than a message.
 import { type Encoded, KiB, MiB } from '@tpos/protocol'
 
 /** Pages that are never written take no memory. */
@@ -19,7 +20,8 @@ export function isLong(value: Encoded): boolean {
 
 /**
  * Shared memory through which the long strings of values go one way between two threads. A message would take fresh
- * pages for each, and to touch those costs several times as much as the copying. What does not fit stays in the message.
+ * pages for each string, and to touch those pages costs several times as much as the copying. What does not fit stays
+ * in the message.
  */
 export class TextSpace {
   private readonly bytes: Buffer

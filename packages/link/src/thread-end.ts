@@ -31,6 +31,7 @@ const BYTES_PER_WEIGHT = 16 * 1024
 const LINGER_MS = 0.15
 const MAX_MISSES = 6
 
+/** A worker thread's end of its link: takes orders from the port, and answers through the ring and the port. */
 export class ThreadEnd implements CopyEnd {
   readonly board: Int32Array
   private readonly port: MessagePort

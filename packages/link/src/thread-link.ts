@@ -121,13 +121,13 @@ export class ThreadLink implements Link {
     return inspectThread(this.worker.threadId, limitMs, (post) => takeProfile(post, ms))
   }
 
-  // A thread inside a native call cannot end until that returns, so this does not wait for it.
+  // A thread inside a native call cannot end until the call returns, so the link does not wait for the thread to exit.
   async kill(): Promise<void> {
     this.recall(0)
     const terminate = (): void => void whenOutsideStore(this.board, () => void this.worker.terminate())
     if (awaitsAddons(this.board)) this.reprieve = this.waitForAddons(terminate)
     else terminate()
-    // Not from inside a delivery, where this may have been called.
+    // `kill` may have been called from inside a delivery, and the poll must not begin another there.
     await undefined
     this.poll()
   }

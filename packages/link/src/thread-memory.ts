@@ -8,7 +8,10 @@ const QUESTION = {
   silent: true,
 }
 
-/** A thread's heap and buffers, even while it spins. `undefined` if it has ended or is inside a native call. */
+/**
+ * A thread's heap and buffers, even while the thread spins. `undefined` if the thread has ended or is inside a native
+ * call.
+ */
 export async function measureThread(
   worker: Worker & { getHeapStatistics?(): Promise<HeapInfo> },
 ): Promise<number | undefined> {

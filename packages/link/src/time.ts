@@ -1,3 +1,4 @@
+// The clocks and timers that the executive uses, as an interface and as Node gives them.
 import { performance } from 'node:perf_hooks'
 import { clearInterval, clearTimeout, setImmediate, setInterval, setTimeout } from 'node:timers'
 
@@ -5,7 +6,7 @@ export interface Timer {
   cancel(): void
 }
 
-/** The clocks and timers of the host and its copies. A simulation gives them virtual ones. */
+/** The clocks and timers of the host and its copies. A simulation gives them virtual clocks and timers. */
 export interface Time {
   /** Milliseconds on a clock that never goes back. */
   now(): number

@@ -1,3 +1,4 @@
+// Decides when the binary parts of a value are copied between threads, and when they are moved.
 import { type Blob, badConfig, copyBytes, type Encoded, KiB, MiB, show } from '@tpos/protocol'
 
 /** From this size, copying a blob and moving the copy beats cloning, which copies twice. */
@@ -16,7 +17,7 @@ export function buffersOf(list: readonly unknown[]): ArrayBuffer[] {
 
 /**
  * Makes a borrowed value independent of its source. A blob that is the whole of a movable buffer is
- * taken from its owner, and the rest are copied. Says whether any was taken.
+ * taken from its owner, and the rest are copied. Says whether any blob was taken.
  */
 export function takeOver(
   borrowed: Encoded,
@@ -26,7 +27,7 @@ export function takeOver(
   if (typeof borrowed === 'string') return false
   const { blobs } = borrowed
   const moving = new Map<ArrayBuffer, number>()
-  // Copies come first, since one may be of a buffer that is about to move.
+  // Copies come first, since a copy may be of a buffer that is about to move.
   for (const [i, view] of (blobs as Uint8Array[]).entries()) {
     const buffer = view.buffer as ArrayBuffer
     if (movable?.includes(buffer) && view.length === buffer.byteLength && !moving.has(buffer)) moving.set(buffer, i)
@@ -69,7 +70,7 @@ export function movableOf(result: Encoded): ArrayBuffer[] | undefined {
 let bytesSinceNudge = 0
 
 /**
- * V8 weighs up a minor collection only when a buffer is allocated, not when one is moved in. Without
+ * V8 weighs up a minor collection only when a buffer is allocated, not when a buffer is moved in. Without
  * this nudge, only full collections would free large results, at a third of the CPU time under load.
  */
 export function countArrival(result: Encoded): void {

@@ -1,3 +1,4 @@
+// All that the host and a copy say to each other, and the interfaces of a link's two ends.
 import type { Encoded, ErrorCode, PackedError } from '@tpos/protocol'
 import type { SharedFile } from '@tpos/store'
 import type { Manifest } from './manifest.js'
@@ -13,7 +14,7 @@ export interface Extras {
   readonly jobId?: string | undefined
   readonly traceparent?: string | undefined
   readonly state?: Encoded | undefined
-  /** The handler must not start until that is on disk. */
+  /** The handler must not start until its start mark is on disk. */
   readonly marksStart?: boolean
   /** The host will store or relay the output as text, so the copy writes that text and spares the host's thread. */
   readonly wantsText?: boolean
@@ -22,7 +23,7 @@ export interface Extras {
 /**
  * A dispatch, flat because that clones several times faster than objects. For each member: its run
  * number in this copy, its keyword's index above its mode or `RESUME`, its transaction number, its input, its extras.
- * An empty one asks the copy to report when it is at rest.
+ * An empty dispatch asks the copy to report when it is at rest.
  */
 export type Batch = (number | Encoded | Extras | undefined)[]
 export const STRIDE = 5
@@ -31,24 +32,24 @@ export const RESUME = -1
 
 /** Bits that say how a run treats its unit. */
 export const Mode = {
-  /** The host commits something for it even if it writes nothing, so it must hear what was read. */
+  /** The host commits something for the run even if the run writes nothing, so the host must hear what was read. */
   isRecorded: 1,
-  /** It may read the writes of commits that are not durable yet. */
+  /** The run may read the writes of commits that are not durable yet. */
   readsAhead: 2,
-  /** It may also read those of earlier runs in its dispatch, and shows its own to later ones. */
+  /** The run may also read the writes of earlier runs in its dispatch, and shows its own to later runs. */
   takesTurns: 4,
 } as const
 export const MODE_BITS = 3
 
-/** The commits since a copy was last told. It comes just before a dispatch. */
+/** The commits since a copy was last told. The news comes just before a dispatch. */
 export interface PendingNews {
   readonly type: 'pending'
   /** Commits with a lower serial have ended. */
   readonly oldest: number
   readonly voided: readonly number[]
-  /** It leaves out no commit, and none has failed. */
+  /** The news leaves out no commit, and no commit has failed. */
   readonly isWhole: boolean
-  /** A serial, then the sealed unit, or the number of the copy's own run that made it. */
+  /** A serial, then the sealed unit, or the number of the copy's own run that made the unit. */
   readonly added: readonly (number | string)[]
 }
 
@@ -123,17 +124,17 @@ export type Report =
   | { readonly type: 'over-core'; readonly bytes: number }
   | { readonly type: 'dying'; readonly run: number; readonly how: string; readonly error?: PackedError }
 
-/** The copy's end of a link. What it has sent arrives even if the copy then hangs or dies. */
+/** The copy's end of a link. What the copy has sent arrives even if the copy then hangs or dies. */
 export interface CopyEnd {
   readonly board: Int32Array
   onOrder(listener: (order: Order) => void): void
-  /** Takes the next member of the dispatch under way. False if the host has taken it back. */
+  /** Takes the next member of the dispatch under way. False if the host has taken the member back. */
   claim(): boolean
   /** Completes the input of a member that has been claimed, where the link has carried part of that input separately. */
   receive?(input: Encoded): void
-  /** `isLast`: no other transaction can run before the next `flush`, so the result may wait for that. */
+  /** `isLast`: no other transaction can run before the next `flush`, so the result may wait for that flush. */
   done(run: number, cpuMs: number, result: Encoded, messages: Encoded[] | undefined, isLast: boolean): void
-  /** A short cut for a request that is text. The host may not see it before the next `flush`. */
+  /** A short cut for a request that is text. The host may not see the request before the next `flush`. */
   request?(run: number, request: string): boolean
   /** Makes sure that the host looks at the results and requests so far. */
   flush(atRest: boolean): void
@@ -169,7 +170,7 @@ export interface Reprieve {
   cutShort(): void
 }
 
-/** The host's end of a link to a thread or a child process. It never keeps the host alive. */
+/** The host's end of a link to a thread or a child process. A link never keeps the host alive. */
 export interface Link {
   /** Where the slots of `board.ts` can be read, or their latest known values. */
   readonly board: Int32Array
@@ -182,7 +183,7 @@ export interface Link {
   recall(keep: number): number
   /** Delivers what a blocked copy has left without telling. */
   poll(): void
-  /** Asks for a reading of its memory. */
+  /** Asks for a reading of the copy's memory. */
   measure(): void
   /** The text of a CPU profile over `ms`. Nothing if the copy ends first, or takes more than `limitMs`. */
   profile?(ms: number, limitMs: number): Promise<string | undefined>
