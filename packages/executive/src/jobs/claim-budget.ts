@@ -5,8 +5,9 @@ import type { Transaction } from '../transaction/transaction.js'
 const HORIZON_MS = 100
 
 /**
- * How many jobs of a lane a node may claim where others could run them too. The budget follows the pace at which jobs
- * have been starting, so it grows quickly for work that is short or mostly waits, and otherwise stays at what can start together.
+ * How many jobs of a lane a node may claim where other nodes could run them too. The budget follows the pace at which
+ * jobs have been starting, so the budget grows quickly for work that is short or mostly waits, and otherwise stays at
+ * what can start together.
  */
 export class ClaimBudget {
   private readonly unstarted = new ChurnMap<Transaction, true>()
@@ -22,7 +23,7 @@ export class ClaimBudget {
     if (this.unstarted.delete(transaction) && transaction.hasStarted) this.count(1, now)
   }
 
-  /** Nothing until half of the jobs in hand have started, which keeps claims large. */
+  /** How many more jobs to claim: none until half of the jobs in hand have started, which keeps claims large. */
   room(least: number, now: number): number {
     const before = this.unstarted.size
     for (const transaction of [...this.unstarted.keys()]) {

@@ -30,7 +30,7 @@ import type { Claimer } from './claimer.js'
 import { JobTransaction } from './job-transaction.js'
 import type { ResultWaiters } from './result-waiters.js'
 
-/** These codes say nothing about the job, so they cost it no try. */
+/** These codes say nothing about the job, so they cost the job no try. */
 const NOT_ITS_FAULT = ['CLOSED', 'STORE_FAILED', 'STORE_LOCKED', 'IN_DOUBT', 'LOAD_FAILED', 'UNAVAILABLE']
 /** After these codes, another try would end the same way. */
 const FINAL = ['ABORTED', 'INVALID_INPUT']
@@ -48,12 +48,12 @@ export interface ClaimedJobsNeeds {
   readonly routes: Pick<Routes, 'find' | 'known'>
   readonly claimer: Pick<Claimer, 'survey' | 'queued' | 'pause' | 'admitted' | 'left'>
   readonly resultWaiters: Pick<ResultWaiters, 'originOf' | 'hasCallFor' | 'ended' | 'postponed' | 'refresh'>
-  /** If a call has this key in hand, resolves once it has let go. */
+  /** If a call has this key in hand, resolves once the call has let the key go. */
   readonly keys: { untilFree(id: string): Promise<void> | undefined }
   readonly observer: { admitted(transaction: Transaction, traceparent: string | undefined): void }
 }
 
-/** The jobs in memory: admits them to the scheduler, and records what becomes of those that do not commit. */
+/** The jobs in memory: admits them to the scheduler, and records what becomes of the tries that do not commit. */
 export class ClaimedJobs {
   /** Jobs in hand, and requests about jobs that the store has yet to answer. */
   readonly outstanding = new Outstanding()
@@ -74,7 +74,7 @@ export class ClaimedJobs {
     return transaction.task.state === 'waiting' || (transaction.task.keyword.held?.has(transaction.task) ?? false)
   }
 
-  /** Stops the jobs that another node has cancelled or taken over. It looks at `ids`, or else at all in hand. */
+  /** Stops the jobs that another node has cancelled or taken over. Checks `ids`, or else every claimed job. */
   async dropLost(cluster: Cluster, ids: Iterable<string> = this.transactions.keys()): Promise<void> {
     const transactions = Array.from(ids).flatMap((id) => this.transactions.get(id) ?? [])
     const leases = transactions.length > 0 ? await cluster.leases(transactions.map(({ job }) => job.id)) : []
@@ -83,7 +83,7 @@ export class ClaimedJobs {
     }
   }
 
-  /** Returns the jobs that have not started: those that are paused and, while closing, all that no call waits for. */
+  /** Returns the jobs that have not started: the paused jobs and, while closing, every job that no call waits for. */
   giveBack(): void {
     for (const transaction of [...this.transactions.values()]) this.giveBackIfIdle(transaction)
     this.needs.claimer.survey()
@@ -111,7 +111,10 @@ export class ClaimedJobs {
     return true
   }
 
-  /** Stores that a handler with `rerun: false` is about to start. If its unit has `sql` under way, the mark goes through that. */
+  /**
+   * Stores that a handler with `rerun: false` is about to start. If its unit has `sql` under way, the mark goes through
+   * that session.
+   */
   async markStart(root: Transaction, sql?: SqlSession): Promise<void> {
     const transaction = root as JobTransaction
     const { id, lease } = transaction.job
@@ -128,7 +131,7 @@ export class ClaimedJobs {
     }
   }
 
-  /** `told` hears how the job stood, before anyone who waits for it does. */
+  /** `told` hears how the job stood, before anyone who waits for the job does. */
   async cancel(id: string, told?: (before: JobRecord | undefined) => void): Promise<JobRecord | undefined> {
     const { store, terminator, resultWaiters } = this.needs
     const before = await store.cancel(id)
@@ -191,7 +194,7 @@ export class ClaimedJobs {
         needs.scheduler.admit(route.scheduled, transaction, needs.clock.read(), terms) as Task<Transaction>,
       )
     } catch (error) {
-      // A reload may have removed its keyword since it was claimed.
+      // A reload may have removed the keyword since the job was claimed.
       const change: JobChange = needs.routes.find(job.keyword)
         ? { id, lease, to: 'failed', outcome: storeError(error) }
         : { id, lease, to: 'released' }

@@ -16,7 +16,7 @@ import { Lanes } from './lanes.js'
 import type { ResultWaiters } from './result-waiters.js'
 
 const MAX_WAKE_MS = 60_000
-/** A node that hears no news looks for jobs once a second. */
+/** How long a lane is left to other nodes. Longer than the second after which a node with no news looks for jobs. */
 const LEAVE_MS = 1500
 /** Trouble this long after the last is new trouble. */
 const RECOVERED_AFTER_MS = 10_000
@@ -40,7 +40,7 @@ export class Claimer {
   private lanes: Lanes | undefined
   private census: [string, number][] = []
   private needsCensus = false
-  /** KeywordTable that reloads have removed. */
+  /** Keywords that reloads have removed. */
   private readonly removed = new Set<string>()
   /** The store exists, and so may hold jobs. */
   private hasStore = false
@@ -99,7 +99,7 @@ export class Claimer {
     this.pump()
   }
 
-  /** Whether a job of this lane would be claimed here the moment that it was stored, and pass no other. */
+  /** Whether a job of this lane would be claimed here the moment that it was stored, and pass no other job. */
   isIdleFor(lane: Lane): boolean {
     const { scheduler, limits, clock } = this.needs
     if (!this.lanes || clock.now < this.pausedUntil || scheduler.tasks >= limits.cpus) return false
@@ -268,7 +268,7 @@ export class Claimer {
       this.needs.clock.read()
       this.survey()
     }
-    // The store's clock is the wall's, which may jump, or run on while the needs sleeps.
+    // The store's clock is the wall's, which may jump, or run on while the machine sleeps.
     this.timer = this.needs.clock.time.after(Math.min(ms + 1, MAX_WAKE_MS), wake, false)
   }
 }

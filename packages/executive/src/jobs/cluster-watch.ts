@@ -21,14 +21,14 @@ export interface ClusterWatchNeeds {
   readonly resultWaiters: Pick<ResultWaiters, 'refresh' | 'watchedJobs'>
   readonly mailboxes: {
     arrived(name: string): void
-    /** How far each mailbox has been read, of those whose readers have run out. */
+    /** How far each mailbox has been read, for the mailboxes whose readers have run out of letters. */
     cursors(): [name: string, seq: number][]
   }
   /** Told when a terminal's conversation has changed in the store. */
   readonly turned: (terminal: string) => void
 }
 
-/** Keeps a node up with what the others on its store have done: at once by their news, and failing that by looking. */
+/** Keeps a node up with what the other nodes on its store have done: at once by their news, or else by polling. */
 export class ClusterWatch {
   private timer: Timer | undefined
   private unpolled: string[] = []

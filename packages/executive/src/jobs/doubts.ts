@@ -1,18 +1,20 @@
+// Commits whose outcome is unknown: the ids that their `IN_DOUBT` errors carry, and how such an id is settled.
 import { type Encoded, MiB, TposError, toText } from '@tpos/protocol'
 import { type Commit, type JobRecord, readReceipt, type Store, type Verdict } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
 
 const MARK = '~'
 const REQUEST = /^t[0-9a-z]{35}$/
-/** A write's receipt, and the number of the terminal's request that it was for. */
+/** A write's receipt, and the number of the terminal's request that the write was for. */
 const MAX_CAUSES = 2
 const LOOK_AGAIN_MS = 50
 /** The results of calls in doubt are kept up to this length, together. */
 const MAX_DOUBTED_LENGTH = 16 * MiB
 
 /**
- * The id for an `IN_DOUBT` in a cluster. After the job's id it names what might still store that job: the receipt of
- * a write that is held up in the network, or a terminal's request that another node runs. So any node can settle it.
+ * The id for an `IN_DOUBT` in a cluster. After the job's id comes what might still store that job: the receipt of
+ * a write that is held up in the network, or a terminal's request that another node runs. So any node can settle the
+ * doubt.
  */
 export const doubtedId = (id: string, cause: string): string => `${id}${MARK}${cause}`
 
@@ -69,7 +71,10 @@ export class Doubts {
     }
   }
 
-  /** Takes the id of a terminal's request, so that no node can commit that. Gives `superseded` if one has. */
+  /**
+   * Takes the id of a terminal's request, so that no node can commit the request. Gives `superseded` if a node already
+   * has.
+   */
   bar(request: string, hasKey = false): Promise<Verdict> {
     const blank = { keyword: '', priority: 0, input: '', state: '', terms: '', result: '', steps: 0, delayMs: 0 }
     // A request with a key stores its id as it would a follow-up job, which only another fingerprint turns away.

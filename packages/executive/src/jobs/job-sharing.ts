@@ -6,12 +6,12 @@ import type { Claimer } from './claimer.js'
 const LOOK_MS = 200
 /** A job that has been claimed for this long without starting is offered to the other nodes. */
 const STALLED_MS = 200
-/** What this node wants is written again after so many looks, since a lapse of its lease wipes that. */
+/** What this node wants is written again after so many looks, since a lapse of its lease wipes the list. */
 const REPEAT_EVERY = 10
 
 /**
- * Moves claimed jobs from a node that cannot start them to one that can. Each node shows the keywords for which it
- * has a free seat. A job is given back only if another node shows its keyword, so while all are busy it keeps its
+ * Moves claimed jobs from a node that cannot start them to a node that can. Each node shows the keywords for which it
+ * has a free seat. A job is given back only if another node shows its keyword, so while all are busy the job keeps its
  * place in this node's scheduler, and with that its bound on bypasses.
  */
 export class JobSharing {

@@ -11,13 +11,13 @@ import { Transaction } from '../transaction/transaction.js'
 interface TryListener {
   committed(transaction: JobTransaction, result: Encoded): void
   failed(transaction: JobTransaction, error: unknown): void
-  /** The call that began the job's sequence, if that still waits. */
+  /** The call that began the job's sequence, if that call still waits. */
   originOf(id: string): Transaction | undefined
 }
 
 /** One try at one step of a job. Its messages and progress go to the call that began the sequence, if there is one. */
 export class JobTransaction extends Transaction {
-  /** Its start mark has been sent to the store. */
+  /** The job's start mark has been sent to the store. */
   isMarked = false
 
   constructor(

@@ -164,7 +164,7 @@ export class JobVerbs {
     this.submitting.add()
     this.submittingBytes += bytes
     try {
-      const verdict = await (job.key === undefined ? commit() : keys.around(job, () => this.patiently(commit)))
+      const verdict = await (job.key === undefined ? commit() : keys.around(job, () => this.retryWhileReserved(commit)))
       if (typeof verdict !== 'string' && 'code' in verdict) throw new TposError(verdict.code, verdict.message)
       if (lease) this.needs.claimedJobs.admit({ ...job, lease, tries: 0, crashes: 0 })
       else claimer.queued(job, job.delayMs)
@@ -240,8 +240,10 @@ export class JobVerbs {
     return unlessVoid(await ask(job))
   }
 
-  /** A key is turned away while the application's own open transaction has used it. */
-  private async patiently(commit: () => Promise<Verdict>): Promise<Verdict> {
+  /**
+   * A key is turned away while the application's own open transaction has used that key, so the commit is tried again.
+   */
+  private async retryWhileReserved(commit: () => Promise<Verdict>): Promise<Verdict> {
     const { clock } = this.needs
     for (const giveUpAt = clock.read() + KEY_WAIT_MS; clock.read() < giveUpAt; await clock.sleep(KEY_RETRY_MS)) {
       const verdict = await commit()

@@ -7,17 +7,17 @@ const MAX_CLAIM = 1024
 
 /** The jobs of one keyword at one priority. */
 export interface LaneState extends Lane {
-  /** Claimed and not yet ended. */
+  /** How many of the lane's jobs are claimed and have not ended. */
   held: number
   mayHaveMore: boolean
-  /** Until then it is left to other nodes, unless this one has a free seat. */
+  /** Until this time the lane is left to other nodes, unless this node has a free seat. */
   leftUntil: number
-  /** In a cluster. */
+  /** Only a lane in a cluster has a budget. */
   readonly budget: ClaimBudget | undefined
 }
 
 /**
- * Decides how much of the backlog comes into memory. Each lane has a window of its own, less what more urgent
+ * Decides how many of the stored jobs come into memory. Each lane has a window of its own, less what more urgent
  * lanes of its processor hold: bulk work cannot keep an urgent job on disk, and always has one job in the
  * scheduler for the policy to promote.
  */

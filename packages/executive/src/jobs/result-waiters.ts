@@ -30,9 +30,12 @@ interface Waiter {
   doubt?: string | undefined
   /** Set for a call, which stays admitted while it waits. */
   readonly transaction?: Transaction
-  /** The call that began the sequence. It hears the later steps' messages, and cancelling it cancels them. */
+  /**
+   * The call that began the sequence. That call hears the later steps' messages, and cancelling the call cancels those
+   * steps.
+   */
   readonly isOrigin?: boolean
-  /** For a call: the keyword of the step that it waits for. */
+  /** For a call: the keyword of the step that the call waits for. */
   keyword?: string
   steps: number
   dueAt: number
@@ -53,13 +56,13 @@ export interface ResultWaitersNeeds {
   readonly claimedJobs: Pick<ClaimedJobs, 'holds' | 'cancel'>
 }
 
-/** Keeps those who wait for a job's outcome: `result`, a call whose sequence goes on, and a repeat of a key. */
+/** Keeps the callers who wait for a job's outcome: `result`, a call whose sequence goes on, and a repeat of a key. */
 export class ResultWaiters {
   private readonly byJob = new ChurnMap<string, Set<Waiter>>()
   private readonly calls = new Map<Transaction, Waiter>()
   private results = 0
-  /** Keeps the process alive for those who await `result`. */
-  private anchor: Timer | undefined
+  /** Keeps the process alive for the callers who await `result`. */
+  private keepAlive: Timer | undefined
   private readonly signals = new Signals<() => void>((onAbort) => onAbort())
   private readonly cancelling = new Outstanding()
 
@@ -114,7 +117,7 @@ export class ResultWaiters {
       const leave = (): void => {
         timer?.cancel()
         if (signal) this.signals.remove(signal, onAbort)
-        if (--this.results === 0) this.anchor?.cancel()
+        if (--this.results === 0) this.keepAlive?.cancel()
       }
       const waiter = this.add({
         id: jobIdOf(id),
@@ -130,7 +133,7 @@ export class ResultWaiters {
           reject(error)
         },
       })
-      if (this.results++ === 0) this.anchor = time.every(MAX_TIMER_MS, () => {})
+      if (this.results++ === 0) this.keepAlive = time.every(MAX_TIMER_MS, () => {})
       if (signal) this.signals.add(signal, onAbort)
       if (signal?.aborted) onAbort()
       else if (waiter.doubt) this.settleDoubt(waiter, waiter.doubt)
@@ -159,7 +162,7 @@ export class ResultWaiters {
     waiter.keyword = record.keyword
     if (hasEnded(record)) this.settle(waiter, record)
     else if (this.needs.closing.closesAt !== undefined) this.needs.claimer.survey()
-    // Another node's news of its end may have overtaken the answer.
+    // Another node's news of the job's end may have overtaken the answer.
     if (!hasEnded(record) && this.needs.store.cluster) this.lookUp(waiter)
   }
 
@@ -289,7 +292,7 @@ export class ResultWaiters {
       this.abandon(waiter, leftBehind())
   }
 
-  /** A reload may remove the keyword of a call's next step while the step before it commits. */
+  /** A reload may remove the keyword of a call's next step while the step before is committing. */
   private dismissIfStranded(waiter: Waiter): void {
     const { isOrigin, keyword = '' } = waiter
     if (isOrigin && !this.needs.routes.find(keyword)) this.abandon(waiter, stranded(keyword))

@@ -1,3 +1,4 @@
+// A chain is one attempt at a unit: a root transaction, the members that it spawns, and what they leave to commit.
 import type { Extras } from '@tpos/link'
 import { type Encoded, sizeOf } from '@tpos/protocol'
 import { type DialogChange, type NewJob, type NewLetter, SealedUnit, type SqlSession, Unit } from '@tpos/store'
@@ -6,11 +7,11 @@ import type { Keeper } from './pipeline.js'
 
 /** One attempt at a transaction that uses its unit: the root, the members that it has spawned, and all that they leave to commit. */
 export class Chain implements Attempt {
-  /** Counts the bytes of all that it does, and has the records of a unit that lives on the host. */
+  /** Counts the bytes of all that the chain does, and has the records of a unit that lives on the host. */
   readonly unit: Unit
   /** Reads and writes come as requests, since the unit has members or SQL. Otherwise the copy keeps the unit. */
   isHosted = false
-  /** The serials of the commits whose writes it has read before they were durable. */
+  /** The serials of the commits whose writes the chain has read before they were durable. */
   sources: number[] | undefined
   isQuick = false
   keeper: Keeper | undefined
@@ -32,19 +33,19 @@ export class Chain implements Attempt {
   members: Set<Member> | undefined
   spawned = 0
   once: string | undefined
-  /** When its last handler ended, if it has anything to store. */
+  /** When the last handler ended, if the chain has anything to store. */
   concludedAt: number | undefined
 
   constructor(readonly root: Transaction) {
     this.unit = new Unit(root.keyword.maxUnit)
   }
 
-  /** Whether it is still the attempt under way. */
+  /** Whether the chain is still the attempt under way. */
   get isCurrent(): boolean {
     return this.root.chain === this && !this.root.hasEnded
   }
 
-  /** Its records, once no handler can add to them. */
+  /** The chain's records, once no handler can add to them. */
   get records(): SealedUnit {
     this.sealed ??= new SealedUnit(this.unit.seal())
     return this.sealed
@@ -60,7 +61,7 @@ export class Chain implements Attempt {
     this.unit.bytes += records.bytes
   }
 
-  /** Whether it leaves anything in the store. */
+  /** Whether the chain leaves anything in the store. */
   get isDurable(): boolean {
     const { root } = this
     return Boolean(
@@ -88,7 +89,7 @@ export class Chain implements Attempt {
   }
 }
 
-/** The unit of a transaction's attempt, if that has used one. Only this room makes an `Attempt`. */
+/** The unit of a transaction's attempt, if the attempt has used a unit. Only this room makes an `Attempt`. */
 export function findChain({ chain }: Transaction): Chain | undefined {
   return chain as Chain | undefined
 }

@@ -24,7 +24,7 @@ export interface ChainsNeeds extends SqlLockupsNeeds {
   readonly authorize: Authorize
   readonly contests: Pick<Contests, 'contentionOf'>
   readonly conflicts: { mayShow(transaction: Transaction): boolean }
-  /** False if the copy runs a version from before a reload, and that lacks the keyword. */
+  /** False if the copy runs a version from before a reload, and that version lacks the keyword. */
   readonly hasKeyword: (copy: Copy<Transaction>, route: Route) => boolean
   readonly observer: {
     admitted(member: Transaction, traceparent: string | undefined): void
@@ -40,7 +40,7 @@ export class Chains {
   /** Parents that sleep or have yielded, and so may move without their members. */
   readonly parked = new WeakSet<Transaction>()
   readonly sqlLockups: SqlLockups
-  /** Who sits in each ancestor's seat. */
+  /** The member that sits in each ancestor's seat. */
   private readonly borrowers = new WeakMap<Transaction, Member>()
   private lookAt = 0
   private hadMembers = false
@@ -114,8 +114,8 @@ export class Chains {
   }
 
   /**
-   * Stops every handler of a transaction's chain, and leaves the root suspended. `cpuMs` is that transaction's.
-   * Says whether the root's handler had to be told, and so may still be reading its input.
+   * Stops every handler of a transaction's chain, and leaves the root suspended. `cpuMs` is the time that `transaction`
+   * has used. Says whether the root's handler had to be told, and so may still be reading its input.
    */
   halt(transaction: Transaction, reason: TposError, cpuMs?: number): boolean {
     const { root } = transaction
@@ -176,7 +176,9 @@ export class Chains {
     this.needs.terminator.abort(root, new TposError('LOCKUP', text))
   }
 
-  /** Seats a waiting member with an ancestor in the same processor. Each lends to one at a time. */
+  /**
+   * Seats a waiting member with an ancestor in the same processor. An ancestor lends its seat to one member at a time.
+   */
   private lendTo(member: Member): boolean {
     if (member.task.state !== 'waiting') return false
     for (let lender: Transaction = member; lender instanceof Member; ) {

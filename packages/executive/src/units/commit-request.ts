@@ -11,7 +11,8 @@ export function commitOf(chain: Chain, heldRank: number | undefined, ids: Pick<I
   const isRecorded = Boolean(job || keyed || options.numbered)
   const result = isRecorded ? toText(chain.result as Encoded) : ''
   const commit: { -readonly [K in keyof Commit]: Commit[K] } = {}
-  // Only what it has, since each property is paid for on the way to the store's thread.
+  // The commit gets only the properties that the unit needs, since each property is paid for on the way to the store's
+  // thread.
   if (records.hasRead || records.hasWritten) commit.sealed = records.text
   if (job)
     commit.change = {

@@ -14,7 +14,7 @@ import type { Pipeline } from './pipeline.js'
 import type { Reserving } from './reserving.js'
 import type { Verdicts } from './verdicts.js'
 
-/** Past either of these on their way to the store, nothing more is dispatched. */
+/** With more units or more bytes than this on their way to the store, nothing more is dispatched. */
 const MAX_COMMITTING = 4096
 const MAX_BYTES = 64 * MiB
 
@@ -36,7 +36,8 @@ export interface CommitmentNeeds {
 
 /**
  * Takes a unit whose handlers have ended to the store. Meanwhile the unit holds no seat. A unit that writes waits for any
- * reservation on its records, and then takes its place in the pipeline. The store checks that what it read is still so.
+ * reservation on its records, and then takes its place in the pipeline. The store checks that what the unit read is
+ * still so.
  */
 export class Commitment {
   private readonly committing = new Outstanding()
@@ -52,7 +53,10 @@ export class Commitment {
     return this.committing.count > MAX_COMMITTING || this.committingBytes > MAX_BYTES
   }
 
-  /** Takes a finished unit past the reservations. SQL commits apart from the pipeline, so it needs a reservation to keep its order. */
+  /**
+   * Takes a finished unit past the reservations. SQL commits apart from the pipeline, so a unit with SQL needs a
+   * reservation to keep its order.
+   */
   offer(chain: Chain): void {
     const { reserving, conflicts, contests } = this.needs
     const { root, records, sql } = chain
@@ -60,12 +64,15 @@ export class Commitment {
     const needsTurn = records.hasWritten && (isHolder || sql || reserving.isInTheWayOf(records))
     if (!needsTurn || reserving.reserve(root, records.footprint(isHolder))) this.order(chain)
     else if (sql) this.unqueue(chain)
-    // Rather than fill memory with units that wait, drop this one. It is likely to be stale by its turn anyway.
+    // Rather than fill memory with units that wait, drop this unit, which is likely to be stale by its turn anyway.
     else if (reserving.waitingBytes > MAX_BYTES && !root.whyOnce) conflicts.runAgain(chain, true)
     reserving.grant()
   }
 
-  /** For a unit whose turn has come. Only the store may fail a unit for good, since what makes it stale here is not durable yet. */
+  /**
+   * For a unit whose turn has come. Only the store may fail a unit for good, since the write that makes the unit stale
+   * here is not durable yet.
+   */
   order(chain: Chain): void {
     const { conflicts } = this.needs
     const isStale = this.isStale(chain)
@@ -112,7 +119,10 @@ export class Commitment {
     } else this.needs.conflicts.runAgain(chain, true)
   }
 
-  /** Looking inside a unit costs the host time, so where a stale unit would mislead nobody, the store is left to find it. */
+  /**
+   * Looking inside a unit costs the host time, so where a stale unit would mislead nobody, the check is left to the
+   * store.
+   */
   private isStale({ records, sources, keeper }: Chain): boolean {
     const { pipeline, reserving, store } = this.needs
     if (pipeline.isAnyVoid(sources)) return true
@@ -124,7 +134,7 @@ export class Commitment {
     })
   }
 
-  /** `isDoomed`: the unit is known to be stale, so nobody may read ahead of it. */
+  /** `isDoomed`: the unit is known to be stale, so no run may read its writes ahead of the sync. */
   private commit(chain: Chain, isDoomed: boolean): void {
     const { root, records, bytes } = chain
     const { terminator, pipeline, reserving, conflicts, verdicts, doubts, store } = this.needs

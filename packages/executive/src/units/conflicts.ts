@@ -6,10 +6,10 @@ import { type Chain, findChain } from './chain.js'
 import type { Contests } from './contests.js'
 import type { Reserving } from './reserving.js'
 
-/** A unit holds a reservation from this loss on, and whole tables from that one. */
+/** A unit holds a reservation from the loss `HOLD_AFTER` on, and whole tables from the loss `WIDEN_AFTER` on. */
 const HOLD_AFTER = 2
 const WIDEN_AFTER = 5
-/** A unit that takes turns has lost to a writer that does not. It tries so many more turns before it reserves. */
+/** A unit that takes turns has lost to a writer that does not. The unit tries so many more turns before it reserves. */
 const MAX_LOST_TURNS = 3
 /** Only a writer outside this executive can make a unit lose this often. */
 const MAX_CONFLICTS = 50
@@ -26,8 +26,8 @@ export interface ConflictsNeeds {
 }
 
 /**
- * Decides what becomes of a unit whose reads are no longer so. It runs again, and if it had to queue or has lost before,
- * it does that with a reservation. A unit that must not start twice fails with `CONFLICT`.
+ * Decides what becomes of a unit whose reads are no longer so. The unit runs again. If it had to queue or has lost
+ * before, the rerun holds a reservation. A unit that must not start twice fails with `CONFLICT`.
  */
 export class Conflicts {
   count = 0
@@ -76,8 +76,8 @@ export class Conflicts {
   }
 
   /**
-   * Whether a run may show what it has seen, to a caller, a database or a member that runs once. If it has read
-   * ahead it may not, and starts again on durable values. Its keyword reads only those from now on.
+   * Whether a run may show what it has seen, to a caller, a database or a member that runs once. A run that has read
+   * ahead may not, and starts again on durable values. Its keyword reads only durable values from now on.
    */
   mayShow({ root }: Transaction, hasReadAhead = false): boolean {
     const { contests, terminator, reserving, halt } = this.needs
@@ -106,7 +106,7 @@ export class Conflicts {
     scheduled.isSerial = contention.takesTurns
   }
 
-  /** `holds`: the next attempt runs with a reservation on the records of this one. */
+  /** `holds`: the next attempt runs with a reservation on the records of this attempt. */
   runAgain({ root, records }: Chain, holds: boolean): void {
     const { contests, terminator, reserving } = this.needs
     if (terminator.abortIfInterrupted(root)) return

@@ -10,14 +10,17 @@ const FORECAST = { from: 0.2, until: 0.05 }
 const QUICK = { from: 0.8, until: 0.5 }
 
 /**
- * What to do for a keyword whose runs keep meeting on the same records. If they are quick they take turns, each reading
- * ahead of the last, since one thread runs those as fast as the store can commit them. Otherwise each queues for its
+ * What to do for a keyword whose runs keep meeting on the same records. Quick runs take turns, each reading
+ * ahead of the last, since one thread runs them as fast as the store can commit. A slow run queues for its
  * records before it starts.
  */
 export class Contention {
-  /** It has reported progress, used SQL or spawned a member that runs once. What those show must be durable. */
+  /**
+   * The keyword has reported progress, used SQL or spawned a member that runs once. What such runs show must be
+   * durable.
+   */
   needsDurable = false
-  /** It has spawned a member, which moves its unit to the host. */
+  /** The keyword has spawned a member, which moves a unit to the host. */
   spawns = false
   takesTurns = false
   private clashes = 0
@@ -28,10 +31,10 @@ export class Contention {
     return this.forecast?.isReady ?? false
   }
 
-  /** A run has ended. It `clashed` if it lost, or would have but for a reservation or for reading ahead. */
+  /** A run has ended. The run `clashed` if it lost, or would have but for a reservation or for reading ahead. */
   observe(sample: Sample, unit: SealedUnit, clashed: boolean, isQuick: boolean, mayRerun: boolean): void {
     this.clashes += (Number(clashed) - this.clashes) / MEMORY
-    // A slow run among quick ones has mostly just lost its CPU for a moment.
+    // A slow run among quick runs has mostly just lost its CPU for a moment.
     this.quick += (Number(isQuick) - this.quick) / (isQuick ? MEMORY / 4 : MEMORY)
     const { clashes, quick, takesTurns } = this
     this.takesTurns =

@@ -3,28 +3,30 @@ import { PerRoute } from '../transaction/route.js'
 import type { Transaction } from '../transaction/transaction.js'
 import { Contention } from './contention.js'
 
-/** How a transaction has fared against others that want its records. It outlasts the attempts. */
+/** How a transaction has fared against others that want its records. The record outlasts the attempts. */
 class Contest {
   reservation: Reservation<Transaction> | undefined = undefined
-  /** It keeps its reservation while it runs. */
+  /** The transaction keeps its reservation while it runs. */
   isHolder = false
-  /** It has waited for its records. */
+  /** The transaction has waited for its records. */
   hasQueued = false
   usesSql = false
   conflicts = 0
-  /** Those of `conflicts` that the store found, and not this executive. */
+  /** How many of `conflicts` the store found, and not this executive. */
   refusals = 0
-  /** Losses while it took turns, which are not in `conflicts`. */
+  /** Losses while the transaction took turns, which are not in `conflicts`. */
   lostTurns = 0
   /** Times that another unit's hold has turned its commit away. */
   deferrals = 0
-  /** Its place among the units of a cluster, while it has a hold there. Lower goes first. */
+  /** The transaction's place among the units of a cluster, while it has a hold there. Lower goes first. */
   rank: number | undefined = undefined
-  /** The rank that it was first given, and gets again after a wait on this node. */
+  /** The rank that the transaction was first given, and gets again after a wait on this node. */
   firstRank: number | undefined = undefined
 }
 
-/** Keeps what is known of clashes over records: for each keyword, and for the few transactions that have had one. */
+/**
+ * Keeps what is known of clashes over records: for each keyword, and for the few transactions that have had a clash.
+ */
 export class Contests {
   private readonly byRoot = new WeakMap<Transaction, Contest>()
   private readonly byRoute = new PerRoute(() => new Contention())

@@ -21,7 +21,10 @@ export interface EffectsNeeds {
   readonly keys: { checkInput(job: NewJob): void }
 }
 
-/** Adds to a unit what a handler leaves for its commit: jobs, a next step, a question and letters. Each may throw to fail the unit. */
+/**
+ * Adds to a unit what a handler leaves for its commit: jobs, a next step, a question and letters. Adding an effect may
+ * throw to fail the unit.
+ */
 export class Effects {
   constructor(private readonly needs: EffectsNeeds) {}
 
@@ -73,7 +76,7 @@ export class Effects {
     chain.letters.push({ mailbox, value, bounds: mailbox[0] === '$' ? this.needs.mailBounds : undefined })
   }
 
-  /** Where a handler passes work on to. An allowed keyword must not launch a forbidden one. */
+  /** Where a handler passes work on to. An allowed keyword must not launch a forbidden keyword. */
   private routeFrom({ keyword: own, root }: Transaction, keyword: string): Route {
     const route = this.needs.routes.known(keyword, own.owner)
     this.needs.authorize(route, root.options, 'keyword')

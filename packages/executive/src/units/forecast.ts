@@ -1,10 +1,10 @@
 import type { Encoded } from '@tpos/protocol'
 import { Footprint, prefixOf, type SealedUnit, splitId } from '@tpos/store'
 
-/** Patterns are drawn from this many units at a time, and those that most of them fit are kept. */
+/** Patterns are drawn from this many units at a time, and the patterns that most of the units fit are kept. */
 const WINDOW = 16
 const SUPPORT = 12
-/** These bound the host's work for one unit. */
+/** These limits bound the host's work for one unit. */
 const MAX_INPUT_LENGTH = 2048
 const MAX_FIELDS = 32
 const MAX_RECORDS = 32
@@ -26,8 +26,8 @@ interface Pattern {
 }
 
 /**
- * Learns which records a keyword reads: those that are always the same, and those whose key holds the user or a field
- * of the input. A wrong forecast costs only a wait or a rerun.
+ * Learns which records a keyword reads: records that are always the same, and records whose key holds the user or a
+ * field of the input. A wrong forecast costs only a wait or a rerun.
  */
 export class Forecast {
   private patterns: Pattern[] = []
@@ -66,7 +66,7 @@ export class Forecast {
       footprint ??= new Footprint()
       if (isPrefix) footprint.scan(...splitId(id))
       else footprint.read(id)
-      // A prefix is the id of a record under itself, so writing that keeps other scans out.
+      // A prefix is the id of a record under itself, so writing that record keeps other scans out.
       if (isWritten) footprint.write(id)
     }
     return footprint

@@ -16,7 +16,7 @@ export interface HandlerRequestsNeeds {
   readonly hostedReads: HostedReads
   readonly statements: Statements
   readonly effects: Effects
-  /** Stores that a job's handler with `rerun: false` is about to start. If that fails, it stops the job. */
+  /** Stores that a job's handler with `rerun: false` is about to start. If the mark fails, the job is stopped. */
   readonly claimedJobs: { markStart(root: Transaction, sql: SqlSession | undefined): Promise<void> }
 }
 

@@ -1,14 +1,15 @@
+// Keeps the commits that are not durable yet in order, so that later units can read their writes.
 import { MAX_SHARED_LENGTH, type PendingNews } from '@tpos/link'
 import { MiB } from '@tpos/protocol'
 import { type Footprint, type PendingWrite, PendingWrites, READ, type SealedUnit } from '@tpos/store'
 
-/** Copies keep what they are told, so past this length in all, units are not told to them. */
+/** Copies keep what they are told, so once the shared units reach this length in all, copies are not told of more. */
 const MAX_SHARED_TOTAL = 2 * MiB
-/** How many failed commits are remembered, for runs that read ahead of one and have yet to end. */
+/** How many failed commits are remembered, for runs that read ahead of a failed commit and have yet to end. */
 const MAX_FAILED = 8192
-/** Copies count as following the pipeline for this many commits after one was last told of it. */
+/** Copies count as following the pipeline for this many commits after a copy last got news. */
 const FOLLOWED_FOR = 1024
-/** While copies follow, so many commits that have ended are kept for those that have yet to hear of them. */
+/** While copies follow, so many commits that have ended are kept for the copies that have yet to hear of them. */
 const MAX_HISTORY = 64
 /** As a source: a unit that never got a place in the order. */
 const NO_PLACE = 0
@@ -26,7 +27,7 @@ export class PipelineCursor {
 /** Names the run whose copy has kept a unit's writes. */
 export interface Keeper {
   readonly cursor: PipelineCursor
-  /** The cursor's own at the time. A later dispatch has another, and the copy has then dropped the writes. */
+  /** The cursor's map at the time. A later dispatch has another map, and the copy has then dropped the writes. */
   readonly kept: Map<number, number>
   readonly run: number
 }
@@ -36,11 +37,11 @@ export interface Entry {
   readonly serial: number
   readonly unit: SealedUnit
   readonly sources: readonly number[] | undefined
-  /** Nothing that this executive does can make it fail. */
+  /** Nothing that this executive does can make the commit fail. */
   readonly isSure: boolean
   readonly isShared: boolean
   readonly keeper: Keeper | undefined
-  /** It has failed, or is bound to. */
+  /** The commit has failed, or is bound to. */
   isVoid: boolean
   isSettled: boolean
   writes: PendingWrite<Entry>[] | undefined
@@ -49,8 +50,8 @@ export interface Entry {
 
 /**
  * The commits on their way to the store, in order. Other units may read their writes ahead of the sync, and then commit
- * behind them. The store checks each read by value, so if a commit fails, those that read ahead of it fail too.
- * Units are looked into only when someone asks what they write.
+ * behind them. The store checks each read by value, so if a commit fails, the units that read ahead of that commit fail
+ * too. Units are looked into only when someone asks what they write.
  */
 export class Pipeline {
   private serial = 0
@@ -101,7 +102,7 @@ export class Pipeline {
     for (const waiter of entry.waiters?.splice(0) ?? []) waiter()
   }
 
-  /** Withdraws the writes of a commit that will fail, and of all that have read ahead of it. */
+  /** Withdraws the writes of a commit that will fail, and of every unit that has read ahead of it. */
   cancel(first: Entry): void {
     if (first.isVoid) return
     this.withdraw(first)
@@ -128,7 +129,7 @@ export class Pipeline {
     return this.writes.get(id)
   }
 
-  /** The last commit that writes what a footprint reads, among those that `mayReadAhead` of does not allow. */
+  /** The last commit that writes what a footprint reads, leaving out the writes that `mayReadAhead` allows. */
   obstacleTo(
     footprint: Footprint,
     mayReadAhead: (write: PendingWrite<Entry>, isScanned: boolean) => boolean,
@@ -148,7 +149,7 @@ export class Pipeline {
     entry.waiters.push(waiter)
   }
 
-  /** What a copy has yet to hear. Its cursor moves on. */
+  /** What a copy has yet to hear. The copy's cursor moves on. */
   newsFor(copy: object): PendingNews {
     const cursor = this.cursorOf(copy)
     const added: (number | string)[] = []

@@ -32,8 +32,8 @@ export interface ReservingNeeds {
 }
 
 /**
- * Keeps the units that wait for records, and starts those that have them. A reservation passes on as soon as its
- * commit has a place in the pipeline, and the next holder reads that commit's writes ahead of the sync.
+ * Keeps the units that wait for records, and starts the units that have got their records. A reservation passes on as
+ * soon as its commit has a place in the pipeline, and the next holder reads that commit's writes ahead of the sync.
  */
 export class Reserving {
   /** What the waiting units keep in memory. */
@@ -81,7 +81,9 @@ export class Reserving {
     return false
   }
 
-  /** Reserves records for a run that is about to start. False if it must wait instead, and then `resume` is due. */
+  /**
+   * Reserves records for a run that is about to start. False if the run must wait instead, and then `resume` is due.
+   */
   reserveAtStart(root: Transaction, footprint: Footprint): boolean {
     this.needs.contests.of(root).isHolder = true
     return this.reserve(root, footprint) && !this.obstacleTo(root)
@@ -128,7 +130,7 @@ export class Reserving {
   }
 
   /**
-   * Gives a root its place among the units of all nodes: only the holds of earlier ones keep its commit waiting.
+   * Gives a root its place among the units of all nodes: only the holds of earlier units keep its commit waiting.
    * Ranks go by the clock, so that the unit that has been losing or waiting longest goes first.
    */
   rank(root: Transaction): number {
@@ -143,7 +145,7 @@ export class Reserving {
     this.distrustUntil = this.needs.clock.now + DISTRUST_MS
   }
 
-  /** Queues a suspended root for its next run, once that can read what it has reserved. */
+  /** Queues a suspended root for its next run, once that run can read what the root has reserved. */
   resume(root: Transaction): void {
     const { reservation, refusals = 0 } = this.needs.contests.find(root) ?? {}
     const obstacle = this.obstacleTo(root)

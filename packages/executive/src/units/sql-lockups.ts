@@ -88,7 +88,10 @@ export class SqlLockups {
     )
   }
 
-  /** Freeing one seat undoes least. But a transaction that outranks the members takes its seat back, so each is tried only once. */
+  /**
+   * Freeing one seat undoes least. But a transaction that outranks the members takes its seat back, so each seated
+   * transaction is tried only once.
+   */
   private breakUp(seated: Transaction[], holders: Transaction[]): void {
     const mayRestart = (root: Transaction): boolean => !root.whyOnce && (this.restarts.get(root) ?? 0) < MAX_RESTARTS
     const fresh = seated.filter((root) => mayRestart(root) && !this.restarts.has(root))

@@ -15,8 +15,8 @@ export interface StartsNeeds {
 }
 
 /**
- * Decides, as a run is dispatched, what it may read, and whether it must first queue for its records. That is
- * left until then so that a transaction holds no records while it waits for a CPU or is paused.
+ * Decides, as a run is dispatched, what the run may read, and whether it must first queue for its records. The choice
+ * is left until then so that a transaction holds no records while it waits for a CPU or is paused.
  */
 export class Starts {
   /** First runs that have reserved their records. */
@@ -25,7 +25,10 @@ export class Starts {
 
   constructor(private readonly needs: StartsNeeds) {}
 
-  /** Sets the transaction's mode. False if it must not go to its copy, and then `divert` is due after the scheduler's pass. */
+  /**
+   * Sets the transaction's mode. False if the transaction must not go to its copy, and then `divert` is due after the
+   * scheduler's pass.
+   */
   allow(transaction: Transaction): boolean {
     if (transaction.root !== transaction) return true
     const { contests, reserving } = this.needs

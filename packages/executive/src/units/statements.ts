@@ -10,7 +10,7 @@ import type { Conflicts } from './conflicts.js'
 import type { Contests } from './contests.js'
 import type { UnitEnds } from './unit-ends.js'
 
-/** From this loss on, a unit's SQL runs with no other beside it. */
+/** From this loss on, a unit's SQL runs with no other unit's SQL beside it. */
 const SQL_ALONE_AFTER = 4
 
 export interface StatementsNeeds {

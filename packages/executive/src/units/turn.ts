@@ -4,7 +4,10 @@ import type { Ids } from '../host/ids.js'
 import type { Dialog } from '../transaction/call-options.js'
 import type { Chain } from './chain.js'
 
-/** What gives the turn back: the last unit's messages with the result or the prompt. It is stored, so a resend gets them all. */
+/**
+ * What gives the turn back: the last unit's messages with the result or the prompt. The text is stored, so a resend
+ * gets every message.
+ */
 function turnText(reply: Encoded, messages: readonly Encoded[], prompt: string | undefined): string {
   return `{"reply":${toMember(reply)},"messages":[${messages.map(toMember)}]${prompt ? `,"prompt":"${prompt}"` : ''}}`
 }

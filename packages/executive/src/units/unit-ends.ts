@@ -23,7 +23,10 @@ export interface UnitEndsNeeds {
   readonly observer: { committing(root: Transaction): void }
 }
 
-/** Hears that a handler has returned or thrown. Once a unit's last has, sends the unit on to be committed or checked. */
+/**
+ * Hears that a handler has returned or thrown. Once a unit's last handler has ended, sends the unit on to be committed
+ * or checked.
+ */
 export class UnitEnds {
   constructor(private readonly needs: UnitEndsNeeds) {}
 

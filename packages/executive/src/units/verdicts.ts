@@ -10,7 +10,7 @@ import type { Conflicts, LostTo } from './conflicts.js'
 import type { Contests } from './contests.js'
 import type { Reserving } from './reserving.js'
 
-/** A commit that another unit's hold has turned away is offered again, after a pause that grows to this. */
+/** A commit that another unit's hold has turned away is offered again, after a pause that grows to this length. */
 const MAX_DEFERRAL_MS = 50
 
 export interface VerdictsNeeds {
