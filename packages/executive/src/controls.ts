@@ -48,7 +48,7 @@ export class Controls {
     this.needs.loop.advanceSoon()
   }
 
-  /** The change holds for the calls that wait, too, unless they have a priority of their own. */
+  /** The change holds for the calls that wait, too, unless a call has a priority of its own. */
   adjust(keyword: string, settings: { priority?: number | undefined; bypass?: number | undefined }): void {
     const { routes, scheduler, catalog } = this.needs
     const { scheduled } = routes.known(keyword)

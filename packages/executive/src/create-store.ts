@@ -1,3 +1,4 @@
+// Picks the store that the `store` option names: SQLite, PostgreSQL or none.
 import { entryFile } from '@tpos/link'
 import { isPostgres, PostgresStore, readAddress } from '@tpos/postgres'
 import { badConfig, checks, messageOf } from '@tpos/protocol'

@@ -1,4 +1,5 @@
-// Builds the rooms and connects them, and does nothing else. A room that needs a later one gets it through a function.
+// Builds the rooms and connects them, and does nothing else. A room that needs a later room reaches it through a
+// function.
 
 import { type Copy, Scheduler } from '@tpos/kernel'
 import { Batcher, type Commit, type JobRecord, type Verdict } from '@tpos/store'

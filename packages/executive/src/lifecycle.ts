@@ -48,7 +48,7 @@ export interface LifecycleNeeds {
   readonly claimedJobs: Pick<ClaimedJobs, 'giveBack' | 'outstanding'>
   readonly resultWaiters: Pick<ResultWaiters, 'refreshAll' | 'dismissLate' | 'stop'>
   readonly mailboxes: Pick<Mailboxes, 'refreshAll' | 'stop'>
-  /** Only this class changes it. */
+  /** Only `Lifecycle` changes `closing`. */
   readonly closing: { -readonly [Field in keyof Closing]: Closing[Field] }
   readonly clusterWatch: Pick<ClusterWatch, 'stop'> | undefined
   readonly trace: Pick<Trace, 'close'> | undefined
@@ -96,7 +96,7 @@ export class Lifecycle {
     await this.closed.promise
   }
 
-  /** Asked before each pass. While draining, it runs `$SHUTDOWN` once the work is done, and then stops the executive. */
+  /** Asked before each pass. While draining, runs `$SHUTDOWN` once the work is done, and then stops the executive. */
   mayGoOn(): boolean {
     if (this.state !== 'draining') return true
     const { clock, closing, logger, scheduler, admission } = this.needs
@@ -127,7 +127,7 @@ export class Lifecycle {
     await needs.copies.close()
     // A copy that was dying just then has since given its tasks back.
     this.sendWaitersAway()
-    // Commits that have begun are seen through, and only then are those who wait for jobs sent away.
+    // Commits that have begun are seen through, and only then are the callers who wait for jobs sent away.
     await needs.commitment.stop()
     await needs.jobVerbs.idle()
     await needs.claimedJobs.outstanding.finished()

@@ -1,3 +1,4 @@
+// The options of `createExecutive`, their defaults, and the checks that turn them into a `Config`.
 import { type Authenticate, originList } from '@tpos/cam'
 import type { Policy, PolicyName } from '@tpos/kernel'
 import { isKeyword, systemTime, type Time } from '@tpos/link'

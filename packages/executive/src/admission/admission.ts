@@ -39,7 +39,7 @@ export interface AdmissionNeeds {
 
 /** Takes calls in: checks them, encodes their input and gives them to the scheduler. */
 export class Admission {
-  private room: Gate | undefined
+  private readiness: Gate | undefined
 
   constructor(private readonly needs: AdmissionNeeds) {}
 
@@ -100,7 +100,7 @@ export class Admission {
     return Promise.reject(error)
   }
 
-  /** Runs a service transaction, if the site has it. */
+  /** Runs a service transaction, if a processor has that service. */
   async serve(name: Service, input: unknown, principal: Principal = {}): Promise<unknown> {
     if (this.needs.closing.isStopping) throw closedError()
     return this.needs.routes.find(name) && this.admit(this.needs.routes.route(name), input, principal)
@@ -109,17 +109,17 @@ export class Admission {
   ready(): Promise<void> {
     if (this.isClosed) return Promise.reject(closedError())
     if (this.hasRoom()) return RESOLVED
-    this.room ??= gate()
-    return this.room.promise
+    this.readiness ??= gate()
+    return this.readiness.promise
   }
 
-  /** Answers those who await `ready`, if there is room by now or the executive is closing. */
+  /** Answers the callers who await `ready`, if there is room by now or the executive is closing. */
   review(): void {
-    if (!this.room) return
-    if (this.isClosed) this.room.reject(closedError())
-    else if (this.hasRoom()) this.room.resolve()
+    if (!this.readiness) return
+    if (this.isClosed) this.readiness.reject(closedError())
+    else if (this.hasRoom()) this.readiness.resolve()
     else return
-    this.room = undefined
+    this.readiness = undefined
   }
 
   private get isClosed(): boolean {

@@ -6,7 +6,7 @@ const MIN_BLOB_BYTES = 64 * KiB
 
 /**
  * Shared memory for the snapshots of large binary input. The host writes into pages that it has used
- * before, and the copy makes its own from there: one cheap copy on the host's thread, not two dear ones.
+ * before, and the copy takes its bytes from there: the host's thread copies once and cheaply, not twice.
  * What does not fit gets an ordinary snapshot.
  */
 export class InputSpace {
@@ -30,7 +30,7 @@ export class InputSpace {
     return blob
   }
 
-  /** Only once no copy can still be reading it, or a handler might start on another caller's bytes. */
+  /** Call this only once no copy can still be reading the input, or a handler might start on another caller's bytes. */
   release(input: Encoded): void {
     if (typeof input === 'string') return
     for (const blob of input.blobs) this.allocator.release(this.ids.get(blob) ?? blob)

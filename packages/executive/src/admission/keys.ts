@@ -7,7 +7,7 @@ import type { Keyed } from '../transaction/key.js'
 import type { Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
 
-/** While another node has a key in hand. */
+/** The pause between looks while another node holds a key. */
 const LOOK_AGAIN_MS = 25
 
 interface Hold {
@@ -16,7 +16,7 @@ interface Hold {
   freed: Gate | undefined
   /** The other nodes are being asked for the key, which can be given back only after their answer. */
   isTaking?: boolean
-  /** What its call committed. Those who have waited get this, since a short retention may pass before they look. */
+  /** What the holder committed. Waiting repeats get this result, since a short retention may pass before they look. */
   result?: string
 }
 
@@ -28,14 +28,14 @@ export interface KeysNeeds {
   readonly scheduler: Pick<Scheduler<Transaction>, 'suspend' | 'resume'>
   readonly terminator: Pick<Terminator, 'abort' | 'abortIfInterrupted' | 'commit'>
   readonly resultWaiters: {
-    /** Gives a call the outcome of the job that has its key, once there is one. */
+    /** Gives a call the outcome of the job that has its key, once that job has ended. */
     repeat(transaction: Transaction, record: JobRecord): void
     refresh(id: string): void
   }
 }
 
 /**
- * Keeps a repeat from running. A call with a key looks in the store first, and then waits for any other that
+ * Keeps a repeat from running. A call with a key looks in the store first, and then waits for any other call that
  * has the key in hand, on whatever node. If that call commits nothing, the next takes its turn. A job that is
  * queued under the key meanwhile does not start, and the call's commit takes its place.
  */
@@ -93,13 +93,13 @@ export class Keys {
     if (hold && hold.fingerprint !== fingerprint) throw keyReused(keyword, key as string)
   }
 
-  /** If a call has this key in hand, resolves once it has let go. */
+  /** If a call has this key in hand, resolves once the call has let the key go. */
   untilFree(id: string): Promise<void> | undefined {
     const hold = this.holds.get(id)
     return typeof hold?.holder === 'object' ? freed(hold) : undefined
   }
 
-  /** Runs a submission, after any call that has its key in hand, and ahead of any that comes later. */
+  /** Runs a submission, after any call that has its key in hand, and ahead of any call that comes later. */
   async around(
     { id, fingerprint }: { id: string; fingerprint: string | undefined },
     submit: () => Promise<Verdict>,

@@ -37,7 +37,7 @@ export class RouteTable implements Routes {
     this.keywords.checkFree(processor, names, (route) => route.owner === owner)
   }
 
-  /** Lists a processor's routes in place of those that it had. */
+  /** Lists a processor's routes in place of its earlier routes. */
   list(owner: RouteOwner, before: readonly Route[]): void {
     for (const { fullName } of before) this.keywords.remove(fullName)
     for (const route of owner.routes) {

@@ -21,8 +21,8 @@ interface Occupant {
 }
 
 /**
- * Judges the transactions that a lost copy had been sent. The guilty one fails, others that had started begin again
- * if they may, and the rest are left for the scheduler to queue. Says whether any was found guilty.
+ * Judges the transactions that a lost copy had been sent. The guilty transaction fails, others that had started begin
+ * again if they may, and the rest are left for the scheduler to queue. Says whether any was found guilty.
  */
 export function blame(occupants: readonly Occupant[], fault: Fault, { scheduler, terminator }: BlameNeeds): boolean {
   const { how, cause } = fault
@@ -54,6 +54,6 @@ function findGuilty(occupants: readonly Occupant[], { culprit, certain }: Fault)
   const last = started.at(-1)?.transaction
   if (!last || started.some(({ transaction }) => transaction.root !== last.root)) return undefined
   // With no name to go on, one transaction alone in its copy is guilty. If the name is
-  // "nobody's code", it must have been so twice: it may have met a stray timer the first time.
+  // "nobody's code", the transaction must have been alone twice: it may have met a stray timer the first time.
   return culprit === undefined || (culprit === 0 && last.root.task.alone) ? last : undefined
 }

@@ -28,14 +28,14 @@ export interface CatalogNeeds extends ProbeNeeds {
   readonly limits: Pick<Limits, 'core' | 'cpus' | 'maxBytes'>
   readonly scheduler: Pick<Scheduler<Transaction>, 'core'>
   readonly routes: RouteList
-  /** The catalog adds each processor here as it lists it. */
+  /** The catalog adds each processor here when the processor is listed. */
   readonly processors: LiveProcessor[]
   readonly makeProcessor: (listing: Listing, version: Version, limits: readonly KeywordLimits[]) => LiveProcessor
   readonly onListed: (owner: LiveProcessor) => void
   readonly observer: { listed(): void }
 }
 
-/** The processors of an executive. Each is loaded once and checked before it is listed. */
+/** The processors of an executive. Each processor is loaded once and checked before its keywords are listed. */
 export class Catalog {
   private readonly absentees = new Map<Listing, Absentee>()
 
@@ -64,14 +64,14 @@ export class Catalog {
     // Processors that will not stay in core are checked first, one at a time, while there is room for them.
     let free = core - this.needs.scheduler.core.used
     const staying: Promise<void>[] = []
-    const passing = processors.filter(({ processor }) => {
+    const transient = processors.filter(({ processor }) => {
       if (processor.resident > 0) return false
       if (processor.size > free) return true
       free -= processor.size
       return false
     })
-    for (const owner of passing) await this.check(owner, false)
-    for (const owner of processors) if (!passing.includes(owner)) staying.push(this.check(owner, true))
+    for (const owner of transient) await this.check(owner, false)
+    for (const owner of processors) if (!transient.includes(owner)) staying.push(this.check(owner, true))
     await Promise.all(staying)
 
     const [absentee] = this.absentees.values()
@@ -128,7 +128,7 @@ export class Catalog {
     }
   }
 
-  /** Takes a step towards listing a processor. If that fails, an optional processor is set aside. */
+  /** Takes a step towards listing a processor. If the step fails, an optional processor is set aside. */
   private async tolerate(listing: Listing, step: () => Promise<void>): Promise<void> {
     try {
       await step()

@@ -19,7 +19,10 @@ export type CopiesNeeds = LiveCopyNeeds &
     readonly observer: { copyLoaded(processor: string, copy: number): void }
   }
 
-/** Keeps every thread and child process that has not ended, and knows which of them stands for which of the scheduler's copies. */
+/**
+ * Keeps every thread and child process that has not ended, and knows the thread or process behind each of the
+ * scheduler's copies.
+ */
 export class Copies {
   private readonly all = new Set<LiveCopy>()
   private readonly assigned = new Map<Copy<Transaction>, LiveCopy>()
@@ -29,7 +32,7 @@ export class Copies {
     this.memory = new MemoryWatch(needs.residentBytes)
   }
 
-  /** The pace that the clock must keep for them, with no transaction admitted. */
+  /** The pace that the clock must keep for the copies, even with no transaction admitted. */
   get pace(): Pace {
     const all = [...this.all]
     if (all.some(({ seating }) => seating?.isCrowded)) return 'crowded'

@@ -30,7 +30,7 @@ export class LiveDriver implements Driver<Transaction> {
 
   dispatch(copy: Copy<Transaction>, tasks: readonly Task<Transaction>[]): void {
     const live = this.needs.copies.liveOf(copy)
-    // A copy on its way out is sent nothing. These tasks return to the queue when it has gone.
+    // A copy on its way out is sent nothing. These tasks return to the queue when the copy has gone.
     if (live?.isOpen) live.seating?.dispatch(tasks)
   }
 

@@ -4,8 +4,11 @@ export interface Fault {
   /** Completes "its copy was lost: …". */
   readonly how: string
   readonly cause?: unknown
-  /** The run that did it, which may have ended long ago. 0: code that belongs to no transaction. Absent: unknown. */
+  /**
+   * The run that brought the copy down, which may have ended long ago. 0: code that belongs to no transaction. Absent:
+   * unknown.
+   */
   readonly culprit?: number | undefined
-  /** The culprit is beyond doubt, though it is no longer in progress. */
+  /** The culprit is beyond doubt, though that run is no longer in progress. */
   readonly certain?: boolean
 }

@@ -7,7 +7,7 @@ import type { Reloader } from './reloader.js'
 import { signatureOf } from './sources.js'
 
 const LOOK_EVERY_MS = 200
-/** What is wrong with a version may be mended in a file that the running one does not have. */
+/** What is wrong with a version may be mended in a file that the running version does not have. */
 const RETRY_MS = 2000
 
 export interface WatchFilesNeeds {
@@ -18,7 +18,7 @@ export interface WatchFilesNeeds {
 }
 
 /**
- * Reloads a processor when its files have changed, and then stayed the same from one look to the next. It polls,
+ * Reloads a processor when its files have changed, and then stayed the same from one look to the next. The watch polls,
  * because events are lost on the shared folders of containers, and when an editor replaces a file.
  */
 export async function watchFiles(needs: WatchFilesNeeds, owner: LiveProcessor): Promise<void> {

@@ -29,7 +29,7 @@ import type { Seating } from './seating.js'
 import type { Watchdog } from './watchdog.js'
 
 const TEARDOWN_MS = 5000
-/** How long `close` waits for a killed thread. One that is inside a native call may take for ever. */
+/** How long `close` waits for a killed thread. A thread that is inside a native call may take for ever. */
 const EXIT_MS = 1000
 /** A copy that has rested within this time checks its own memory. */
 const ENGAGED_AFTER_MS = 50
@@ -54,7 +54,7 @@ export class LiveCopy implements LinkListener {
   seating: Seating | undefined
   version: { readonly number: number; readonly manifest: Manifest } | undefined
   readonly gauge: MemoryGauge
-  /** Resolves when it has been given up, and its transactions have been dealt with. */
+  /** Resolves when the copy has been given up, and its transactions have been dealt with. */
   readonly ended: Promise<void>
   private readonly link: Link
   private readonly heapLimitMiB: number
@@ -65,7 +65,9 @@ export class LiveCopy implements LinkListener {
   private limit: Timer | undefined
   private state: 'open' | 'closing' | 'ending' = 'open'
   private fault: Fault | undefined
-  /** Its transactions have been dealt with. Its thread may live on for an addon, but only its log lines count. */
+  /**
+   * The copy's transactions have been dealt with. Its thread may live on for an addon, but only its log lines count.
+   */
   private isWrittenOff = false
   private isProfiling = false
   private markEnded!: () => void
@@ -94,7 +96,7 @@ export class LiveCopy implements LinkListener {
     return this.state === 'open'
   }
 
-  /** Whether it needs quick ticks even with no transaction admitted. */
+  /** Whether the copy needs quick ticks even with no transaction admitted. */
   get needsWatching(): boolean {
     return this.watchdog?.sawActivity ?? true
   }
@@ -144,7 +146,7 @@ export class LiveCopy implements LinkListener {
     this.onLost = onLost
   }
 
-  /** Lets its abandoned handlers settle and then lets it tear down, within a limit. */
+  /** Lets the copy's abandoned handlers settle and then runs its `teardown`, within a limit. */
   close(): Promise<void> {
     if (this.state !== 'open') return this.ended
     this.state = 'closing'
@@ -251,7 +253,7 @@ export class LiveCopy implements LinkListener {
     }
   }
 
-  /** Kills the copy, and then deals with whatever it was doing. */
+  /** Kills the copy, and then deals with the work that the copy had in hand. */
   end(fault: Fault | undefined): void {
     if (this.state === 'ending') return
     this.state = 'ending'
@@ -266,8 +268,8 @@ export class LiveCopy implements LinkListener {
     const { reprieve } = this.link
     void reprieve?.over.then((hasFinished) => hasFinished || this.log('warn', {}, ADDON_CUT_OFF))
     // Nothing else need be keeping the process alive, and someone may be waiting for the end.
-    const startPatience = (): Timer => needs.clock.time.after(EXIT_MS, this.markEnded)
-    const patience = reprieve?.over.then(startPatience) ?? startPatience()
+    const startExitTimer = (): Timer => needs.clock.time.after(EXIT_MS, this.markEnded)
+    const exitTimer = reprieve?.over.then(startExitTimer) ?? startExitTimer()
     void killed.then(async () => {
       this.isWrittenOff = true
       step?.reject(this.loadError())
@@ -276,7 +278,7 @@ export class LiveCopy implements LinkListener {
       if (seating) needs.observer.copyEnded(this.name, seating.copy.id, fault?.how)
       needs.loop.advance()
       await this.link.gone
-      ;(await patience).cancel()
+      ;(await exitTimer).cancel()
       this.markEnded()
     })
   }

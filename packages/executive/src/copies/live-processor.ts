@@ -31,12 +31,12 @@ import { DEFAULT_CORE, fullNameOf } from './settings.js'
 import type { Version } from './version.js'
 
 /** Calls wait through this many failed loads. After that many, calls are refused until the next try is due. */
-const PATIENT_LOADS = 3
+const MAX_FAILED_LOADS = 3
 /** A copy that dies this soon, by no transaction's doing and with none finished, has failed to load. */
-const INFANCY_MS = 10_000
+const EARLY_DEATH_MS = 10_000
 /** However short its timeouts, a copy may spend this long on a garbage collection or a timer of its own. */
 const MIN_STRAY_TIMEOUT_MS = 1000
-/** A reload's copy holds no core, so it waits only this long for the old ones to make room. */
+/** A reload's copy holds no core, so it waits only this long for the old copies to make room. */
 const SPARE_MS = 5000
 
 export interface LiveProcessorNeeds {
@@ -54,7 +54,7 @@ export interface LiveProcessorNeeds {
   readonly observer: { loadTook(processor: string, ms: number): void }
 }
 
-/** One processor as this executive runs it: loads its copies, and backs off when they do not load. */
+/** One processor as this executive runs it: loads its copies, and backs off when loads fail. */
 export class LiveProcessor implements RouteOwner {
   readonly prefix = this.listing.prefix
   readonly name: string
@@ -67,7 +67,7 @@ export class LiveProcessor implements RouteOwner {
   probe: LiveCopy | undefined
   /** The outcome of each load begun while the processor is being checked. */
   firstLoads: Promise<void>[] | undefined = []
-  /** Every route that it has had, by the index that copies know it by. */
+  /** Every route that the processor has had, at the index by which copies know the route. */
   private readonly slots: Route[] = []
   /** The copy that a reload has set up, until it is put to use. */
   private spare: { readonly live: LiveCopy; readonly timer: Timer } | undefined
@@ -137,7 +137,7 @@ export class LiveProcessor implements RouteOwner {
     version.isProven = true
   }
 
-  /** Whether its copies will run niced once it has adopted these limits. */
+  /** Whether the copies will run niced once the processor has adopted these limits. */
   wouldBeNiced(limits: readonly KeywordLimits[]): boolean {
     const priorities = limits.map(({ name, priority }) => {
       const route = this.slots.find((slot) => slot.name === name)
@@ -178,7 +178,7 @@ export class LiveProcessor implements RouteOwner {
     this.needs.loop.advanceSoon()
   }
 
-  /** The copies finish what they have, and new ones take the rest. */
+  /** The copies finish what they have, and new copies take the rest. */
   retireCopies(): void {
     const { scheduler, clock } = this.needs
     for (const copy of [...this.processor.copies]) scheduler.retire(copy, clock.read())
@@ -286,7 +286,7 @@ export class LiveProcessor implements RouteOwner {
     const blamed = blame(seating.clear(), fault, this.needs)
     copies.unassign(seating.copy)
     scheduler.unloaded(seating.copy)
-    if (blamed || fault.culprit || seating.hasFinishedAny || clock.now - loadedAt > INFANCY_MS) this.failures = 0
+    if (blamed || fault.culprit || seating.hasFinishedAny || clock.now - loadedAt > EARLY_DEATH_MS) this.failures = 0
     else if (fault.culprit === 0 || seating.dispatchedAt === 0)
       this.failed(loadFailed(this.name, fault.how, fault.cause))
   }
@@ -295,7 +295,7 @@ export class LiveProcessor implements RouteOwner {
     const { needs, processor } = this
     const error = thrown instanceof TposError ? thrown : loadFailed(this.name, messageOf(thrown), thrown)
     if (!this.backingOff) this.backOff()
-    if (this.failures < PATIENT_LOADS || processor.copies.length > 0) return error
+    if (this.failures < MAX_FAILED_LOADS || processor.copies.length > 0) return error
     this.outage = error
     for (const { data: transaction } of processor.waiters()) needs.terminator.fail(transaction, error)
     return error

@@ -1,8 +1,9 @@
+// Finds copies whose memory runs away: when to measure each copy, and what a reading means.
 import { formatSize, MiB } from '@tpos/protocol'
 import { hostMemory } from '../host/machine-limits.js'
 import type { Fault } from './fault.js'
 
-/** A little under the clock's tick, so that none is skipped. */
+/** A little under the clock's tick, so that no tick is skipped. */
 const RSS_PERIOD_MS = 8
 /** For growth that resident memory does not show: untouched buffers, or the host shrinking meanwhile. */
 const ROUND_PERIOD_MS = 500
@@ -18,7 +19,7 @@ export function runawayBytes(core: number): number {
 /** Judges readings of one copy's memory. */
 export class MemoryGauge {
   bytes = 0
-  /** The hold on the thread during which the last readings were taken, and the first of them. */
+  /** The hold on the thread during which the last readings were taken, and the first reading in that hold. */
   private holdSince = -1
   private bytesAtHold = 0
 
@@ -34,7 +35,7 @@ export class MemoryGauge {
     this.holdSince = heldSince
     this.bytes = bytes
     if (this.headroom >= 0) return undefined
-    // Whoever has the thread may only have come in at the end. It is named if the growth was its own.
+    // The run that has the thread may only have come in at the end. That run is named if the growth was its own.
     const named = holderInProgress ? bytes - this.bytesAtHold >= runawayBytes(this.core) / 4 : holder !== 0
     const how = `its memory ran away to ${formatSize(bytes)}, with a core of ${formatSize(this.core)}`
     return { code: 'OUT_OF_CORE', how, culprit: named ? holder : undefined }
@@ -43,14 +44,14 @@ export class MemoryGauge {
 
 interface Measurable {
   readonly gauge: MemoryGauge
-  /** Whether it has gone too long without rest to have checked its own memory. */
+  /** Whether the copy has gone too long without rest to have checked its own memory. */
   isEngaged(now: number): boolean
   measure(): void
 }
 
 /**
- * Decides when copies are measured. Measuring interrupts them, so the process's resident size, which is cheap to read,
- * serves as a trigger. That size is never the verdict: growth in the host's own memory must fail no transaction.
+ * Decides when copies are measured. Measuring interrupts a copy, so the process's resident size, which is cheap to
+ * read, serves as a trigger. That size is never the verdict: growth in the host's own memory must fail no transaction.
  */
 export class MemoryWatch {
   private lowestRss = Infinity

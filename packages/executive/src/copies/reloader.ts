@@ -12,7 +12,7 @@ import { type Probe, type ProbeNeeds, Version } from './version.js'
 /** The scheduler has planned core by these settings. */
 const FIXED = ['name', 'core', 'concurrency', 'reusable', 'resident', 'maxCopies', 'isolation'] as const
 
-/** Where the processor's own code threw, for those who see only the message. */
+/** Where the processor's own code threw, for callers who see only the message. */
 function placeOf(error: unknown): string {
   const frames = `${Object(error).stack}`.matchAll(/^\s+at (?:.*\()?(.+:\d+:\d+)\)?$/gm)
   const place = Array.from(frames, ([, place = '']) => place).find(
@@ -35,7 +35,7 @@ export interface ReloaderNeeds extends ProbeNeeds {
 /** Brings in new code. The new code is imported and set up beside the old, and takes over in one step, or not at all. */
 export class Reloader {
   private readonly running = new Map<LiveProcessor, Promise<void>>()
-  /** Those who ask during a reload share the next reload. */
+  /** Callers who ask during a reload share the next reload. */
   private readonly next = new Map<LiveProcessor, Promise<void>>()
 
   constructor(private readonly needs: ReloaderNeeds) {}

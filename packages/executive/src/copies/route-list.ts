@@ -4,6 +4,6 @@ import type { Route, RouteOwner } from '../transaction/route.js'
 export interface RouteList {
   /** Throws if any processor but `owner` has one of these keywords. */
   checkFree(processor: string, names: readonly string[], owner?: RouteOwner): void
-  /** Lists a processor's routes in place of those that it had. */
+  /** Lists a processor's routes in place of its earlier routes. */
   list(owner: RouteOwner, before: readonly Route[]): void
 }

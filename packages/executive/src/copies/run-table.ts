@@ -10,7 +10,7 @@ export class RunTable<T extends { run: number }> {
   private slots: (T | undefined)[] = new Array(16).fill(undefined)
   private lastRun = 0
 
-  /** Gives the member its `run`. */
+  /** Numbers the member, by setting its `run`. */
   add(member: T): void {
     if (++this.size * 2 > this.slots.length) this.grow()
     do this.lastRun = this.lastRun === MAX_RUN ? 1 : this.lastRun + 1

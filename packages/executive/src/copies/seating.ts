@@ -1,3 +1,4 @@
+// Sends transactions to one copy, and follows each until its handler ends, is stopped or is taken back.
 import type { Copy, Scheduler, Task } from '@tpos/kernel'
 import {
   type Answers,
@@ -20,7 +21,7 @@ import type { Seat, Transaction } from '../transaction/transaction.js'
 import { RunTable } from './run-table.js'
 import { TakenSeat } from './taken-seat.js'
 
-/** How often each transaction has been taken back from a copy that had not got round to it. */
+/** How often each transaction has been taken back from a copy that had not started it. */
 const recalls = new WeakMap<Transaction, number>()
 
 export const recallsOf = (transaction: Transaction): number => recalls.get(transaction) ?? 0
@@ -32,7 +33,7 @@ export interface SeatingNeeds {
   readonly scheduler: Pick<Scheduler<Transaction>, 'tasks' | 'rested' | 'wake' | 'recall'>
   readonly isDebugging: boolean
   readonly inputSpace: { release(input: Encoded): void }
-  /** False if the transaction must first queue for its records. Otherwise it sets the transaction's `mode`. */
+  /** False if the transaction must first queue for its records. Otherwise `allow` sets the transaction's `mode`. */
   readonly starts: { allow(transaction: Transaction): boolean }
   /** The commits under way that a copy has yet to hear of. */
   readonly pipeline: { newsFor(copy: object): PendingNews }
@@ -166,7 +167,10 @@ export class Seating {
     else if (this.needs.conflicts.mayShow(transaction, report.hasReadAhead)) transaction.progress(report.value)
   }
 
-  /** Starts the timeouts of handlers that have begun. Being noticed late, they may end a tick late, never early. */
+  /**
+   * Starts the timeouts of handlers that have begun. A start is noticed late, so a timeout may end a tick late, never
+   * early.
+   */
   noticeStarts(): void {
     if (!this.batch) return
     const claimed = this.link.claimed()
@@ -190,7 +194,7 @@ export class Seating {
   recall(): void {
     if (!this.batch) return
     const recalled = this.batch.splice(this.link.recall(this.pinned))
-    // Last first, so that each is the oldest waiter as it returns.
+    // Last first, so that each task is the oldest waiter as it returns.
     for (const seat of recalled.reverse()) {
       const { transaction } = seat
       if (!seat.isTaken) continue
@@ -200,7 +204,10 @@ export class Seating {
     }
   }
 
-  /** Takes a transaction out of the copy: it either never starts, or is told to stop. True if told. */
+  /**
+   * Takes a transaction out of the copy: its handler either never starts, or is told to stop. True if the handler was
+   * told.
+   */
   evict(seat: TakenSeat, reason: TposError): boolean {
     this.noticeStarts()
     if (seat.transaction.phase === 'sent') this.recall()
@@ -241,7 +248,7 @@ export class Seating {
     return seat
   }
 
-  /** A handler has ended. Gives its transaction, unless that had been stopped. */
+  /** A handler has ended. Gives its transaction, unless the transaction had been stopped. */
   private take(run: number): Transaction | undefined {
     const seat = this.runs.get(run)
     this.hasFinishedAny = true

@@ -19,7 +19,9 @@ const DEFAULT_MAX_BYTES = 16 * MiB
 const DEFAULT_MAX_UNIT = 64 * MiB
 const DEFAULT_BACKOFF_MS = 1000
 
-/** The keyword as callers spell it. A service has no prefix, since a site has one of each. */
+/**
+ * The keyword as callers spell it. A service has no prefix, since only one processor of a site may have each service.
+ */
 export function fullNameOf(prefix: string, keyword: string): string {
   return isService(keyword) ? keyword : prefix + keyword
 }

@@ -1,3 +1,4 @@
+// Keeps the source files of a processor's version, and notices when they change on disk.
 import { readFile, stat } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
 import { entryFile, type Pins } from '@tpos/link'
@@ -6,7 +7,7 @@ import { MiB } from '@tpos/protocol'
 const MAX_BYTES = 64 * MiB
 const MODULES = `${sep}node_modules${sep}`
 
-/** Changes whenever one of the files does. */
+/** Gives a text that changes whenever one of the files does. */
 export async function signatureOf(paths: Iterable<string>): Promise<string> {
   const marks = Array.from(paths, (path) =>
     stat(path).then(

@@ -2,7 +2,7 @@ import type { Encoded, TposError } from '@tpos/protocol'
 import type { Seat, Transaction } from '../transaction/transaction.js'
 
 /** What a seat asks of the copy that it is in. */
-interface Holder {
+interface SeatOwner {
   answer(run: number, ask: number, value: Encoded, stamp: number | undefined): void
   evict(seat: TakenSeat, reason: TposError): boolean
   noticeStarts(): void
@@ -12,13 +12,13 @@ interface Holder {
 /** One run of a transaction in one copy. */
 export class TakenSeat implements Seat {
   run = 0
-  /** When its timeout falls. Set once the host has noticed that the handler started. */
+  /** When the run's timeout falls. Set once the host has noticed that the handler started. */
   expiresAt: number | undefined = undefined
   private asks = 0
 
   constructor(
     readonly transaction: Transaction,
-    private readonly holder: Holder,
+    private readonly owner: SeatOwner,
   ) {}
 
   /** False once the run has ended, been stopped or been taken back. */
@@ -26,7 +26,7 @@ export class TakenSeat implements Seat {
     return this.transaction.seat === this
   }
 
-  /** The copy has claimed the run, or has said something of it. */
+  /** The copy has claimed the run, or has sent a report about the run. */
   start(): void {
     if (this.transaction.phase === 'sent') this.transaction.moveTo('running')
   }
@@ -36,18 +36,18 @@ export class TakenSeat implements Seat {
   }
 
   answer(ask: number, value: Encoded, stamp?: number): void {
-    this.holder.answer(this.run, ask, value, stamp)
+    this.owner.answer(this.run, ask, value, stamp)
   }
 
   evict(reason: TposError): boolean {
-    return this.holder.evict(this, reason)
+    return this.owner.evict(this, reason)
   }
 
   noticeStarts(): void {
-    this.holder.noticeStarts()
+    this.owner.noticeStarts()
   }
 
   recall(): void {
-    this.holder.recall()
+    this.owner.recall()
   }
 }

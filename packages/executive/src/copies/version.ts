@@ -19,15 +19,18 @@ export interface ProbeNeeds {
   readonly copies: Pick<Copies, 'start'>
 }
 
-/** A module that has been imported to learn what it is, and the copy that did so. */
+/** A module that has been imported to read its manifest, and the copy that imported it. */
 export interface Probe {
   readonly version: Version
   readonly live: LiveCopy
 }
 
-/** One edition of a processor's code. Every copy of it runs the same, whatever has since become of its files. */
+/**
+ * One edition of a processor's code. Every copy of a version runs the same code, whatever has since become of the
+ * files.
+ */
 export class Version {
-  /** Set when its processor takes it up. */
+  /** Set when the processor adopts this version. */
   number = 1
   /** Until a copy has been set up there is nothing worth keeping, and a mended file is welcome. */
   isProven = false

@@ -24,7 +24,7 @@ export interface WatchdogNeeds {
 
 /** Looks at one copy on each tick: who has its thread, for how long, and whose time is up. */
 export class Watchdog {
-  /** The run last seen with the thread, and since when it has had it while the copy owed an answer. */
+  /** The run last seen with the thread, and since when that run has held the thread while the copy owed an answer. */
   holder = 0
   heldSince = 0
   private active = false
@@ -64,7 +64,8 @@ export class Watchdog {
     this.freeBlockedWork(now, owner, wasActive)
     if (now >= seating.nextExpiry) this.enforceTimeouts(now, owner, heldUntil)
 
-    // A thread that is running nothing is only slow to wake, whoever had it last. A thread at a breakpoint looks stuck.
+    // A thread that is running nothing is only slow to wake, whichever run had the thread last. A thread at a
+    // breakpoint looks stuck.
     if (!this.active || this.needs.isDebugging) return undefined
     if (overstaying && (now >= heldUntil || this.overstay(holder, sampleMs) >= OVERSTAY_MS)) {
       return {
@@ -93,7 +94,7 @@ export class Watchdog {
       return
     }
     const waiting = seating.firstUnclaimed
-    // A copy that is doing nothing is only slow to wake, and any other would be as slow.
+    // A copy that is doing nothing is only slow to wake, and any other copy would be as slow.
     const isBlocked = this.active || seating.link.claimed() > 0
     const patienceMs = waiting?.keyword.scheduled.isSerial ? RECALL_SERIAL_AFTER_MS : RECALL_AFTER_MS
     if (!waiting || !isBlocked || now - seating.dispatchedAt < patienceMs * 2 ** recallsOf(waiting)) return

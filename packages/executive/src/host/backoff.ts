@@ -1,3 +1,4 @@
+// How long to wait before another try at a job, a load or the store.
 const FIRST_DELAY_MS = 50
 const MAX_DELAY_MS = 30_000
 const MAX_STORE_DELAY_MS = 1000

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 
-/** The executive's randomness. A simulation draws it from a seed. */
+/** The executive's randomness. A simulation draws its numbers from a seed. */
 export interface Chance {
   /** From 0 up to 1. */
   fraction(): number
@@ -8,7 +8,7 @@ export interface Chance {
   hex(bytes: number): string
 }
 
-/** Each call for random bytes costs more than a job's admission, so they are drawn in bulk. */
+/** Each call for random bytes costs more than a job's admission, so the bytes are drawn in bulk. */
 const POOL_BYTES = 4096
 let pool = Buffer.alloc(0)
 

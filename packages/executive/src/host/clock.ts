@@ -1,7 +1,7 @@
 import type { Time, Timer } from '@tpos/link'
 
 /**
- * - `crowded`: transactions share a copy, so a slow one may be holding back others' results or starts.
+ * - `crowded`: transactions share a copy, so a slow handler may be holding back others' results or starts.
  * - `working`: timeouts and memory need watching.
  * - `watching`: the same with no transaction admitted, so the process is free to exit.
  * - `idle`: often enough to notice a leftover timer that hangs or runs away.
@@ -12,7 +12,7 @@ export type Pace = keyof typeof TICK_MS
 
 /** The executive's time. All timeouts and watches hang on its one tick, so a call needs no timer of its own. */
 export class Clock {
-  /** The latest reading, for work that follows closely on one. */
+  /** The latest reading, for work that follows closely on a reading. */
   now: number
   private isStopped = false
   private tickedAt = 0

@@ -1,3 +1,4 @@
+// The logger that the executive writes to, its default, and the one safe way to write a line.
 import { inspect } from 'node:util'
 import type { LogLevel } from '@tpos/link'
 import { maskCredentials, maskText, printable } from '@tpos/protocol'
@@ -13,7 +14,7 @@ function toStderr(level: LogLevel): Logger[LogLevel] {
   return ({ err, ...fields }, message) => {
     const details = Object.keys(fields).length > 0 ? ` ${inspect(fields, { breakLength: Infinity })}` : ''
     const text = `tpos ${level}: ${message}${details}${err === undefined ? '' : `\n${inspect(err)}`}`
-    // A message may hold a user's text: it must not steer the terminal or pass for a line of its own.
+    // A message may hold a user's text: that text must not steer the terminal or pass for a line of its own.
     process.stderr.write(`${printable(text).replaceAll('\n', '\n  ')}\n`)
   }
 }

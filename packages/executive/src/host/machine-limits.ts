@@ -1,3 +1,4 @@
+// What the host's machine allows in memory and CPUs, and whether a debugger is attached.
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { availableParallelism, totalmem } from 'node:os'

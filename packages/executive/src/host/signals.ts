@@ -1,4 +1,4 @@
-/** Watches many callers' signals, with one listener on each however many calls share it. */
+/** Watches many callers' signals, with one listener on each signal however many calls share it. */
 export class Signals<T> {
   private readonly watched = new Map<AbortSignal, { readonly members: Set<T>; readonly listener: () => void }>()
 

@@ -1,3 +1,4 @@
+// Durable mailboxes: opens their readers, and stores the acknowledgements.
 import { type Duration, decode } from '@tpos/protocol'
 import type { Batcher, Commit, Letter, Store, Verdict } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
@@ -30,10 +31,10 @@ export interface MailboxesNeeds {
   readonly commits: Pick<Batcher<Commit, Verdict>, 'get'>
 }
 
-/** Hands out the messages of durable mailboxes, in order, until each is acknowledged. */
+/** Hands out the messages of durable mailboxes, in order, until each message is acknowledged. */
 export class Mailboxes {
   private readonly boxes = new Map<string, OpenMailbox>()
-  /** Acknowledged, though the store may still show them. */
+  /** Letters that are acknowledged, though the store may still show them. */
   private readonly leaving = new Set<string>()
   private readonly acknowledging = new Outstanding()
   private isStopped = false
@@ -111,7 +112,7 @@ export class Mailboxes {
     return this.needs.store.letters(name, after, PAGE, redeliverMs)
   }
 
-  /** How far each mailbox has been read, of those whose readers have run out. */
+  /** How far each mailbox has been read, for the mailboxes whose readers have run out of letters. */
   cursors(): [name: string, seq: number][] {
     return [...this.boxes].filter(([, box]) => !box.mayHaveMore).map(([name, { cursor }]) => [name, cursor])
   }

@@ -1,3 +1,4 @@
+// The reading side of a mailbox: which letters are handed out, to which reader, and when each comes again.
 import type { Time } from '@tpos/link'
 import { type Gate, gate, MAX_TIMER_MS } from '@tpos/protocol'
 import type { Letter } from '@tpos/store'
@@ -15,9 +16,9 @@ interface Source {
 /** One mailbox, while it has readers. */
 export class OpenMailbox {
   readonly readers = new Set<Reader>()
-  /** Read from the store and not handed out, oldest first. */
+  /** Letters read from the store and not handed out, oldest first. */
   ready: Letter[] = []
-  /** Handed out and not acknowledged. Values are not kept: a redelivery reads them again. */
+  /** Letters handed out and not acknowledged. A redelivery reads a letter's value from the store again. */
   readonly out = new Map<number, { readonly reader: Reader; readonly dueAt: number }>()
   cursor = 0
   mayHaveMore = true
@@ -45,7 +46,7 @@ export class OpenMailbox {
   }
 }
 
-/** One consumer of a mailbox. Several share its messages. */
+/** One consumer of a mailbox. Several readers share the mailbox's messages. */
 export class Reader {
   isOpen = true
 

@@ -1,3 +1,4 @@
+// The counts and histograms that are kept for each keyword.
 import { Histogram } from '@tpos/kernel'
 
 /** How long something took, since the start. The percentiles are within half a percent. */
@@ -22,7 +23,7 @@ export class Meter {
   readonly run = new Histogram()
   readonly commit = new Histogram()
 
-  /** `starvation` is its processor's, and runs while that processor's waiters lack more than a CPU. */
+  /** `starvation` belongs to the keyword's processor, and runs while that processor's waiters lack more than a CPU. */
   constructor(readonly starvation: Stopwatch) {}
 }
 

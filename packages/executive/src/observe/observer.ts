@@ -24,7 +24,7 @@ export class Observer {
   logons = 0
   terminals = 0
   readonly meters = new PerRoute(({ owner }) => new Meter(this.starvationOf(owner)))
-  /** The master's trace. */
+  /** Feeds the master's trace of ended transactions. */
   onEnd: ((event: TransactionEvent) => void) | undefined
   /** A load test's own count of waits. */
   onRan: ((task: Task<Transaction>) => void) | undefined
@@ -49,7 +49,8 @@ export class Observer {
 
   /**
    * A seat is filled only at dispatch, so no moment divides the wait for core from the wait for a CPU. Instead each
-   * processor has a stopwatch, which runs while its waiters lack more than a CPU. A task reads it as it comes and goes.
+   * processor has a stopwatch, which runs while its waiters lack more than a CPU. The stopwatch is read at a task's
+   * admission and at its dispatch.
    */
   passed(now: number): void {
     const { processors, scheduler } = this.needs

@@ -4,7 +4,9 @@ import { type Api, contextOf, toTraceparent } from '@tpos/link'
 import { maskText, messageOf } from '@tpos/protocol'
 import type { Transaction } from '../transaction/transaction.js'
 
-/** Makes OpenTelemetry spans. All are made on the host, so a copy needs no SDK, and one that is killed loses none. */
+/**
+ * Makes OpenTelemetry spans. All spans are made on the host, so a copy needs no SDK, and a killed copy loses no span.
+ */
 export class Spans {
   private readonly tracer: Tracer
   private readonly open = new WeakMap<Transaction, TransactionSpans>()
@@ -13,14 +15,17 @@ export class Spans {
     this.tracer = api.trace.getTracer('tpos')
   }
 
-  /** The span of whoever is calling now, or else the one that they have named. */
+  /** The span of whoever is calling now, or else the span that the caller has named. */
   caller(named: string | undefined): string | undefined {
     const { trace, context } = this.api
     const span = trace.getSpanContext(context.active()) ?? trace.getSpanContext(contextOf(this.api, named))
     return span && trace.isSpanContextValid(span) ? toTraceparent(span) : undefined
   }
 
-  /** `parent` is a `traceparent`. A call's is only a fallback for the active span; other work starts in no context of its own. */
+  /**
+   * `parent` is a `traceparent`. A call's `parent` is only a fallback for the active span; other work starts in no
+   * context of its own.
+   */
   begin(transaction: Transaction, parent: string | undefined): void {
     const { api, tracer } = this
     const { task, name, job, root } = transaction
@@ -43,7 +48,7 @@ export class Spans {
   }
 }
 
-/** One transaction's span, and below it one for each `wait`, `run` and `commit`. */
+/** One transaction's span, and below it a span for each `wait`, `run` and `commit`. */
 class TransactionSpans {
   private step: Span | undefined
 

@@ -1,3 +1,4 @@
+// Gathers the counts of every room into the snapshot that `stats` gives.
 import type { Counts, Scheduler } from '@tpos/kernel'
 import type { Route, RouteOwner } from '../transaction/route.js'
 import type { Terminator } from '../transaction/terminator.js'

@@ -1,3 +1,4 @@
+// Writes the trace file that the `trace` option names, and defines its lines.
 import { createHash, randomBytes } from 'node:crypto'
 import { createWriteStream, fstatSync, mkdirSync, openSync, type WriteStream } from 'node:fs'
 import { dirname } from 'node:path'
@@ -71,7 +72,7 @@ export class Trace {
     this.stream = createWriteStream(path, { fd }).on('error', (error) => this.giveUp(error.message))
   }
 
-  /** Says what the executive has. It comes again when a processor is added. */
+  /** Writes the header, with the limits and the processors. A new header comes when a processor is added. */
   describe(): void {
     const { limits, processors: owners } = this.needs
     const processors = owners.map(

@@ -1,3 +1,4 @@
+// Explains why a transaction waits, for `inspect` and the consoles.
 import type { Scheduler, Task } from '@tpos/kernel'
 import { formatSize, show } from '@tpos/protocol'
 import { type Blocker, showId, splitId } from '@tpos/store'

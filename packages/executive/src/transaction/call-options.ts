@@ -1,4 +1,4 @@
-// What a caller may say of a call, and the checks of that.
+// What a caller may say of a call, and the checks of those options.
 
 import {
   type Check,
@@ -35,7 +35,7 @@ export interface CallOptions {
   onProgress?(value: unknown): void
 }
 
-/** As a time this is in 2001, and as a duration it is 31 years. */
+/** A larger number is a time, not a duration: as a time this is in 2001, and as a duration 31 years. */
 const EPOCH_THRESHOLD_MS = 1e12
 
 /** Reads as milliseconds from now. */
@@ -72,7 +72,7 @@ export interface Numbered {
   readonly id: string
   /** The ids of earlier requests whose replies have arrived. */
   readonly forgets: readonly [from: string, to: string] | undefined
-  /** It is a resend, and may have started in an earlier life of this server or on another node. */
+  /** The request is a resend, and may have started in an earlier life of this server or on another node. */
   readonly mayHaveRun?: boolean
 }
 
@@ -80,10 +80,10 @@ export interface Numbered {
 export interface Dialog {
   /** The terminal's name in the store. */
   readonly terminal: string
-  /** The prompt that it answers, and the state that was left with that. */
+  /** The prompt that the transaction answers, and the state that was left with that prompt. */
   readonly answers?: string | undefined
   readonly state?: string | undefined
-  /** It takes the place of a conversation that waits. */
+  /** The transaction takes the place of a conversation that waits. */
   readonly replaces?: boolean | undefined
 }
 

@@ -1,3 +1,4 @@
+// What a caller has sent, and how results, messages and errors get back to the caller.
 import { buffersOf } from '@tpos/link'
 import { borrowToSend, decode, type Encoded, encode, sizeOf, TposError } from '@tpos/protocol'
 import { type Logger, writeLog } from '../host/logger.js'
@@ -15,15 +16,15 @@ export function isKeptAsText({ key, numbered, dialog, relay }: CheckedCallOption
   return key !== undefined || numbered !== undefined || dialog !== undefined || relay !== undefined
 }
 
-/** The input is borrowed from the caller. `wantsText`: it will be stored or fingerprinted. */
+/** The input is borrowed from the caller. `wantsText`: the input will be stored or fingerprinted. */
 export function encodeSent({ maxInput }: KeywordLimits, value: unknown, given: unknown, wantsText = true): Sent {
   const input = borrowToSend(value, 'input', maxInput, wantsText)
   return { input, context: given === undefined ? '' : encode(given, 'context', maxInput - sizeOf(input)) }
 }
 
-/** The caller's side of a transaction: a snapshot of what it sent, and the ways back to it. */
+/** The caller's side of a transaction: a snapshot of what the caller sent, and the ways back to the caller. */
 export class Call<Keyword extends KeywordLimits = KeywordLimits> {
-  /** Borrowed from the caller: it must be taken over before the caller runs again. */
+  /** The input is borrowed from the caller, and must be taken over before the caller runs again. */
   readonly input: Encoded
   readonly context: Encoded
   readonly bytes: number

@@ -13,20 +13,20 @@ export interface CensusNeeds {
 export class Census {
   constructor(private readonly needs: CensusNeeds) {}
 
-  /** Those that a copy has in hand. */
+  /** The tasks that a copy has in hand. */
   running(): Task<Transaction>[] {
     const copies = this.needs.processors.flatMap(({ processor }) => processor.copies)
     return copies.flatMap(({ seated }) => seated.filter(({ state }) => state === 'dispatched'))
   }
 
-  /** Those that are in no queue and have no seat. */
+  /** The tasks that are in no queue and have no seat. */
   suspended(): Task<Transaction>[] {
     const { scheduler, waiters } = this.needs
     const tasks = new Set([...scheduler.paused(), ...waiters().map(({ task }) => task)])
     return [...tasks].filter(({ state }) => state === 'suspended')
   }
 
-  /** Every transaction that can still be stopped, which leaves out those whose commit has begun. */
+  /** Every transaction that can still be stopped, which leaves out a transaction whose commit has begun. */
   all(): Transaction[] {
     const queued = this.needs.processors.flatMap(({ processor }) => processor.waiters())
     return [...this.running(), ...queued, ...this.suspended()].map(({ data }) => data)

@@ -1,3 +1,4 @@
+// How a stored job has ended, and the errors that its waiters get.
 import { messageOf, show, TposError } from '@tpos/protocol'
 import { type JobRecord, restoreError } from '@tpos/store'
 
@@ -42,7 +43,7 @@ export function stranded(keyword: string): TposError {
   )
 }
 
-/** `STORE_FAILED` would say that the job did not commit, and nobody knows that. */
+/** `STORE_FAILED` would say that the job did not commit, and nobody knows whether the job did. */
 export function unknownOutcome(cause: unknown): TposError {
   const { code } = cause as TposError
   if (code !== 'STORE_FAILED') return new TposError(code, messageOf(cause))

@@ -22,7 +22,10 @@ function canonical(value: unknown): string {
   return `${tag === 'Object' ? '$' : ''}{${fields.map(([name, field]) => `${JSON.stringify(name)}:${canonical(field)}`)}}`
 }
 
-/** A key gives its job's id, so one index serves both. Stores hold these: neither may ever be worked out differently. */
+/**
+ * A key gives its job's id, so one index serves both. Stores hold the id and the fingerprint: neither may ever be
+ * worked out differently.
+ */
 export function keyOf(
   route: { readonly fullName: string },
   user: string | undefined,

@@ -4,29 +4,34 @@
 export type Phase =
   /** In the scheduler's queue, or kept out of it while its keyword is paused. Every transaction begins here. */
   | 'queued'
-  /** Its key is being looked up in the store, or another call has that key in hand. */
+  /** The call's key is being looked up in the store, or another call has that key in hand. */
   | 'awaiting key'
-  /** It is to run when it has its reservation, and when the commits that it must not read ahead of are durable. */
+  /**
+   * The transaction is to run when it has its reservation, and when the commits that it must not read ahead of are
+   * durable.
+   */
   | 'awaiting records'
-  /** It is in a dispatch. The host has not seen it start, and may still take it back. */
+  /**
+   * The transaction is in a dispatch. The host has not seen the handler start, and may still recall the transaction.
+   */
   | 'sent'
-  /** Its handler has started and not ended. */
+  /** The handler has started and not ended. */
   | 'running'
-  /** Its handler has returned, and members that it spawned have not. */
+  /** The handler has returned, and members that it spawned have not. */
   | 'awaiting members'
-  /** Its unit only read, or has thrown. The store is asked whether those reads still hold. */
+  /** The unit only read, or has thrown. The store is asked whether those reads still hold. */
   | 'checking'
-  /** Its unit is whole, and waits behind a reservation or behind a hold of another node. */
+  /** The unit is whole, and waits behind a reservation or behind a hold of another node. */
   | 'awaiting commit'
-  /** The store has its unit. Nothing can stop it now. */
+  /** The store has the unit. Nothing can stop the commit now. */
   | 'committing'
-  /** Its unit has taken effect, and its listeners are being told. Nothing can stop it now. */
+  /** The unit has taken effect, and the caller's listeners are being told. Nothing can stop the transaction now. */
   | 'committed'
-  /** The store has turned its unit away, or has failed. */
+  /** The store has turned the unit away, or has failed. */
   | 'refused'
   /** A call waits for a stored job: the rest of its sequence, or the first use of its key. */
   | 'awaiting job'
-  /** Its caller has been told, and it holds nothing. */
+  /** The caller has been told, and the transaction holds nothing. */
   | 'ended'
 
 /** A move to `queued` or `awaiting records` from a later phase begins a new attempt. */

@@ -1,4 +1,5 @@
-/** Whom a transaction runs for. Without `roles` it is the embedding program, which needs none. */
+// Whom a transaction runs for: a user with roles, or the embedding program.
+/** Whom a transaction runs for. Without `roles` the principal is the embedding program, which needs none. */
 export interface Principal {
   readonly user?: string | undefined
   readonly roles?: readonly string[] | undefined
@@ -6,7 +7,10 @@ export interface Principal {
   readonly capped?: true | undefined
 }
 
-/** The user of a remote caller that nobody has checked. It keeps their keys and results apart from the embedding program's. */
+/**
+ * The user of a remote caller that nobody has checked. This name keeps such callers' keys and results apart from the
+ * embedding program's.
+ */
 export const NOBODY = ''
 
 export const NO_ROLES: readonly string[] = Object.freeze([])

@@ -1,3 +1,4 @@
+// Routes lead from a keyword to its processor and its settings. Every room finds keywords through these interfaces.
 import type { Keyword, Processor } from '@tpos/kernel'
 import type { TposError } from '@tpos/protocol'
 import type { KeywordLimits } from './keyword-limits.js'
@@ -8,13 +9,13 @@ import type { Transaction } from './transaction.js'
 export interface Route extends KeywordLimits {
   /** Counts the routes of an executive from 0. */
   readonly id: number
-  /** With its processor's prefix. */
+  /** The keyword with its processor's prefix. */
   readonly fullName: string
-  /** Its position among its processor's keywords. */
+  /** The keyword's position among its processor's keywords. */
   readonly index: number
   readonly owner: RouteOwner
   readonly scheduled: Keyword<Transaction>
-  /** Its transactions that have been admitted and have not ended, members included. */
+  /** How many of the keyword's transactions have been admitted and have not ended, members included. */
   active: number
 }
 
@@ -23,13 +24,13 @@ export interface RouteOwner {
   readonly prefix: string
   readonly processor: Processor<Transaction>
   readonly routes: readonly Route[]
-  /** Set while its calls are refused, because it does not load. */
+  /** Set while calls are refused because the processor does not load. */
   readonly outage: TposError | undefined
 }
 
 /** Finds keywords. `from` is the processor of the handler that asks: its own keywords come first, and need no prefix. */
 export interface Routes {
-  /** Whether or not it can be served now. */
+  /** Finds a route whether or not its keyword can be served now. */
   find(keyword: string, from?: RouteOwner): Route | undefined
   /** For durable work, which can wait until its processor loads. Throws if there is no such keyword. */
   known(keyword: string, from?: RouteOwner): Route
@@ -40,7 +41,7 @@ export interface Routes {
 /** Throws, and logs, unless the keyword may be started for this principal from there. */
 export type Authorize = (route: Route, principal: Principal, from: 'program' | 'keyword' | 'outside') => void
 
-/** What one room keeps for each route. Every call looks here, so it is an array and no Map. */
+/** What one room keeps for each route. Every call looks here, so an array is used rather than a Map. */
 export class PerRoute<T> {
   private readonly all: T[] = []
 

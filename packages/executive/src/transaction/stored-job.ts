@@ -21,7 +21,7 @@ export interface Terms {
   /** Set for a step of a conversation. */
   readonly terminal?: string | undefined
   readonly capped?: true | undefined
-  /** The span that queued it. */
+  /** The span that queued the job. */
   readonly traceparent?: string | undefined
 }
 
@@ -102,7 +102,7 @@ export function jobOfCall(
 
 /**
  * What a terminal's request leaves beside a job that is stored under a key. The key may be free again while the
- * request can still be resent. With no `result`, it says only that the first step of a sequence has committed.
+ * request can still be resent. With no `result`, the row says only that the first step of a sequence has committed.
  */
 export function jobOfRequest({ id }: Numbered, { keyword, user }: NewJob, result: string | undefined): NewJob {
   const steps = result === undefined ? 0 : 1

@@ -1,3 +1,4 @@
+// The one place where a transaction ends or starts afresh.
 import { DispatcherQueue, type Scheduler } from '@tpos/kernel'
 import { type Encoded, TposError } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
@@ -21,7 +22,10 @@ export interface TerminatorNeeds {
     leave(transaction: Transaction): void
   }
   readonly units: {
-    /** Stops every handler of the chain. True if the root's had to be told, and so may still be reading its input. */
+    /**
+     * Stops every handler of the chain. True if the root's handler had to be told, and so may still be reading its
+     * input.
+     */
     halt(transaction: Transaction, reason: TposError, cpuMs?: number): boolean
     hasReservation(root: Transaction): boolean
     release(root: Transaction): void
@@ -34,7 +38,7 @@ export interface TerminatorNeeds {
   }
 }
 
-/** Ends transactions, each once and wherever it stands: frees what it holds and tells the caller. */
+/** Ends transactions, each once and in whatever phase: frees what the transaction holds and tells the caller. */
 export class Terminator {
   committed = 0
   aborted = 0
@@ -83,7 +87,10 @@ export class Terminator {
     else if (!this.needs.interruptWait(root, error)) this.end(transaction, error, error, cpuMs)
   }
 
-  /** For a root that would go on after a commit: applies a cancellation that came meanwhile, or a close. Says whether there was one. */
+  /**
+   * For a root that would go on after a commit: applies a cancellation that came meanwhile, or a close. True if the
+   * root was aborted.
+   */
   abortIfInterrupted(root: Transaction): boolean {
     const interruption = root.interruption ?? (this.needs.closing.isStopping ? closedError(root) : undefined)
     if (interruption) this.abort(root, interruption)
@@ -132,12 +139,12 @@ export class Terminator {
   }
 }
 
-/** Why a transaction that has started may not be restarted, if it may not. */
+/** The reason that a started transaction may not be restarted, or nothing if a restart is allowed. */
 export function whyNotAgain(root: Transaction): string | undefined {
   return root.whyOnce ?? (root.restarts + 1 >= MAX_ATTEMPTS ? `this was attempt ${root.attempt}` : undefined)
 }
 
-/** What stops the other members when one fails. */
+/** What stops the other members when one member fails. */
 export function chainFailed({ name }: Transaction): TposError {
   return new TposError('ABORTED', `${name} failed, and with it the whole unit.`)
 }

@@ -1,3 +1,4 @@
+// The transaction that every room passes on: its phase, its seat and the attempt under way.
 import type { Task } from '@tpos/kernel'
 import type { Extras } from '@tpos/link'
 import type { Encoded, TposError } from '@tpos/protocol'
@@ -12,10 +13,10 @@ import type { Route } from './route.js'
 export interface Seat {
   /** The number by which the copy knows this run. */
   readonly run: number
-  /** Numbers a request that gets an answer, as the copy has numbered it. */
+  /** Numbers a request that gets an answer, in step with the copy's own count. */
   nextAsk(): number
   answer(ask: number, value: Encoded, stamp?: number): void
-  /** Takes the transaction out: it either never starts, or is told to stop. True if told. */
+  /** Takes the transaction out: its handler either never starts, or is told to stop. True if the handler was told. */
   evict(reason: TposError): boolean
   /** Brings the phases of the copy's transactions up to date. */
   noticeStarts(): void
@@ -44,29 +45,35 @@ export class Transaction extends Call<Route> {
   task!: Task<Transaction>
   seat: Seat | undefined = undefined
   attempt = 1
-  /** Its handler has started, in this attempt or an earlier one. */
+  /** The handler has started, in this attempt or an earlier attempt. */
   hasStarted = false
   /** Attempts that were lost with a copy, or given up to end a lockup. */
   restarts = 0
-  /** A cancellation that came during a commit. It applies if the transaction goes on after that. */
+  /** A cancellation that came during a commit. The cancellation applies if the transaction goes on after the commit. */
   interruption: TposError | undefined = undefined
-  /** It ends with an error of its own making, whatever code that has. */
+  /** The transaction ends with an error of its own making, whatever code the error has. */
   hasThrown = false
   /** In this attempt a handler did its work, and then gave a result that was refused. */
   hasBadResult = false
-  /** Its input holds buffers that the host gives away at dispatch. */
+  /** The input holds buffers that the host gives away at dispatch. */
   isTransferred = false
-  /** The unit of the attempt under way, from its first use of one. */
+  /** The unit of the attempt under way, from the attempt's first use of a unit. */
   chain: Attempt | undefined = undefined
   /** Bits of `Mode`, for the run under way. */
   mode = 0
   keyed: Keyed | undefined = undefined
-  /** For `observe/` alone, and here because every call needs them: its processor's stopwatch when it began to wait, and how far that had moved by its dispatch. */
+  /**
+   * For `observe/` alone, and here because every call needs them: the processor's stopwatch when the transaction began
+   * to wait, and how far the stopwatch had moved by the dispatch.
+   */
   starvedMark = 0
   coreWaitMs = 0
-  /** Names the span of its latest run, which is the parent of all that the handler starts. */
+  /** Names the span of the latest run, which is the parent of all that the handler starts. */
   traceparent: string | undefined = undefined
-  /** As at admission. A reload may change the keyword's setting while an old copy runs the old handler. */
+  /**
+   * The keyword's `rerun` at admission. A reload may change the keyword's setting while an old copy runs the old
+   * handler.
+   */
   private readonly mayRerun = this.keyword.rerun
 
   private current: Phase = 'queued'
@@ -84,7 +91,10 @@ export class Transaction extends Call<Route> {
     this.keyword.active++
   }
 
-  /** A move that `phase.ts` does not allow is a bug. It is logged and then made, since a throw would strand a caller. */
+  /**
+   * A move that `phase.ts` does not allow is a bug. The move is logged and then made, since a throw would strand a
+   * caller.
+   */
   moveTo(phase: Phase): void {
     if (!mayMove(this.current, phase)) {
       const err = new Error(`${this.name} went from the phase '${this.current}' to '${phase}'`)
@@ -100,7 +110,7 @@ export class Transaction extends Call<Route> {
     return this
   }
 
-  /** The job that it runs for. */
+  /** The job that the transaction runs for. */
   get job(): Job | undefined {
     return undefined
   }
@@ -117,7 +127,7 @@ export class Transaction extends Call<Route> {
     return !this.mayRerun || !this.keyword.rerun
   }
 
-  /** Why it must not start twice, if it must not. */
+  /** The reason that the transaction must not start twice, or nothing if it may. */
   get whyOnce(): string | undefined {
     if (this.isTransferred) return 'its input was transferred'
     if (this.isOnce) return 'it has `rerun: false`'
@@ -143,7 +153,7 @@ export class Transaction extends Call<Route> {
   }
 }
 
-/** Whether its priority changes with its keyword's. A job keeps the one that it was stored with. */
+/** Whether a transaction's priority changes with its keyword's. A job keeps the priority that it was stored with. */
 export function followsKeyword({ job, options }: Transaction): boolean {
   return !job && options.priority === undefined
 }
