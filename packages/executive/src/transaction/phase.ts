@@ -51,6 +51,8 @@ const MOVES: Readonly<Record<Phase, readonly Phase[]>> = {
   ended: [],
 }
 
+export const PHASES = Object.keys(MOVES) as readonly Phase[]
+
 export function mayMove(from: Phase, to: Phase): boolean {
   return MOVES[from].includes(to)
 }
