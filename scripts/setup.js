@@ -1,4 +1,5 @@
 // Installs and builds whatever is out of date, so that every npm script works on a fresh clone.
+// `--sqlite` adds the driver that Node 20 needs, `--no-build` leaves out the build, and `--force` builds in any case.
 import { spawn, spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { existsSync, openSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
@@ -56,8 +57,10 @@ const sources = readdirSync('packages').flatMap((name) =>
 )
 const inputs = [...sources, 'pnpm-lock.yaml', 'tsup.config.ts', 'tsconfig.base.json']
 
-whenChanged('build', inputs, process.argv.includes('--force') || !existsSync('dist/index.js'), () => {
-  console.error('Building tpos…')
-  rmSync('dist', { recursive: true, force: true })
-  run('npm run --silent prepare')
-})
+if (!process.argv.includes('--no-build')) {
+  whenChanged('build', inputs, process.argv.includes('--force') || !existsSync('dist/index.js'), () => {
+    console.error('Building tpos…')
+    rmSync('dist', { recursive: true, force: true })
+    run('npm run --silent prepare')
+  })
+}
