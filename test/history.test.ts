@@ -45,7 +45,7 @@ const sites = {
       callers: 5,
       freezeMs: 2500,
       hasSql: true,
-      claims: ['holds', 'keys_in_hand', 'readers', 'unfolded', 'start_marks'],
+      claims: ['holds', 'keys_in_hand', 'readers', 'unfolded', 'start_marks', 'supplanted'],
     }
   },
 }
