@@ -10,8 +10,8 @@ export default defineConfig({
     // These run a store in its own thread, from the built package.
     exclude: ['**/node_modules/**', '**/{sqlite,postgres}-store.test.ts'],
     globalSetup: [],
-    // A third of the seeds and random cases that `npm test` tries.
-    env: { TPOS_RUNS: process.env.TPOS_RUNS ?? '100' },
+    // Two thirds of the seeds and random cases that `npm test` tries. Some tests check that their cases covered enough.
+    env: { TPOS_RUNS: process.env.TPOS_RUNS ?? '200' },
     // Loading the source again for each file would take longer than the tests do.
     isolate: false,
   },
