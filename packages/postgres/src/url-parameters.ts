@@ -18,7 +18,7 @@ const seconds = matching('a whole number of seconds', /^\d{1,6}$/)
 const milliseconds = matching('a whole number of milliseconds', /^\d{1,9}$/)
 const tlsVersion = oneOf('TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3')
 const span: Rule = {
-  expected: 'a duration from 1s to 1h',
+  expected: 'a duration from 1s to 1h with its unit, as in 30s',
   accepts: (text) => parseDuration(text) >= 1000 && parseDuration(text) <= 3_600_000,
 }
 
