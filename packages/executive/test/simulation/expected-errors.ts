@@ -15,7 +15,7 @@ const CAUSES: Partial<Record<ErrorCode, Feature[] | 'any'>> = {
   LOCKUP: ['chains'],
   CRASHED: ['lostCopies', 'slowHandlers', 'crashes', 'storeDeaths'],
   OUT_OF_CORE: ['lostCopies'],
-  INTERRUPTED: ['lostCopies', 'slowHandlers', 'restarts', 'crashes', 'reloads', ...STORE],
+  INTERRUPTED: ['slowHandlers', 'restarts', 'crashes', ...LOADS, ...STORE],
   STORE_FAILED: STORE,
   IN_DOUBT: STORE,
   NOT_FOUND: STORE,
