@@ -58,7 +58,8 @@ export class Handler {
 
   private async takeSteps(plan: Plan, sight: Sight, tx: Tx<unknown>): Promise<unknown> {
     const see = (list: string, value: unknown): string[] => {
-      const units = ((value ?? []) as string[]).filter((unit) => unit !== plan.unit)
+      // Further up the list, the unit's own id is the append of another request for the same plan.
+      const units = ((value ?? []) as string[]).filter((unit, i, all) => unit !== plan.unit || i < all.length - 1)
       sight.reads.push([list, units])
       if (isOnce(plan)) this.mustBeDurable(sight, 'a read under `rerun: false`')
       return units
