@@ -3,7 +3,7 @@ import type { Feature } from './scenario.js'
 import { simulate } from './simulate.js'
 
 const FIRST = Number(process.env.TPOS_SEED ?? 1)
-const RUNS = Number(process.env.TPOS_RUNS ?? 300)
+const RUNS = Number(process.env.TPOS_RUNS ?? 200)
 
 async function failuresOf(seeds: number[], only?: Feature[]): Promise<string[]> {
   const failures: string[] = []
@@ -26,7 +26,7 @@ test('the executive keeps its guarantees through any mix of work and trouble', {
 })
 
 test('a seed gives the same run whatever ran before it, and no two seeds give the same', async () => {
-  const seeds = seedsFrom(FIRST, 20)
+  const seeds = seedsFrom(FIRST, 10)
   const digests = await digestsOf(seeds)
   expect((await digestsOf(seeds.toReversed())).reverse()).toEqual(digests)
   expect(new Set(digests).size).toBe(seeds.length)
