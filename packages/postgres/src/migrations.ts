@@ -38,7 +38,9 @@ export async function migrate(client: ClientBase, address: Address, migrations =
     if (encoding !== 'UTF8') throw refuse(`has the encoding ${encoding}. Make a database with UTF8.`)
     if (standby) throw refuse('is a standby. Name the primary.')
     if (used && !ours)
-      throw refuse(`has other tables in the schema "${schema}". Give tpos one of its own with ?schema=, or leave that out for the schema "tpos".`)
+      throw refuse(
+        `has other tables in the schema "${schema}". Give tpos one of its own with ?schema=, or leave that out for the schema "tpos".`,
+      )
     const format = ours ? (await client.query(sql`SELECT version FROM ${name}.tpos_format`.text)).rows[0].version : 0
     if (format > migrations.length)
       throw refuse(`has format ${format}, from a newer tpos. This one reads up to ${migrations.length}. Upgrade tpos.`)
