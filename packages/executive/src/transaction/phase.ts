@@ -54,7 +54,9 @@ const MOVES: Readonly<Record<Phase, readonly Phase[]>> = {
 export const PHASES = Object.keys(MOVES) as readonly Phase[]
 
 export function mayMove(from: Phase, to: Phase): boolean {
-  return MOVES[from].includes(to)
+  // Every call makes these three moves, and looking them up costs 2% of a trivial call.
+  const usual = from === 'queued' ? 'sent' : from === 'sent' ? 'running' : from === 'running' ? 'ended' : undefined
+  return to === usual || MOVES[from].includes(to)
 }
 
 /** A cancellation that comes in these phases is put off until the commit has ended. */

@@ -48,7 +48,11 @@ export class PerRoute<T> {
   constructor(private readonly make: (route: Route) => T) {}
 
   of(route: Route): T {
-    this.all[route.id] ??= this.make(route)
+    return this.all[route.id] ?? this.add(route)
+  }
+
+  private add(route: Route): T {
+    this.all[route.id] = this.make(route)
     return this.all[route.id] as T
   }
 }

@@ -28,15 +28,17 @@ class Contest {
  * Keeps what is known of clashes over records: for each keyword, and for the few transactions that have had a clash.
  */
 export class Contests {
-  private readonly byRoot = new WeakMap<Transaction, Contest>()
+  /** Made at the first clash, so that calls pay for no look-up until then. */
+  private byRoot: WeakMap<Transaction, Contest> | undefined = undefined
   private readonly byRoute = new PerRoute(() => new Contention())
 
   find(root: Transaction): Contest | undefined {
-    return this.byRoot.get(root)
+    return this.byRoot?.get(root)
   }
 
   /** Starts a record, if the root has none. */
   of(root: Transaction): Contest {
+    this.byRoot ??= new WeakMap()
     let contest = this.byRoot.get(root)
     if (!contest) {
       contest = new Contest()
@@ -46,7 +48,7 @@ export class Contests {
   }
 
   reservationOf(root: Transaction): Reservation<Transaction> | undefined {
-    return this.byRoot.get(root)?.reservation
+    return this.find(root)?.reservation
   }
 
   contentionOf({ keyword }: Transaction): Contention {

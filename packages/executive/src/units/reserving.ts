@@ -101,7 +101,9 @@ export class Reserving {
 
   /** Gives up all that a root has here and in the cluster, and rolls back its SQL. */
   release(root: Transaction): void {
-    const hasReservation = this.needs.contests.reservationOf(root) !== undefined
+    const contest = this.needs.contests.find(root)
+    if (!contest && !root.chain) return
+    const hasReservation = contest?.reservation !== undefined
     root.chain?.abandon()
     this.releaseHold(root)
     this.passOn(root)
