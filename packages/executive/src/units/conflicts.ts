@@ -9,8 +9,11 @@ import type { Reserving } from './reserving.js'
 /** A unit holds a reservation from the loss `HOLD_AFTER` on, and whole tables from the loss `WIDEN_AFTER` on. */
 const HOLD_AFTER = 2
 const WIDEN_AFTER = 5
-/** A unit that takes turns has lost to a writer that does not. The unit tries so many more turns before it reserves. */
-const MAX_LOST_TURNS = 3
+/**
+ * A unit that takes turns tries so many more turns before it reserves. Each reservation makes other turns lose,
+ * so with a low limit reservations are made faster than they end, and the keyword stays slow.
+ */
+const MAX_LOST_TURNS = 16
 /** Only a writer outside this executive can make a unit lose this often. */
 const MAX_CONFLICTS = 50
 
