@@ -1,6 +1,7 @@
 import { isStorable } from '@tpos/protocol'
 import {
   type Claim,
+  type Claimed,
   type Job,
   type JobRecord,
   type Lane,
@@ -62,14 +63,14 @@ export class Jobs {
     return { lanes, hasSuspects: suspects, dueInMs: Math.max(soonest, due ?? Infinity), promoted: promoted !== '0' }
   }
 
-  async claim(claims: readonly Claim[], receipt: Receipt): Promise<Job[][]> {
+  async claim(claims: readonly Claim[], receipt: Receipt): Promise<Claimed[]> {
     const jobs = await this.take(
       receipt,
       sql`SELECT ${JOB} FROM claim(${claims}, ${this.db.node}, ${nameOf(receipt)}) ORDER BY seq`,
     )
-    return claims.map((lane) =>
-      jobs.filter(({ keyword, priority }) => keyword === lane.keyword && priority === lane.priority),
-    )
+    return claims.map((lane) => ({
+      jobs: jobs.filter(({ keyword, priority }) => keyword === lane.keyword && priority === lane.priority),
+    }))
   }
 
   claimSuspects(keywords: readonly string[], receipt: Receipt): Promise<Job[]> {

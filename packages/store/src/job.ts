@@ -1,8 +1,10 @@
+import type { Limit } from './limit.js'
+
 /**
  * A job is a transaction that the store knows by id: submitted work, the rest of a `next` sequence,
  * or the kept result of a call with a key.
  *
- * It is `delayed` until it is due, `waiting` until an executive claims it, and `running` until that one
+ * It is `delayed` until it is due or the jobs that it joins have ended, `waiting` until an executive claims it, and `running` until that one
  * commits a change to it. If its executive crashes it waits again, and once that has happened twice it is
  * a `suspect`, which is run apart from the others so that the guilty one can be told.
  */
@@ -37,9 +39,33 @@ export interface NewJob extends Step {
   readonly isVoid?: true | undefined
   /** In a cluster: it is stored as claimed by this node, under this lease. */
   readonly lease?: number | undefined
+  /** Set only if the job's group is not its user. */
+  readonly group?: string | undefined
+  /** When the job is due on the store's clock, in place of `delayMs`, which then only estimates the wait. */
+  readonly at?: number | undefined
+  /**
+   * Of the jobs that have this name, all but the latest are cancelled, unless they have ended or been `settled`. The
+   * name is a digest of the user, the keyword and what the caller gave.
+   */
+  readonly debounce?: string | undefined
+  /**
+   * A producer did not find the keyword listed. Once it is, the job takes the listed spelling, and with `priority`
+   * also the listed priority.
+   */
+  readonly unlisted?: 'spelling' | 'priority' | undefined
+  /** For a call's first commit: the ids of the jobs that its next step waits for. */
+  readonly joins?: readonly string[] | undefined
 }
 
-export interface Job extends Step, Pick<NewJob, 'id' | 'user' | 'terms' | 'steps'> {
+export interface Job extends Step, Pick<NewJob, 'id' | 'user' | 'terms' | 'steps' | 'group' | 'debounce'> {
+  /** In milliseconds since 1970, on the store's clock. A claim may leave it out for a job that has no key. */
+  readonly submittedAt?: number | undefined
+  /** This step has been claimed before, and so may have left notes. */
+  readonly wasClaimed?: boolean | undefined
+  /** A join may be waiting for this job. */
+  readonly isJoined?: boolean | undefined
+  /** This step follows a join, and its input is what `joined` gives. */
+  readonly hasJoined?: boolean | undefined
   /** Rises with each claim, so that an earlier holder cannot commit. */
   readonly lease: number
   /** Of this step: times it has thrown, and crashes of its executive while it was claimed. */
@@ -53,17 +79,33 @@ export interface JobRecord extends Job, Pick<NewJob, 'key' | 'fingerprint'> {
   readonly outcome: string
   /** In milliseconds since 1970, on the store's clock. */
   readonly submittedAt: number
+  /** Absent for a delayed job that waits for a join. */
   readonly dueAt: number | undefined
   readonly endedAt: number | undefined
+  /** The value of the job's `PROGRESS` note. */
+  readonly progress?: string | undefined
 }
 
 export type JobChange = Pick<Job, 'id' | 'lease'> &
   (
     | { readonly to: 'done' | 'failed'; readonly outcome: string }
     | { readonly to: 'retry'; readonly outcome: string; readonly delayMs: number }
-    | { readonly to: 'next'; readonly step: Step; readonly delayMs: number }
+    /** With `joins`, the step waits until each of those jobs has ended. They are among the unit's `submits`. */
+    | {
+        readonly to: 'next'
+        readonly step: Step
+        readonly delayMs: number
+        readonly joins?: readonly string[] | undefined
+      }
     /** `started` marks a step that must not start twice. `released` gives a job back as it was. */
     | { readonly to: 'started' | 'released' }
+    /** The step runs again later, and keeps its tries. */
+    | { readonly to: 'postponed'; readonly delayMs: number }
+    /**
+     * A debounced job is about to start, and gives up its `debounce` name. If a later job has that name, this job is
+     * cancelled instead, and the change is `superseded`.
+     */
+    | { readonly to: 'settled' }
   )
 
 export interface Lane {
@@ -75,7 +117,34 @@ export interface Claim extends Lane {
   readonly limit: number
   /** The job that passes this is the last. */
   readonly bytes: number
+  /** Groups get even shares of the claim. Otherwise the oldest jobs are taken, as far as `limits` allow. */
+  readonly takesTurns?: boolean | undefined
+  /** The `cursor` of the lane's last claim. */
+  readonly cursor?: string | undefined
+  readonly limits?: readonly Limit[] | undefined
 }
+
+/**
+ * What a claim has taken from a lane.
+ *
+ * A claim that takes turns, or has a limit for each group, goes by groups. It first serves the groups of the oldest
+ * `limit / 2` jobs, so that no job waits for ever. It then goes round the lane's groups by name, from its cursor.
+ * A group that a limit holds back costs one look, however many of its jobs wait.
+ */
+export interface Claimed {
+  /** Oldest first. */
+  readonly jobs: Job[]
+  /** The last group that the round looked at. */
+  readonly cursor?: string | undefined
+  /** The round went past the last group, and on from the first. */
+  readonly hasWrapped?: boolean | undefined
+  /** The round stopped after `MAX_HELD_GROUPS` groups that limits held back, and other groups may have room. */
+  readonly isCut?: boolean | undefined
+  /** A rate held a job back, and may let one through after this long. */
+  readonly againInMs?: number | undefined
+}
+
+export const MAX_HELD_GROUPS = 2048
 
 export interface Survey {
   readonly lanes: Lane[]
@@ -84,6 +153,8 @@ export interface Survey {
   readonly dueInMs: number
   /** Jobs that the store has failed since the last survey, because their executive died. */
   readonly setAside: Pick<JobRecord, 'id' | 'keyword' | 'outcome'>[]
+  /** Jobs that a debounce has cancelled since the last survey. */
+  readonly debounced?: string[] | undefined
 }
 
 /** A job that was running when its executive died. */

@@ -1,8 +1,10 @@
 import type { ErrorCode, PackedError } from '@tpos/protocol'
 import type { Cluster } from './cluster.js'
 import type { Conversation, DialogChange, Letter, NewLetter } from './dialog.js'
-import type { Claim, Job, JobChange, JobRecord, NewJob, Survey } from './job.js'
+import type { Claim, Claimed, Job, JobChange, JobRecord, NewJob, Survey } from './job.js'
 import type { Range } from './keys.js'
+import type { Limit } from './limit.js'
+import type { Note } from './note.js'
 
 /** The value of a record that does not exist. Any other is JSON text. */
 export const ABSENT = ''
@@ -55,6 +57,8 @@ export interface Commit extends Evidence {
   readonly change?: JobChange | undefined
   /** Done jobs with ids from the first up to the second, whose results nobody will ask for again. */
   readonly forgets?: readonly [from: string, to: string] | undefined
+  /** These commit whatever has become of their job's lease. A unit with notes has nothing else. */
+  readonly notes?: readonly Note[] | undefined
   readonly dialog?: DialogChange | undefined
   readonly letters?: readonly NewLetter[] | undefined
   /** A letter that has been dealt with. */
@@ -105,14 +109,17 @@ export interface Store {
   /** Whether the unit at `index` of a commit in doubt took effect. */
   didCommit(receipt: string, index: number): Promise<boolean>
 
-  /** Makes delayed jobs wait if they are due, and says what waits. */
+  /**
+   * Makes delayed jobs wait if they are due or their join is over, carries out debounces, gives unlisted jobs their
+   * keyword, and says what waits.
+   */
   survey(): Promise<Survey>
-  /** Takes the oldest waiting jobs of each lane. */
-  claim(claims: readonly Claim[]): Promise<Job[][]>
-  /** Takes jobs that were running at several crashes: a few, or one if it has been at many. */
-  claimSuspects(keywords: readonly string[]): Promise<Job[]>
-  /** Takes those of these jobs that wait, and have one of the keywords. */
-  claimById(ids: readonly string[], keywords: readonly string[]): Promise<Job[]>
+  /** Takes waiting jobs from each lane, one lane after the other. */
+  claim(claims: readonly Claim[]): Promise<Claimed[]>
+  /** Takes jobs that were running at several crashes: a few, or one if it has been at many. Each is held to the limits that name its keyword. */
+  claimSuspects(keywords: readonly string[], limits?: readonly Limit[]): Promise<Job[]>
+  /** Takes those of these jobs that wait, have one of the keywords, and are not held back by a limit that names it. */
+  claimById(ids: readonly string[], keywords: readonly string[], limits?: readonly Limit[]): Promise<Job[]>
   /** Jobs that wait or are delayed, counted by keyword. */
   census(): Promise<[keyword: string, count: number][]>
   find(ids: readonly string[]): Promise<(JobRecord | undefined)[]>

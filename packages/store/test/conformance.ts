@@ -16,7 +16,7 @@ const job = (id, fields) => ({
 })
 const keyed = (id, fingerprint = 'f', fields = {}) => job(id, { key: id, fingerprint, ...fields })
 const claim = async (store, fields) =>
-  (await store.claim([{ keyword: 'K', priority: 50, limit: 100, bytes: 1e6, ...fields }]))[0]
+  (await store.claim([{ keyword: 'K', priority: 50, limit: 100, bytes: 1e6, ...fields }]))[0].jobs
 const ids = (jobs) => jobs.map((each) => each.id)
 const values = async (store, ...keys) => (await store.read(keys.map((key) => id(key)))).answers
 const find = async (store, id) => (await store.find([id]))[0]

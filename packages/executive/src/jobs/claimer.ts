@@ -196,7 +196,7 @@ export class Claimer {
     )
     if (claims.length === 0) return wantsSuspects
     for (const claim of claims) lanes.get(claim).mayHaveMore = false
-    for (const job of (await store.claim(claims)).flat()) {
+    for (const job of (await store.claim(claims)).flatMap(({ jobs }) => jobs)) {
       // Only an empty answer is sure to mean an empty lane, since a claim also stops at its bytes.
       lanes.get(job).mayHaveMore = true
       claimedJobs.admit(job)

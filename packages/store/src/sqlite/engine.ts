@@ -1,6 +1,6 @@
 import { TposError } from '@tpos/protocol'
 import type { Conversation, Letter } from '../dialog.js'
-import type { Claim, Job, JobRecord, Survey } from '../job.js'
+import type { Claim, Claimed, Job, JobRecord, Survey } from '../job.js'
 import type { Receipt } from '../receipt.js'
 import { REQUESTS_KEPT_MS, type Retention } from '../retention.js'
 import { unseal } from '../sealed-unit.js'
@@ -128,8 +128,8 @@ export class Engine {
     return this.jobs.survey(this.date())
   }
 
-  claim(claims: readonly Claim[]): Job[][] {
-    return claims.map((claim) => this.jobs.claim(claim))
+  claim(claims: readonly Claim[]): Claimed[] {
+    return claims.map((claim) => ({ jobs: this.jobs.claim(claim) }))
   }
 
   claimSuspects(keywords: readonly string[]): Job[] {

@@ -158,7 +158,7 @@ export class Jobs {
   }
 
   change(change: JobChange, now: number): void {
-    const statement = this.sql[change.to]
+    const statement = this.sql[change.to as keyof typeof SQL]
     if (change.to === 'next') {
       const { keyword, priority, input, state } = change.step
       statement.run(...timing(change.delayMs, now), keyword, priority, input, state, change.id)

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { messageOf, TposError } from '@tpos/protocol'
 import type { Conversation, Letter } from '../dialog.js'
-import type { Claim, Job, JobRecord, Survey } from '../job.js'
+import type { Claim, Claimed, Job, JobRecord, Survey } from '../job.js'
 import { nameOf, newEpoch, type Receipt, readReceipt } from '../receipt.js'
 import type { Retention } from '../retention.js'
 import { digestOf } from '../rows.js'
@@ -89,7 +89,7 @@ export class SqliteStore implements Store {
     return this.ask('survey', [])
   }
 
-  claim(claims: readonly Claim[]): Promise<Job[][]> {
+  claim(claims: readonly Claim[]): Promise<Claimed[]> {
     return this.write('claim', [claims])
   }
 
