@@ -209,6 +209,9 @@ importers:
       '@tpos/protocol':
         specifier: workspace:*
         version: link:../protocol
+      '@tpos/queue':
+        specifier: workspace:*
+        version: link:../queue
       '@tpos/store':
         specifier: workspace:*
         version: link:../store

@@ -13,6 +13,7 @@ const LAYERS = [
   'store',
   'postgres',
   'link',
+  'queue',
   'copy',
   'executive',
   'tds',

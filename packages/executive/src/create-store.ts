@@ -1,9 +1,8 @@
 // Picks the store that the `store` option names: SQLite, PostgreSQL or none.
-import { entryFile } from '@tpos/link'
+import { entryFile, type Logger, writeLog } from '@tpos/link'
 import { isPostgres, PostgresStore, readAddress } from '@tpos/postgres'
 import { badConfig, checks, messageOf } from '@tpos/protocol'
 import { pathOf, type Retention, SqliteStore, type Store } from '@tpos/store'
-import { type Logger, writeLog } from './host/logger.js'
 
 const DEFAULT_PATH = '.tpos/tpos.db'
 const IN_MEMORY = ':memory:'

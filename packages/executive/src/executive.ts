@@ -2,6 +2,7 @@
 // function.
 
 import { type Copy, Scheduler } from '@tpos/kernel'
+import { Ids, writeLog } from '@tpos/link'
 import { Batcher, type Commit, type JobRecord, type Verdict } from '@tpos/store'
 import { Admission } from './admission/admission.js'
 import { authorizer } from './admission/authority.js'
@@ -15,9 +16,7 @@ import type { Reloader } from './copies/reloader.js'
 import { buildCopies, type CopiesRoom } from './copies/room.js'
 import { Clock } from './host/clock.js'
 import type { Closing } from './host/closing.js'
-import { Ids } from './host/ids.js'
 import type { Limits } from './host/limits.js'
-import { writeLog } from './host/logger.js'
 import { Loop } from './host/loop.js'
 import { buildJobs, type JobsRoom } from './jobs/room.js'
 import { type CloseOptions, Lifecycle, type LifecycleNeeds } from './lifecycle.js'

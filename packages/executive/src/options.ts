@@ -1,16 +1,23 @@
 // The options of `createExecutive`, their defaults, and the checks that turn them into a `Config`.
 import { type Authenticate, originList } from '@tpos/cam'
 import type { Policy, PolicyName } from '@tpos/kernel'
-import { isKeyword, systemTime, type Time } from '@tpos/link'
+import {
+  type Chance,
+  isKeyword,
+  isLogger,
+  type Logger,
+  stderrLogger,
+  systemChance,
+  systemTime,
+  type Time,
+} from '@tpos/link'
 import type { KeywordSettings, ProcessorSettings } from '@tpos/processor'
 import { badConfig, checkOptions, checks, type Duration, encode, MiB, type Size, show } from '@tpos/protocol'
 import type { Store } from '@tpos/store'
 import type { Listing } from './copies/listing.js'
 import { readSiteKeywords, SITE_SETTINGS } from './copies/settings.js'
 import { createStore, storeOption } from './create-store.js'
-import { type Chance, systemChance } from './host/chance.js'
 import type { Limits } from './host/limits.js'
-import { isLogger, type Logger, stderrLogger } from './host/logger.js'
 import { hostCpus, hostMemory, isInspectorOpen } from './host/machine-limits.js'
 
 /** A processor as the site lists it. Settings given here outrank the module's own. */

@@ -1,8 +1,11 @@
 export { AddonWork } from './addon-guard.js'
 export { createBoard, Slot } from './board.js'
+export { type Chance, systemChance } from './chance.js'
 export { entryFile } from './entry-file.js'
 export { Fd, type Frame, writeFrame } from './frames.js'
 export { heapLimitMiB } from './heap-limit.js'
+export { Ids } from './ids.js'
+export { isLogger, type Logger, stderrLogger, writeLog } from './logger.js'
 export { checkMailbox, mailboxOf, mailboxOfUser } from './mailbox-names.js'
 export {
   type CheckedKeywordSettings,

@@ -1,6 +1,6 @@
+import { type Logger, writeLog } from '@tpos/link'
 import { show, TposError } from '@tpos/protocol'
-import { type Logger, writeLog } from '../host/logger.js'
-import { NOBODY } from '../transaction/principal.js'
+import { NOBODY } from '@tpos/queue'
 import type { Authorize } from '../transaction/route.js'
 
 /** Gives the check of who may start a keyword. Each refusal is logged. */

@@ -1,9 +1,9 @@
 import type { Scheduler } from '@tpos/kernel'
 import { ChurnMap, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
+import type { Keyed } from '@tpos/queue'
 import { Batcher, type Cluster, type JobRecord, keyReused, type NewJob, type Store, type Verdict } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
 import type { Loop } from '../host/loop.js'
-import type { Keyed } from '../transaction/key.js'
 import type { Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
 

@@ -1,6 +1,6 @@
 import type { Copy, Driver, Task } from '@tpos/kernel'
+import { type Logger, writeLog } from '@tpos/link'
 import type { TposError } from '@tpos/protocol'
-import { type Logger, writeLog } from '../host/logger.js'
 import { overloaded } from '../transaction/refusals.js'
 import type { Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'

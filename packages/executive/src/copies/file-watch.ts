@@ -1,7 +1,7 @@
+import { type Logger, writeLog } from '@tpos/link'
 import { messageOf } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
-import { type Logger, writeLog } from '../host/logger.js'
 import type { LiveProcessor } from './live-processor.js'
 import type { Reloader } from './reloader.js'
 import { signatureOf } from './sources.js'

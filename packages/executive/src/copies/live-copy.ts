@@ -6,6 +6,7 @@ import {
   type Link,
   type LinkListener,
   type LinkMaker,
+  type Logger,
   type LogLevel,
   type Manifest,
   type Order,
@@ -16,10 +17,10 @@ import {
   type Setup,
   ThreadLink,
   type Timer,
+  writeLog,
 } from '@tpos/link'
 import { type Encoded, formatSize, MAX_TIMER_MS, messageOf, TposError, unpackError } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
-import { type Logger, writeLog } from '../host/logger.js'
 import type { Loop } from '../host/loop.js'
 import type { Transaction } from '../transaction/transaction.js'
 import type { Fault } from './fault.js'

@@ -8,11 +8,11 @@ import {
   type Scheduler,
 } from '@tpos/kernel'
 import type { Timer } from '@tpos/link'
+import { type Logger, writeLog } from '@tpos/link'
 import { MiB, messageOf, TposError } from '@tpos/protocol'
 import { backoffMs } from '../host/backoff.js'
 import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
-import { type Logger, writeLog } from '../host/logger.js'
 import type { Loop } from '../host/loop.js'
 import type { KeywordLimits } from '../transaction/keyword-limits.js'
 import { closedError } from '../transaction/refusals.js'

@@ -1,7 +1,7 @@
 import type { Manifest } from '@tpos/link'
+import { type Logger, writeLog } from '@tpos/link'
 import { badConfig, checks, messageOf, show, TposError } from '@tpos/protocol'
 import type { Limits } from '../host/limits.js'
-import { type Logger, writeLog } from '../host/logger.js'
 import type { KeywordLimits } from '../transaction/keyword-limits.js'
 import { closedError } from '../transaction/refusals.js'
 import type { LiveProcessor } from './live-processor.js'

@@ -1,5 +1,8 @@
 import type { Scheduler, Task } from '@tpos/kernel'
-import { ChurnMap, type Encoded, messageOf, TposError, toText } from '@tpos/protocol'
+import type { Chance } from '@tpos/link'
+import { type Logger, writeLog } from '@tpos/link'
+import { ChurnMap, type Encoded, messageOf, Outstanding, TposError, toText } from '@tpos/protocol'
+import { jobCancelled } from '@tpos/queue'
 import {
   type Batcher,
   type Cluster,
@@ -15,13 +18,9 @@ import {
   type Verdict,
 } from '@tpos/store'
 import { retryDelayMs, storeBackoffMs } from '../host/backoff.js'
-import type { Chance } from '../host/chance.js'
 import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
-import { type Logger, writeLog } from '../host/logger.js'
 import type { Loop } from '../host/loop.js'
-import { Outstanding } from '../host/outstanding.js'
-import { jobCancelled } from '../transaction/job-ending.js'
 import { closedError } from '../transaction/refusals.js'
 import type { Routes } from '../transaction/route.js'
 import type { Terminator } from '../transaction/terminator.js'

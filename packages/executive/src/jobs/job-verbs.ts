@@ -1,6 +1,18 @@
+import type { Ids } from '@tpos/link'
 import { delay } from '@tpos/link'
 import type { FollowUpOptions } from '@tpos/processor'
-import { badConfig, type Checked, checkOptions, checks, type Duration, decode, show, TposError } from '@tpos/protocol'
+import {
+  badConfig,
+  type Checked,
+  checkOptions,
+  checks,
+  type Duration,
+  decode,
+  Outstanding,
+  show,
+  TposError,
+} from '@tpos/protocol'
+import { type Doubts, errorOf, hasEnded, jobIdOf, notFound, type Principal, unlessVoid, withRoles } from '@tpos/queue'
 import {
   Batcher,
   type Commit,
@@ -13,20 +25,15 @@ import {
 } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
-import type { Ids } from '../host/ids.js'
 import type { Limits } from '../host/limits.js'
 import type { Loop } from '../host/loop.js'
-import { Outstanding } from '../host/outstanding.js'
 import { encodeSent } from '../transaction/call.js'
 import { type CheckedCallOptions, SHARED_OPTIONS, WAIT_OPTIONS } from '../transaction/call-options.js'
-import { errorOf, hasEnded, notFound } from '../transaction/job-ending.js'
-import { type Principal, withRoles } from '../transaction/principal.js'
 import { closedError, overloaded } from '../transaction/refusals.js'
 import type { Authorize, Route, Routes } from '../transaction/route.js'
 import { jobOfRequest, newJob } from '../transaction/stored-job.js'
 import type { ClaimedJobs } from './claimed-jobs.js'
 import type { Claimer } from './claimer.js'
-import { type Doubts, jobIdOf, unlessVoid } from './doubts.js'
 import type { ResultWaiters } from './result-waiters.js'
 
 export interface SubmitOptions extends FollowUpOptions {

@@ -1,28 +1,28 @@
 import type { Timer } from '@tpos/link'
-import { ChurnMap, decode, MAX_TIMER_MS, show, TposError } from '@tpos/protocol'
-import type { Batcher, JobRecord, Store } from '@tpos/store'
-import type { Clock } from '../host/clock.js'
-import type { Closing } from '../host/closing.js'
-import type { Limits } from '../host/limits.js'
-import { Outstanding } from '../host/outstanding.js'
-import { Signals } from '../host/signals.js'
+import { ChurnMap, decode, MAX_TIMER_MS, Outstanding, Signals, show, TposError } from '@tpos/protocol'
 import {
+  type Doubts,
   type Ending,
   errorOf,
   hasEnded,
+  jobIdOf,
   leftBehind,
   notFound,
   stranded,
   unknownOutcome,
+  unlessVoid,
   withSteps,
-} from '../transaction/job-ending.js'
+} from '@tpos/queue'
+import type { Batcher, JobRecord, Store } from '@tpos/store'
+import type { Clock } from '../host/clock.js'
+import type { Closing } from '../host/closing.js'
+import type { Limits } from '../host/limits.js'
 import { overloaded } from '../transaction/refusals.js'
 import type { Routes } from '../transaction/route.js'
 import type { Terminator } from '../transaction/terminator.js'
 import type { NextStep, Transaction } from '../transaction/transaction.js'
 import type { ClaimedJobs } from './claimed-jobs.js'
 import type { Claimer } from './claimer.js'
-import { type Doubts, jobIdOf, unlessVoid } from './doubts.js'
 
 interface Waiter {
   readonly id: string

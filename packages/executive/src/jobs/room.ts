@@ -1,7 +1,7 @@
+import { Doubts } from '@tpos/queue'
 import { ClaimedJobs, type ClaimedJobsNeeds } from './claimed-jobs.js'
 import { Claimer, type ClaimerNeeds } from './claimer.js'
 import { ClusterWatch, type ClusterWatchNeeds } from './cluster-watch.js'
-import { Doubts } from './doubts.js'
 import { JobVerbs, type JobVerbsNeeds } from './job-verbs.js'
 import { ResultWaiters, type ResultWaitersNeeds } from './result-waiters.js'
 

@@ -1,8 +1,7 @@
 // Durable mailboxes: opens their readers, and stores the acknowledgements.
-import { type Duration, decode } from '@tpos/protocol'
+import { type Duration, decode, Outstanding } from '@tpos/protocol'
 import type { Batcher, Commit, Letter, Store, Verdict } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
-import { Outstanding } from '../host/outstanding.js'
 import { closedError } from '../transaction/refusals.js'
 import { OpenMailbox, Reader } from './reader.js'
 

@@ -4,9 +4,9 @@ import { createWriteStream, fstatSync, mkdirSync, openSync, type WriteStream } f
 import { dirname } from 'node:path'
 import { finished } from 'node:stream/promises'
 import type { KeywordSpec, ProcessorSpec, Task } from '@tpos/kernel'
+import { type Logger, writeLog } from '@tpos/link'
 import { badConfig, formatSize, MiB, messageOf, show } from '@tpos/protocol'
 import type { Limits } from '../host/limits.js'
-import { type Logger, writeLog } from '../host/logger.js'
 import type { RouteOwner } from '../transaction/route.js'
 import type { Transaction } from '../transaction/transaction.js'
 

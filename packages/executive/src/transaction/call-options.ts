@@ -9,7 +9,7 @@ import {
   type Encoded,
   parseDuration,
 } from '@tpos/protocol'
-import { withRoles } from './principal.js'
+import { withRoles } from '@tpos/queue'
 
 export interface CallOptions {
   /** 0 to 100; higher goes first. Default: the keyword's. */

@@ -1,7 +1,6 @@
 // What a caller has sent, and how results, messages and errors get back to the caller.
-import { buffersOf } from '@tpos/link'
+import { buffersOf, type Logger, writeLog } from '@tpos/link'
 import { borrowToSend, decode, type Encoded, encode, sizeOf, TposError } from '@tpos/protocol'
-import { type Logger, writeLog } from '../host/logger.js'
 import type { CheckedCallOptions } from './call-options.js'
 import type { KeywordLimits } from './keyword-limits.js'
 

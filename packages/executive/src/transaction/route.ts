@@ -1,8 +1,8 @@
 // Routes lead from a keyword to its processor and its settings. Every room finds keywords through these interfaces.
 import type { Keyword, Processor } from '@tpos/kernel'
 import type { TposError } from '@tpos/protocol'
+import type { Principal } from '@tpos/queue'
 import type { KeywordLimits } from './keyword-limits.js'
-import type { Principal } from './principal.js'
 import type { Transaction } from './transaction.js'
 
 /** Where a keyword leads. */

@@ -1,13 +1,12 @@
 // The rows that transactions leave in the store's table of jobs.
 
-import type { SubmitTerms } from '@tpos/link'
+import type { Ids, SubmitTerms } from '@tpos/link'
 import { borrow, decode, toText } from '@tpos/protocol'
+import type { Principal } from '@tpos/queue'
+import { keyOf } from '@tpos/queue'
 import type { NewJob, Step } from '@tpos/store'
-import type { Ids } from '../host/ids.js'
 import type { Sent } from './call.js'
 import type { Numbered } from './call-options.js'
-import { keyOf } from './key.js'
-import type { Principal } from './principal.js'
 import type { Route } from './route.js'
 import type { NextStep, Transaction } from './transaction.js'
 

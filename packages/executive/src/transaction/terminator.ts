@@ -1,10 +1,9 @@
 // The one place where a transaction ends or starts afresh.
 import { DispatcherQueue, type Scheduler } from '@tpos/kernel'
-import { type Encoded, TposError } from '@tpos/protocol'
+import { type Encoded, Signals, TposError } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
 import type { Loop } from '../host/loop.js'
-import { Signals } from '../host/signals.js'
 import { isPastStopping } from './phase.js'
 import { closedError } from './refusals.js'
 import type { Transaction } from './transaction.js'

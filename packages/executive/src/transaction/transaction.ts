@@ -1,11 +1,11 @@
 // The transaction that every room passes on: its phase, its seat and the attempt under way.
 import type { Task } from '@tpos/kernel'
 import type { Extras } from '@tpos/link'
+import { writeLog } from '@tpos/link'
 import type { Encoded, TposError } from '@tpos/protocol'
+import type { Keyed } from '@tpos/queue'
 import type { Job, Step } from '@tpos/store'
-import { writeLog } from '../host/logger.js'
 import { Call, isKeptAsText } from './call.js'
-import type { Keyed } from './key.js'
 import { mayMove, type Phase } from './phase.js'
 import type { Route } from './route.js'
 

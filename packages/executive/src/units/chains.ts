@@ -1,7 +1,7 @@
 import type { Copy, Scheduler, Task } from '@tpos/kernel'
+import type { Logger } from '@tpos/link'
 import { type Encoded, sizeOf, TposError, tooLarge } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
-import type { Logger } from '../host/logger.js'
 import type { Authorize, Route, Routes } from '../transaction/route.js'
 import { whyNotAgain } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'

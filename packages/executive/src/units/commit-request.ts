@@ -1,6 +1,6 @@
+import type { Ids } from '@tpos/link'
 import { type Encoded, toText } from '@tpos/protocol'
 import { type Commit, ONLY_RUN_RANK } from '@tpos/store'
-import type { Ids } from '../host/ids.js'
 import { jobOfCall, jobOfRequest } from '../transaction/stored-job.js'
 import type { Chain } from '../units/chain.js'
 

@@ -1,6 +1,6 @@
+import type { Ids } from '@tpos/link'
 import { type Encoded, toMember } from '@tpos/protocol'
 import type { DialogChange } from '@tpos/store'
-import type { Ids } from '../host/ids.js'
 import type { Dialog } from '../transaction/call-options.js'
 import type { Chain } from './chain.js'
 

@@ -1,7 +1,7 @@
 import type { Scheduler } from '@tpos/kernel'
+import type { Ids } from '@tpos/link'
 import type { Encoded } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
-import type { Ids } from '../host/ids.js'
 import { chainFailed, type Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
 import { type Chain, chainOf, findChain, Member } from './chain.js'

@@ -1,4 +1,4 @@
-import { type Gate, gate } from '@tpos/protocol'
+import { type Gate, gate } from './gate.js'
 
 /** Counts work under way, so that closing can wait for it. */
 export class Outstanding {

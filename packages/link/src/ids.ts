@@ -1,5 +1,5 @@
-import type { Time } from '@tpos/link'
 import type { Chance } from './chance.js'
+import type { Time } from './time.js'
 
 /** Makes the ids that go into the store. */
 export class Ids {

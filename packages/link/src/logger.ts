@@ -1,7 +1,7 @@
 // The logger that the executive writes to, its default, and the one safe way to write a line.
 import { inspect } from 'node:util'
-import type { LogLevel } from '@tpos/link'
 import { maskCredentials, maskText, printable } from '@tpos/protocol'
+import type { LogLevel } from './wire.js'
 
 /** The shape of a pino logger: fields first, then the message. An error is in the field `err`. */
 export type Logger = Record<LogLevel, (fields: Record<string, unknown>, message: string) => void>

@@ -1,7 +1,6 @@
 // Commits whose outcome is unknown: the ids that their `IN_DOUBT` errors carry, and how such an id is settled.
 import { type Encoded, MiB, TposError, toText } from '@tpos/protocol'
 import { type Commit, type JobRecord, readReceipt, type Store, type Verdict } from '@tpos/store'
-import type { Clock } from '../host/clock.js'
 
 const MARK = '~'
 const REQUEST = /^t[0-9a-z]{35}$/
@@ -30,7 +29,7 @@ export class Doubts {
   private resultsLength = 0
 
   constructor(
-    private readonly clock: Pick<Clock, 'sleep'>,
+    private readonly clock: { sleep(ms: number): Promise<void> },
     private readonly store: Pick<Store, 'cluster' | 'didCommit'>,
     private readonly commit: (unit: Commit) => Promise<Verdict>,
   ) {}
