@@ -1,37 +1,17 @@
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { ABSENT, readScan, recordId, restoreError } from '../src/index.js'
+import { claim, find, ids, job, keyed, opener } from './driving.js'
 
 const id = (key, table = 't') => recordId(table, key)
 const scan = (options, table = 't') => ({ ...readScan(table, options), maxBytes: 1e6 })
-const job = (id, fields) => ({
-  id,
-  keyword: 'K',
-  priority: 50,
-  input: '1',
-  state: '',
-  terms: '',
-  steps: 0,
-  delayMs: 0,
-  ...fields,
-})
-const keyed = (id, fingerprint = 'f', fields = {}) => job(id, { key: id, fingerprint, ...fields })
-const claim = async (store, fields) =>
-  (await store.claim([{ keyword: 'K', priority: 50, limit: 100, bytes: 1e6, ...fields }]))[0].jobs
-const ids = (jobs) => jobs.map((each) => each.id)
 const values = async (store, ...keys) => (await store.read(keys.map((key) => id(key)))).answers
-const find = async (store, id) => (await store.find([id]))[0]
 
 /**
  * What every store must do. `newPlace` gives a function that makes a store on one empty place.
  * With `isDurable`, a store that is made there after another has closed has all its data.
  */
 export function conformance(newPlace, { isDurable }) {
-  async function open(retention = {}, place = newPlace()) {
-    const store = place({ endedMs: 1e9, failedMs: 1e9, ...retention })
-    onTestFinished(() => store.close())
-    await store.open(() => {})
-    return Object.assign(store, { reopen: () => store.close().then(() => open(retention, place)) })
-  }
+  const open = opener(newPlace)
 
   test('writes, deletes and adds take effect in order', async () => {
     const store = await open()
