@@ -101,3 +101,21 @@ export function prepareAll<Name extends string>(db: Database, sql: Record<Name, 
 
 /** Rows for one turn at a task that has no natural end, so that commits are not held up behind it. */
 export const CHUNK = 4096
+
+/** SQLite plans a statement anew for each value of a limit that is a bare parameter. */
+export const LIMIT = 'LIMIT ? + 0'
+
+/**
+ * The values of an indexed column, by hopping from each to the next. The statement gives the least `value` above its
+ * last parameter, which is `below` at first.
+ */
+export function distinct<T extends string | number>(next: Statement, below: T, ...first: Parameter[]): Widened<T>[] {
+  const values: Widened<T>[] = []
+  for (;;) {
+    const { value } = next.get(...first, values.at(-1) ?? below) as { value: Widened<T> | null }
+    if (value === null) return values
+    values.push(value)
+  }
+}
+
+type Widened<T> = T extends string ? string : number
