@@ -1,226 +1,246 @@
-import { TposError } from '@tpos/protocol'
+import type { Declaration, ListedKeyword } from '../declaration.js'
 import type { Conversation, Letter } from '../dialog.js'
 import type { Claim, Claimed, Job, JobRecord, Survey } from '../job.js'
+import type { BacklogRow, JobFilter, Slice, SliceRequest } from '../job-index.js'
+import type { Hindrance, Limit, Start } from '../limit.js'
+import type { Joined, Note } from '../note.js'
 import type { Receipt } from '../receipt.js'
 import { REQUESTS_KEPT_MS, type Retention } from '../retention.js'
+import type { DueSchedules, NewSchedule, Occurrence, StoredSchedule } from '../schedule.js'
 import { unseal } from '../sealed-unit.js'
 import type { Commit, Evidence, Query, Snapshot, Verdict } from '../store.js'
-import { Dialogs } from './dialogs.js'
-import { codeOf, type Database, SQLITE_FULL, SQLITE_IOERR_WRITE, type Statement, transact } from './driver.js'
-import { Jobs } from './jobs.js'
-import { Records } from './records.js'
+import { applyUnit } from './apply-unit.js'
+import { type Database, transact } from './driver.js'
+import { Tables } from './tables.js'
+import { Transactions } from './transactions.js'
 
 const SWEEP_EVERY_MS = 1000
-const MAX_GROUPS_PER_MS = 1024
 
-/** A commit failed in a way that may have left it in the log, and nothing has been written over it since. */
-export class Doubt extends Error {}
+/** What a producer's engine must ask of its file, as it does not own the store. */
+export interface Guest {
+  /** Call at the start of each transaction. Throws if the format has changed, and gives the executive's retention. */
+  readTerms(): Retention
+  hasExecutive(): boolean
+}
 
 /** The work of the store on one open database. Reads see only what has been synced, since nothing runs beside a commit. */
 export class Engine {
-  private readonly records: Records
-  private readonly jobs: Jobs
-  private readonly dialogs: Dialogs
-  private readonly sql: Record<'begin' | 'end' | 'sign' | 'receipt' | 'sweep', Statement>
-  private stamp: number
-  /** The units of this group that do not commit, as `serial.index`. Only an epoch's last group can be in doubt. */
-  private refused: string[] = []
+  /** The last group that wrote has made jobs wait that none of its requests named. */
+  hasQueued = false
+  private readonly retention: Retention
+  private readonly transactions: Transactions
+  private readonly tables: Tables
+  private readonly setAside: Survey['setAside'] = []
   private sweepAt = 0
-  private isInDoubt = false
 
   constructor(
-    private readonly db: Database,
-    private readonly retention: Retention,
+    db: Database,
+    retention: Retention,
     /** Gives the time in milliseconds since 1970. */
     private readonly date: () => number,
+    private readonly guest?: Guest,
   ) {
-    // A unit may read before and after the death of the store's thread, so no stamp of an earlier engine may come again.
-    this.stamp = date() * MAX_GROUPS_PER_MS
-    this.records = new Records(db)
-    this.jobs = new Jobs(db, retention)
-    this.dialogs = new Dialogs(db)
-    this.sql = {
-      begin: db.prepare('BEGIN'),
-      end: db.prepare('COMMIT'),
-      sign: db.prepare('INSERT OR REPLACE INTO receipts VALUES (?, ?, ?, ?)'),
-      receipt: db.prepare('SELECT serial, refused FROM receipts WHERE epoch = ?'),
-      sweep: db.prepare('DELETE FROM receipts WHERE at < ?'),
-    }
-    const orphans = this.jobs.orphans()
-    if (orphans.length > 0) {
-      transact(db, () => {
-        for (const orphan of orphans) this.jobs.recover(orphan, this.date())
-      })
-    }
+    this.retention = { ...retention }
+    this.transactions = new Transactions(db, date)
+    this.tables = new Tables(db, this.retention, () => {
+      this.hasQueued = true
+    })
+    const { jobs, rates } = this.tables
+    if (guest || jobs.orphans().length === 0) return
+    // The orphans are read again under the write lock, since a producer may have cancelled one.
+    this.setAside = transact(db, () => {
+      const setAside = jobs.orphans().flatMap((orphan) => jobs.recover(orphan, date()))
+      rates.noticeLost(date())
+      return setAside
+    })
   }
 
-  /** Runs reading methods on one snapshot, which also spares each statement the taking of a lock. */
   reading<T>(work: () => T): T {
-    if (this.isInDoubt) this.fence()
-    this.sql.begin.run()
-    try {
+    return this.transactions.reading(() => {
+      Object.assign(this.retention, this.guest?.readTerms())
       return work()
-    } finally {
-      this.sql.end.run()
-    }
+    })
   }
 
-  /** Runs writing methods as one group, with one sync. */
   writing<T>(receipts: readonly Receipt[], work: () => T): T {
-    if (this.isInDoubt) this.fence()
-    let isCommitting = false
-    try {
-      this.stamp++
-      this.refused = []
-      return transact(this.db, () => {
-        const result = work()
-        const now = this.date()
-        for (const { epoch, serial } of receipts) this.sql.sign.run(epoch, serial, JSON.stringify(this.refused), now)
-        if (now >= this.sweepAt) this.sweep(now)
-        isCommitting = true
-        return result
-      })
-    } catch (error) {
-      // A write that failed left no commit mark. A sync that failed did, and recovery after a crash would honour it.
-      if (!isCommitting || codeOf(error) === SQLITE_FULL || codeOf(error) === SQLITE_IOERR_WRITE)
-        throw this.shrink(error)
-      this.isInDoubt = true
-      try {
-        this.fence()
-      } catch {
-        throw new Doubt((error as Error).message)
-      }
-      throw error
-    }
+    this.hasQueued = false
+    return this.transactions.writing(receipts, () => {
+      Object.assign(this.retention, this.guest?.readTerms())
+      const result = work()
+      if (!this.guest) this.sweep(this.date())
+      return result
+    })
   }
 
   read(queries: readonly Query[]): Snapshot {
-    return { answers: this.records.read(queries), stamp: this.stamp }
+    return { answers: this.tables.records.read(queries), stamp: this.transactions.stamp }
   }
 
   check(units: readonly Evidence[]): boolean[] {
-    return units.map((unit) => this.records.holds(unseal(unit)))
+    return units.map((unit) => this.tables.records.holds(unseal(unit)))
   }
 
   commit(units: readonly Commit[], serial: number): Verdict[] {
     const now = this.date()
     return units.map((unit, index) => {
-      const verdict = this.apply(unseal(unit), now)
-      if (verdict !== 'committed') this.refused.push(`${serial}.${index}`)
+      const verdict = applyUnit(this.tables, unseal(unit), now)
+      if (verdict !== 'committed') this.transactions.noteRefusal(serial, index)
       return verdict
     })
   }
 
-  didCommit({ epoch, serial }: Receipt, index: number): boolean {
-    const last = this.sql.receipt.get<{ serial: number; refused: string }>(epoch)
-    return last !== undefined && last.serial >= serial && !last.refused.includes(`"${serial}.${index}"`)
+  didCommit(receipt: Receipt, index: number): boolean {
+    return this.transactions.didCommit(receipt, index)
   }
 
+  /** Whether `promote` has anything to do. */
   isAnyDue(): boolean {
-    return this.jobs.dueInMs(this.date()) === 0
+    return this.tables.lanes.dueInMs(this.date()) === 0 || !this.tables.debounced.isEmpty
   }
 
-  promote(): void {
-    this.jobs.promote(this.date())
+  /** The part of a survey that writes. Gives the jobs that have been debounced. */
+  promote(): string[] {
+    this.tables.lanes.promote(this.date())
+    return this.tables.debounced.takeSome()
   }
 
   survey(): Survey {
-    return this.jobs.survey(this.date())
+    const { lanes, claims, debounced } = this.tables
+    const dueInMs = debounced.isEmpty ? lanes.dueInMs(this.date()) : 0
+    return { lanes: lanes.all(), hasSuspects: claims.hasSuspects(), dueInMs, setAside: this.setAside.splice(0) }
   }
 
   claim(claims: readonly Claim[]): Claimed[] {
-    return claims.map((claim) => ({ jobs: this.jobs.claim(claim) }))
+    const now = this.beforeClaim(claims.flatMap(({ limits = [] }) => limits))
+    return claims.map((claim) => this.tables.claims.fromLane(claim, now))
   }
 
-  claimSuspects(keywords: readonly string[]): Job[] {
-    return this.jobs.claimSuspects(keywords)
+  claimSuspects(keywords: readonly string[], limits: readonly Limit[] = []): Job[] {
+    return this.tables.claims.suspects(keywords, limits, this.beforeClaim(limits))
   }
 
-  claimById(ids: readonly string[], keywords: readonly string[]): Job[] {
-    return this.jobs.claimById(ids, keywords)
+  claimById(ids: readonly string[], keywords: readonly string[], limits: readonly Limit[] = []): Job[] {
+    return this.tables.claims.byId(ids, keywords, limits, this.beforeClaim(limits))
+  }
+
+  noteStarts(starts: readonly Start[]): void {
+    this.tables.rates.noteStarts(starts, this.date())
+  }
+
+  hindrances(ids: readonly string[], limits: readonly Limit[]): (Hindrance | undefined)[] {
+    return this.tables.claims.hindrances(ids, limits, this.date())
+  }
+
+  leases(ids: readonly string[]): (number | undefined)[] {
+    return ids.map((id) => this.tables.jobs.lease(id))
   }
 
   census(): [string, number][] {
-    return this.jobs.census()
+    return this.tables.backlog.census()
+  }
+
+  backlog(unstarted: readonly string[]): BacklogRow[] {
+    return this.tables.backlog.rows(unstarted, this.date())
   }
 
   find(ids: readonly string[]): (JobRecord | undefined)[] {
     const now = this.date()
-    return ids.map((id) => this.jobs.find(id, now))
+    return ids.map((id) => this.tables.jobs.find(id, now))
   }
 
   failed(limit: number, after: string | undefined): JobRecord[] {
-    return this.jobs.failed(limit, after, this.date())
+    return this.tables.lists.failed(limit, after, this.date())
+  }
+
+  list(filter: JobFilter, limit: number, after: string | undefined): JobRecord[] | undefined {
+    return this.tables.lists.page(filter, limit, after, this.date())
+  }
+
+  changeSlice(request: SliceRequest): Slice {
+    return this.tables.lists.changeSlice(request, this.date())
   }
 
   cancel(id: string): JobRecord | undefined {
-    return this.jobs.cancel(id, this.date())
+    return this.tables.jobs.cancel(id, this.date())
   }
 
   retry(id: string): JobRecord | undefined {
-    return this.jobs.retry(id, this.date())
+    return this.tables.jobs.retry(id, this.date())
+  }
+
+  notes(id: string, step: number): Pick<Note, 'name' | 'value'>[] {
+    return this.tables.notes.ofStep(id, step)
+  }
+
+  joined(id: string, maxBytes: number): Joined[] | undefined {
+    return this.tables.joins.joined(id, maxBytes)
+  }
+
+  /** Says whether there are unlisted jobs left for `adopt`. */
+  declare(declaration: Declaration): boolean {
+    this.tables.keywords.declare(declaration)
+    this.tables.schedules.declare(declaration)
+    return this.adopt()
+  }
+
+  adopt(): boolean {
+    return this.tables.keywords.adopt()
+  }
+
+  keywords(): ListedKeyword[] {
+    return this.tables.keywords.all()
+  }
+
+  setSchedule(schedule: NewSchedule): 'set' | 'declared' | 'full' {
+    return this.tables.schedules.set(schedule)
+  }
+
+  unschedule(name: string): 'removed' | 'absent' | 'declared' {
+    return this.tables.schedules.remove(name)
+  }
+
+  schedules(): StoredSchedule[] {
+    return this.tables.schedules.all(this.guest?.hasExecutive() === false)
+  }
+
+  dueSchedules(keywords: readonly string[], hasDeclared: boolean): DueSchedules {
+    return this.tables.schedules.due(keywords, hasDeclared, this.date())
+  }
+
+  fire(occurrences: readonly Occurrence[]): ('queued' | 'skipped' | 'stale')[] {
+    const now = this.date()
+    return occurrences.map((occurrence) => this.tables.schedules.fire(occurrence, now))
   }
 
   conversations(terminals: readonly string[]): (Conversation | undefined)[] {
     const now = this.date()
-    return terminals.map((terminal) => this.dialogs.conversation(terminal, now))
+    return terminals.map((terminal) => this.tables.dialogs.conversation(terminal, now))
   }
 
   letters(mailbox: string, seq: number, limit: number): Letter[] {
-    return this.dialogs.letters(mailbox, seq, limit, this.date())
+    return this.tables.dialogs.letters(mailbox, seq, limit, this.date())
   }
 
   hasten(ms: number): void {
-    this.jobs.hasten(ms)
+    this.tables.lanes.hasten(ms)
+    this.tables.rates.hasten(ms, this.date())
+    this.tables.schedules.hasten(ms)
   }
 
-  /** Everything that can refuse a unit comes before its first write, so none needs a savepoint. */
-  private apply(unit: Commit, now: number): Verdict {
-    const { records, jobs, dialogs } = this
-    const { begins, change, dialog, letters } = unit
-    if (change && !jobs.isLeased(change)) return 'superseded'
-    const repeat = begins?.fingerprint === undefined ? undefined : jobs.find(begins.id, now)
-    if (begins && repeat && !jobs.maySupplant(begins, repeat)) return 'superseded'
-    if (!records.holds(unit)) return 'conflict'
-    try {
-      const writes = unit.writes && records.resolve(unit.writes)
-      const fresh = jobs.unseen([...(begins ? [begins] : []), ...(unit.submits ?? [])], now)
-      dialogs.check(dialog, letters, now)
-      if (writes) records.write(writes)
-      for (const job of fresh) jobs.insert(job, now)
-      if (begins && repeat) jobs.supplant(begins, now)
-    } catch (error) {
-      if (error instanceof TposError) return { code: error.code, message: error.message }
-      throw error
-    }
-    if (change) jobs.change(change, now)
-    if (unit.forgets) jobs.forget(...unit.forgets)
-    if (dialog) dialogs.change(dialog, now)
-    if (letters) for (const letter of letters) dialogs.post(letter, now)
-    if (unit.acknowledges) dialogs.acknowledge(unit.acknowledges.mailbox, unit.acknowledges.seq)
-    return 'committed'
+  /** Gives the time of the claim. */
+  private beforeClaim(limits: readonly Limit[]): number {
+    const now = this.date()
+    if (limits.some(({ rate }) => rate)) this.tables.rates.noticeLost(now)
+    return now
   }
 
   /** Old rows go as new ones come, so the file stays bounded and an idle store needs no timer. */
   private sweep(now: number): void {
-    this.sql.sweep.run(now - Math.max(this.retention.endedMs, this.retention.failedMs, REQUESTS_KEPT_MS))
-    if (![this.jobs.sweep(now), this.dialogs.sweep(now)].includes(true))
-      this.sweepAt = now + Math.min(SWEEP_EVERY_MS, this.retention.endedMs)
-  }
-
-  /** Writes over the start of a doubtful commit in the log, after which it can never be recovered. */
-  private fence(): void {
-    transact(this.db, () => this.sql.sign.run('fence', ++this.stamp, '[]', this.date()))
-    this.isInDoubt = false
-  }
-
-  /** On a full disk, moving the log into the file lets the next commit use the log's space again. */
-  private shrink(error: unknown): unknown {
-    try {
-      this.db.exec('PRAGMA wal_checkpoint(PASSIVE)')
-    } catch {
-      // There is no room for that either. The first error says so.
-    }
-    return error
+    if (now < this.sweepAt) return
+    const { endedMs, failedMs } = this.retention
+    const { expiry, dialogs, rates } = this.tables
+    this.transactions.forgetReceipts(now - Math.max(endedMs, failedMs, REQUESTS_KEPT_MS))
+    if (![expiry, dialogs, rates].map((part) => part.sweep(now)).includes(true))
+      this.sweepAt = now + Math.min(SWEEP_EVERY_MS, endedMs)
   }
 }

@@ -1,10 +1,10 @@
 import { messageOf, show, TposError } from '@tpos/protocol'
 import type { Receipt } from '../receipt.js'
 import type { Retention } from '../retention.js'
-import type { SharedFile } from '../store.js'
-import { Doubt, Engine } from './engine.js'
+import { Engine } from './engine.js'
 import { damaged, isDamage, type StoreFile } from './file.js'
-import type { Reply, Request } from './messages.js'
+import type { Notice, Reply, Request } from './messages.js'
+import { Doubt } from './transactions.js'
 
 type Call = NonNullable<Request>
 
@@ -17,7 +17,7 @@ export interface GroupRunnerOptions {
   /** Gives the time in milliseconds since 1970. */
   date(): number
   /** Sends a message to the host. */
-  post(message: Reply[] | SharedFile): void
+  post(message: Reply[] | Notice): void
 }
 
 /** Runs the requests that reached the store's thread together: the reads on one snapshot, then the writes with one sync. */
@@ -71,6 +71,7 @@ export class GroupRunner {
       if (this.damage) throw this.damage
       this.file?.checkInPlace()
       this.options.post(this.open().writing([...receipts.values()], () => this.answer(calls)))
+      if (this.engine?.hasQueued) this.options.post({ news: 'queued' })
       this.deadEpochs.clear()
       this.file?.trimLog()
     } catch (thrown) {

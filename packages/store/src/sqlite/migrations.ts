@@ -1,4 +1,5 @@
 import { type Database, scalar, transact } from './driver.js'
+import { FORMAT_3 } from './format-3.js'
 
 /** "tpos" in ASCII. */
 export const APPLICATION_ID = 0x74706f73
@@ -67,6 +68,8 @@ export const MIGRATIONS: readonly string[] = [
    );
    CREATE INDEX letters_order ON letters (mailbox, seq, expires_at);
    CREATE INDEX letters_expiry ON letters (expires_at) WHERE expires_at IS NOT NULL;`,
+
+  FORMAT_3,
 ]
 
 /** Brings a file up to date, all the way or not at all. */

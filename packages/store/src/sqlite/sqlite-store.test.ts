@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { folder, root } from '../../../../test/support/executive.js'
 import { conformance } from '../../test/conformance.js'
+import { queueConformance } from '../../test/queue-conformance.js'
 import { connect, scalar } from './driver.js'
 import { MIGRATIONS, migrate } from './migrations.js'
 import { SqliteStore } from './sqlite-store.js'
@@ -15,6 +16,7 @@ describe('in a file', () => conformance(() => at(join(folder(), 'a b#%?.db')), {
 describe('in a file made at the first write', () =>
   conformance(() => at(join(folder(), 'new/a.db'), true), { isDurable: true }))
 describe('in memory', () => conformance(() => at(':memory:'), { isDurable: false }))
+describe('as a queue', () => queueConformance(() => at(join(folder(), 'a.db')), { isDurable: true }))
 
 test('migrations run once each, in order, and all or none', () => {
   const db = connect(':memory:')

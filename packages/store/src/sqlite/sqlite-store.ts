@@ -1,23 +1,19 @@
 import { existsSync } from 'node:fs'
-import { messageOf, TposError } from '@tpos/protocol'
+import type { TposError } from '@tpos/protocol'
+import type { Declaration, ListedKeyword } from '../declaration.js'
 import type { Conversation, Letter } from '../dialog.js'
-import type { Claim, Claimed, Job, JobRecord, Survey } from '../job.js'
-import { nameOf, newEpoch, type Receipt, readReceipt } from '../receipt.js'
+import type { Claim, Claimed, Job, Survey } from '../job.js'
+import type { Hindrance, Limit, Start } from '../limit.js'
+import type { Joined, Note } from '../note.js'
+import type { QueueStore } from '../producer-store.js'
 import type { Retention } from '../retention.js'
 import { digestOf } from '../rows.js'
-import {
-  ABSENT,
-  type Commit,
-  type Evidence,
-  type Query,
-  type SharedFile,
-  type Snapshot,
-  type Store,
-  type Verdict,
-} from '../store.js'
-import type { Engine } from './engine.js'
-import type { Method, Reading, Reply, Request, Warning, Writing } from './messages.js'
+import type { DueSchedules, Occurrence } from '../schedule.js'
+import { ABSENT, type Evidence, type Query, type SharedFile, type Snapshot, type Store } from '../store.js'
+import type { Notice } from './messages.js'
+import { SharedVerbs } from './shared-verbs.js'
 import { type StoreThread, startThread } from './thread.js'
+import { ThreadClient } from './thread-client.js'
 
 export interface SqliteOptions {
   /** An absolute path, or `':memory:'`. */
@@ -28,6 +24,8 @@ export interface SqliteOptions {
   onTrouble?(error: unknown): void
   /** Hears of what fails no call yet, but needs an operator. */
   onWarning?(message: string): void
+  /** Hears, within about 50 ms, that another connection has committed: a producer may have changed jobs or schedules. */
+  onForeignWrite?(): void
   readonly retention: Retention
   /** The built `thread-main`. */
   readonly entry: string
@@ -35,28 +33,33 @@ export interface SqliteOptions {
   startThread?(): StoreThread
 }
 
-interface Pending {
-  resolve(result: never): void
-  reject(error: unknown): void
-  readonly receipt: Receipt | undefined
-}
-
-/** The store on SQLite, as the host sees it. The work is done on a thread, by `group-runner.ts`. */
-export class SqliteStore implements Store {
+/** An executive's store on SQLite, as the host sees it. The work is done on a thread, by `group-runner.ts`. */
+export class SqliteStore extends SharedVerbs implements Store, QueueStore {
   file: SharedFile | undefined
-  private worker: StoreThread | undefined
-  private readonly pending = new Map<number, Pending>()
-  private lastId = 0
-  private epoch = newEpoch()
-  private isClosed = false
+  private readonly client: ThreadClient
   private onJobs: (() => void) | undefined
+  private declaration: Declaration | undefined
+  /** The declaration has yet to be sent, since there was no file or the write failed. */
+  private owesDeclaration = false
 
-  constructor(private readonly options: SqliteOptions) {}
+  constructor(private readonly options: SqliteOptions) {
+    super()
+    const { path, retention, entry } = options
+    this.client = new ThreadClient('executive', {
+      start: () => options.startThread?.() ?? startThread(entry, path, retention),
+      onOpen: () => this.onJobs?.(),
+      onNotice: (notice) => this.hear(notice),
+      onDeath: ({ wasWriting }) => {
+        // A write in doubt may have committed, and nothing else need ever use the store again.
+        if (wasWriting) this.onJobs?.()
+      },
+    })
+  }
 
   async open(onJobs: () => void): Promise<void> {
     this.onJobs = onJobs
     try {
-      if (!this.isUnborn) await this.ask('read', [[]])
+      if (!this.isUnborn) await this.thread().ask('read', [[]])
     } catch (error) {
       if (!this.options.lazy) throw error
       // Only work that needs the store fails, and each such use tries it again.
@@ -65,149 +68,129 @@ export class SqliteStore implements Store {
   }
 
   async read(queries: readonly Query[]): Promise<Snapshot> {
-    if (!this.isUnborn) return this.ask('read', [queries])
+    if (!this.isUnborn) return this.thread().ask('read', [queries])
     const noRows = { text: '[]', digest: digestOf('[]') }
     return { answers: queries.map((query) => (typeof query === 'string' ? ABSENT : noRows)), stamp: 0 }
   }
 
   async check(units: readonly Evidence[]): Promise<boolean[]> {
-    return this.isUnborn ? units.map(() => true) : this.ask('check', [units])
-  }
-
-  commit(units: readonly Commit[]): Promise<Verdict[]> {
-    return this.write('commit', [units, this.lastId + 1])
-  }
-
-  async didCommit(receipt: string, index: number): Promise<boolean> {
-    const read = readReceipt(receipt)
-    return read && !this.isUnborn ? this.ask('didCommit', [read, index]) : false
+    return this.isUnborn ? units.map(() => true) : this.thread().ask('check', [units])
   }
 
   async survey(): Promise<Survey> {
     if (this.isUnborn) return { lanes: [], hasSuspects: false, dueInMs: Infinity, setAside: [] }
-    if (await this.ask('isAnyDue', [])) await this.write('promote', [])
-    return this.ask('survey', [])
+    const debounced = (await this.thread().ask('isAnyDue', [])) ? await this.thread().write('promote', []) : []
+    const survey = await this.thread().ask('survey', [])
+    return debounced.length > 0 ? { ...survey, debounced } : survey
   }
 
   claim(claims: readonly Claim[]): Promise<Claimed[]> {
-    return this.write('claim', [claims])
+    return this.thread().write('claim', [claims])
   }
 
-  claimSuspects(keywords: readonly string[]): Promise<Job[]> {
-    return this.write('claimSuspects', [keywords])
+  claimSuspects(keywords: readonly string[], limits?: readonly Limit[]): Promise<Job[]> {
+    return this.thread().write('claimSuspects', [keywords, limits])
   }
 
-  claimById(ids: readonly string[], keywords: readonly string[]): Promise<Job[]> {
-    return this.write('claimById', [ids, keywords])
+  claimById(ids: readonly string[], keywords: readonly string[], limits?: readonly Limit[]): Promise<Job[]> {
+    return this.thread().write('claimById', [ids, keywords, limits])
+  }
+
+  async noteStarts(starts: readonly Start[]): Promise<void> {
+    if (!this.isUnborn) await this.thread().write('noteStarts', [starts])
+  }
+
+  async hindrances(ids: readonly string[], limits: readonly Limit[]): Promise<(Hindrance | undefined)[]> {
+    return this.isUnborn ? ids.map(() => undefined) : this.thread().ask('hindrances', [ids, limits])
+  }
+
+  /** For each job: its lease if it is running, 0 if it waits, and nothing if it has ended or is gone. */
+  async leases(ids: readonly string[]): Promise<(number | undefined)[]> {
+    return this.isUnborn ? ids.map(() => undefined) : this.thread().ask('leases', [ids])
   }
 
   async census(): Promise<[string, number][]> {
-    return this.isUnborn ? [] : this.ask('census', [])
+    return this.isUnborn ? [] : this.thread().ask('census', [])
   }
 
-  async find(ids: readonly string[]): Promise<(JobRecord | undefined)[]> {
-    return this.isUnborn ? ids.map(() => undefined) : this.ask('find', [ids])
+  async notes(id: string, step: number): Promise<Pick<Note, 'name' | 'value'>[]> {
+    return this.isUnborn ? [] : this.thread().ask('notes', [id, step])
   }
 
-  async failed(limit: number, after: string | undefined): Promise<JobRecord[]> {
-    return this.isUnborn ? [] : this.ask('failed', [limit, after])
+  async joined(id: string, maxBytes: number): Promise<Joined[] | undefined> {
+    return this.isUnborn ? [] : this.thread().ask('joined', [id, maxBytes])
   }
 
-  async cancel(id: string): Promise<JobRecord | undefined> {
-    return this.isUnborn ? undefined : this.write('cancel', [id])
+  async declare(declaration: Declaration): Promise<void> {
+    this.declaration = declaration
+    if (this.isUnborn && declaration.schedules.length === 0) this.owesDeclaration = true
+    else await this.sendDeclaration()
   }
 
-  async retry(id: string): Promise<JobRecord | undefined> {
-    return this.isUnborn ? undefined : this.write('retry', [id])
+  override async keywords(): Promise<ListedKeyword[]> {
+    if (this.isUnborn) return [...(this.declaration?.keywords ?? [])]
+    if (this.owesDeclaration) await this.sendDeclaration()
+    return super.keywords()
+  }
+
+  async dueSchedules(keywords: readonly string[]): Promise<DueSchedules> {
+    if (this.isUnborn) return { now: Date.now(), due: [], nextInMs: Infinity }
+    if (this.owesDeclaration) await this.sendDeclaration()
+    return this.thread().ask('dueSchedules', [keywords, this.declaration !== undefined])
+  }
+
+  fire(occurrences: readonly Occurrence[]): Promise<('queued' | 'skipped' | 'stale')[]> {
+    return this.thread().write('fire', [occurrences])
   }
 
   async conversations(terminals: readonly string[]): Promise<(Conversation | undefined)[]> {
-    return this.isUnborn ? terminals.map(() => undefined) : this.ask('conversations', [terminals])
+    return this.isUnborn ? terminals.map(() => undefined) : this.thread().ask('conversations', [terminals])
   }
 
   async letters(mailbox: string, seq: number, limit: number): Promise<Letter[]> {
-    return this.isUnborn ? [] : this.ask('letters', [mailbox, seq, limit])
+    return this.isUnborn ? [] : this.thread().ask('letters', [mailbox, seq, limit])
   }
 
-  /** Brings every delayed job nearer, for tests that cannot wait. */
+  /** Brings every delayed job, rate slot and schedule nearer, for tests that cannot wait. */
   async hasten(ms: number): Promise<void> {
-    if (!this.isUnborn) await this.write('hasten', [ms])
+    if (!this.isUnborn) await this.thread().write('hasten', [ms])
   }
 
-  async close(): Promise<void> {
-    const { worker } = this
-    this.isClosed = true
-    if (!worker) return
-    worker.ref()
-    worker.postMessage(null satisfies Request)
-    await new Promise((resolve) => worker.once('exit', resolve))
+  close(): Promise<void> {
+    return this.client.close()
   }
 
-  private get isUnborn(): boolean {
-    return !this.worker && !this.isClosed && this.options.lazy && !existsSync(this.options.path)
+  protected get isUnborn(): boolean {
+    const { client, options } = this
+    return !client.hasThread && !client.isClosed && options.lazy && !existsSync(options.path)
   }
 
-  private write<M extends Writing>(method: M, args: Parameters<Engine[M]>): Promise<ReturnType<Engine[M]>> {
-    return this.send(method, args, { epoch: this.epoch, serial: this.lastId + 1 })
+  /** A declaration that is owed goes ahead of the request, whose own failure reports any trouble with the store. */
+  protected thread(): ThreadClient {
+    if (this.owesDeclaration)
+      this.sendDeclaration().then(
+        () => this.hear({ news: 'queued' }),
+        () => {},
+      )
+    return this.client
   }
 
-  private ask<M extends Reading>(method: M, args: Parameters<Engine[M]>): Promise<ReturnType<Engine[M]>> {
-    return this.send(method, args, undefined)
-  }
-
-  private send(method: Method, args: Parameters<Engine[Method]>, receipt: Receipt | undefined): Promise<never> {
-    return new Promise((resolve, reject) => {
-      if (this.isClosed) throw new TposError('CLOSED', 'the executive is closed, and so is its store.')
-      this.worker ??= this.start()
-      this.worker.postMessage([++this.lastId, method, args, receipt] satisfies Request)
-      if (this.pending.size === 0) this.worker.ref()
-      this.pending.set(this.lastId, { resolve, reject, receipt })
-    })
-  }
-
-  private start(): StoreThread {
-    const { path, retention, entry } = this.options
-    const worker = this.options.startThread?.() ?? startThread(entry, path, retention)
-    let cause: unknown = 'it exited'
-    let hasFile = false
-    return worker
-      .on('message', (replies: Reply[] | SharedFile | Warning) => {
-        if (!Array.isArray(replies)) {
-          if ('warning' in replies) this.options.onWarning?.(replies.warning)
-          else this.file = replies
-          return
-        }
-        for (const reply of replies) this.settle(reply)
-        if (!hasFile && !replies[0]?.[2]) {
-          hasFile = true
-          this.onJobs?.()
-        }
-        if (this.pending.size === 0 && !this.isClosed) worker.unref()
-      })
-      .on('error', (error) => {
-        cause = error
-      })
-      .once('exit', () => {
-        this.worker = undefined
-        const message = `the store's thread has died: ${messageOf(cause)}.`
-        const wasWriting = [...this.pending.values()].some(({ receipt }) => receipt)
-        for (const [id, { receipt }] of this.pending) {
-          this.settle([id, undefined, { code: receipt ? 'IN_DOUBT' : 'STORE_FAILED', message }])
-        }
-        // A write in doubt may have committed, and nothing else need ever use the store again.
-        if (wasWriting && !this.isClosed) this.onJobs?.()
-      })
-  }
-
-  private settle([id, result, failure]: Reply): void {
-    const { resolve, reject, receipt } = this.pending.get(id) as Pending
-    this.pending.delete(id)
-    if (!failure) {
-      resolve(result as never)
-      return
+  private async sendDeclaration(): Promise<void> {
+    this.owesDeclaration = false
+    try {
+      let hasMore = await this.client.write('declare', [this.declaration as Declaration])
+      while (hasMore) hasMore = await this.client.write('adopt', [])
+    } catch (error) {
+      this.owesDeclaration = true
+      throw error
     }
-    const error = new TposError(failure.code, failure.message)
-    if (receipt?.epoch === this.epoch) this.epoch = newEpoch()
-    reject(receipt && failure.code === 'IN_DOUBT' ? Object.assign(error, { id: nameOf(receipt) }) : error)
+  }
+
+  private hear(notice: Notice): void {
+    if ('warning' in notice) this.options.onWarning?.(notice.warning)
+    else if ('inode' in notice) this.file = notice
+    else if (this.client.isClosed) return
+    else if (notice.news === 'foreign') this.options.onForeignWrite?.()
+    else this.onJobs?.()
   }
 }

@@ -3,14 +3,14 @@
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads'
 import { openFile } from './file.js'
 import { GroupRunner } from './group-runner.js'
-import type { Request, ThreadData, Warning } from './messages.js'
+import type { Notice, Request, ThreadData } from './messages.js'
 
 const { path, retention, closed }: ThreadData = workerData
 const port = parentPort as MessagePort
 const runner = new GroupRunner({
   path,
   retention,
-  openFile: () => openFile(path, (warning) => port.postMessage({ warning } satisfies Warning)),
+  openFile: () => openFile(path, (warning) => port.postMessage({ warning } satisfies Notice)),
   date: Date.now,
   post: (message) => port.postMessage(message),
 })
