@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
-import { createUnitsRig, idOf } from '../../test/units-rig.js'
+import { createUnitsRig, idOf, unitOf } from '../../test/units-rig.js'
 import type { Transaction } from '../transaction/transaction.js'
+import { chainOf } from './chain.js'
 
 async function lose(rig: ReturnType<typeof createUnitsRig>, call: Transaction, times: number): Promise<void> {
   for (let i = 0; i < times; i++) {
@@ -26,6 +27,22 @@ test('a unit reserves its records from its second loss, reads only durable value
     ['records', false],
     ['table', false],
   ])
+})
+
+test('a unit that takes turns may lose sixteen of them before its losses count towards a reservation', async () => {
+  const rig = createUnitsRig()
+  const call = rig.call()
+  const contention = rig.contests.contentionOf(call)
+  while (!contention.takesTurns) contention.observe(call, unitOf({ a: '1' }, { a: '2' }), true, true, true)
+  const reserved = []
+  for (let loss = 1; loss <= 18; loss++) {
+    rig.run(call)
+    chainOf(call).isQuick = true
+    await rig.commits.answer('conflict')
+    if (rig.conflicts.holds > 0) reserved.push(loss)
+  }
+  expect([reserved, contention.takesTurns, rig.contests.find(call)?.conflicts]).toEqual([[18], true, 2])
+  expect(rig.contests.reservationOf(call)).toBeDefined()
 })
 
 test('a unit fails with CONFLICT at its fiftieth loss, and then holds nothing', async () => {
