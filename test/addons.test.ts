@@ -1,8 +1,8 @@
-import { execFileSync } from 'node:child_process'
+import { copyFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { canFault } from './support/bad-disk.js'
-import { begin, folder, isolations, node, root, startWith } from './support/executive.js'
+import { canCompile, sharedLibrary } from './support/compiler.js'
+import { begin, folder, isolations, node, startWith } from './support/executive.js'
 
 const PROCESSOR = `
 import { createRequire } from 'node:module'
@@ -41,11 +41,11 @@ function host(body: string, env = {}): Promise<unknown> {
       const release = (seconds = 0.2) => spawn('sh', ['-c', 'sleep ' + seconds + '; touch latch']).unref()
       ${body}`,
   })
-  execFileSync('cc', ['-shared', '-fPIC', '-o', join(cwd, 'touchy.node'), join(root, 'test/fixtures/touchy-addon.c')])
+  copyFileSync(sharedLibrary('touchy-addon.c'), join(cwd, 'touchy.node'))
   return node(['main.mjs'], { cwd, env: { ...process.env, ...env } })
 }
 
-describe.runIf(canFault)('the host outlives an addon that aborts in an ending thread', () => {
+describe.runIf(canCompile)('the host outlives an addon that aborts in an ending thread', () => {
   test.each([
     ['close, after the wait for handlers', 'await start(); release(1.3); await tp.close({ grace: 0 })'],
     [
