@@ -1,13 +1,15 @@
 // Set TPOS_FAULTS=200 for a long run.
+
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import fc from 'fast-check'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { startPostgres } from '../scripts/postgres.js'
 import { node, root, startWith } from './support/executive.js'
+import { isLong } from './support/long.js'
 import { faultyLine, psql } from './support/postgres.js'
 
-const FAULTS = Number(process.env.TPOS_FAULTS ?? 12)
+const FAULTS = Number(process.env.TPOS_FAULTS ?? (isLong ? 12 : 4))
 const KINDS = ['kill', 'freeze', 'cut', 'restart']
 const plan = fc.sample(fc.record({ victim: fc.nat(2), ms: fc.nat(400) }), { numRuns: FAULTS, unbiased: true })
 

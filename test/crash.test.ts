@@ -1,13 +1,15 @@
 // Set TPOS_KILLS=1000 for the long run.
+
 import { once } from 'node:events'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
 import { node, root, startWith } from './support/executive.js'
+import { isLong } from './support/long.js'
 import { newStore, sql } from './support/store.js'
 
-const KILLS = Number(process.env.TPOS_KILLS ?? 30)
+const KILLS = Number(process.env.TPOS_KILLS ?? (isLong ? 30 : 12))
 const KILLS_FOR_A_STORE = 30
 
 /** Most kills fall under load. Some fall while the process starts, makes its store or recovers. */

@@ -2,7 +2,12 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { begin, failure, folder, isolations, latch, script, start } from './support/executive.js'
+import { isLong } from './support/long.js'
 
+const SLEEPER = [
+  ['progress', 'started'],
+  ['sleep', '1m'],
+]
 const bystanders = (tp, options) => Promise.all([1, 2, 3].map(() => begin(tp, 'AWAIT', null, options)))
 const outcomes = (calls) => Promise.all(calls.map(({ outcome }) => outcome))
 
@@ -26,38 +31,31 @@ describe.each(isolations)('in a %s', (isolation) => {
   ])('%s', (kind, code, text) => {
     const options = code === 'TIMEOUT' ? { timeout: 300 } : {}
 
-    test.each([false, true])(
-      'fails the guilty transaction only, and its last words arrive (after an await: %s)',
-      async (afterAwait) => {
-        const tp = await one()
+    test('fails the guilty transaction only, with its last words, and interrupts bystanders that may not run twice', async () => {
+      const tp = await one({ keywords: { VERBS: { rerun: false } } })
+      for (const afterAwait of [false, true]) {
         const others = await bystanders(tp)
+        const once = await Promise.all([1, 2].map(() => begin(tp, 'VERBS', SLEEPER)))
+        const { length } = tp.logs
         const error = await failure(tp.call('FAULT', { kind, afterAwait }, options))
         expect(error).toMatchObject({ code, message: expect.stringContaining(text) })
-        expect(tp.logs[0]).toMatchObject({ message: 'last words', keyword: 'FAULT', processor: 'tools' })
+        expect(tp.logs[length]).toMatchObject({ message: 'last words', keyword: 'FAULT', processor: 'tools' })
         expect(await outcomes(others)).toMatchObject([{ attempt: 2 }, { attempt: 2 }, { attempt: 2 }])
+        expect(await outcomes(once)).toMatchObject([{ code: 'INTERRUPTED' }, { code: 'INTERRUPTED' }])
         await expectRecovered(tp)
-      },
-    )
-
-    test('interrupts bystanders that may not run twice', async () => {
-      const tp = await one({ keywords: { AWAIT: { rerun: false } } })
-      const others = await bystanders(tp)
-      expect((await failure(tp.call('FAULT', { kind }, options))).code).toBe(code)
-      expect((await outcomes(others)).map(({ code }) => code)).toEqual(new Array(3).fill('INTERRUPTED'))
-      await expectRecovered(tp)
+      }
     })
   })
 
-  test.each(['arrays', 'objects', 'strings', 'map', 'slow runaway'])(
-    'memory that runs away in %s is stopped',
-    async (kind) => {
-      const tp = await one()
-      const others = await bystanders(tp)
-      expect((await failure(tp.call('FAULT', { kind }))).code).toBe('OUT_OF_CORE')
-      expect((await outcomes(others)).map(({ attempt }) => attempt)).toEqual([2, 2, 2])
-      await expectRecovered(tp)
-    },
-  )
+  // A thread at its heap limit can abort the host, so threads meet every way of filling a heap.
+  const heapKinds = isolation === 'thread' || isLong ? ['arrays', 'objects', 'strings', 'map'] : ['arrays']
+  test.each([...heapKinds, 'slow runaway'])('memory that runs away in %s is stopped', async (kind) => {
+    const tp = await one()
+    const others = await bystanders(tp)
+    expect((await failure(tp.call('FAULT', { kind }))).code).toBe('OUT_OF_CORE')
+    expect((await outcomes(others)).map(({ attempt }) => attempt)).toEqual([2, 2, 2])
+    await expectRecovered(tp)
+  })
 
   test('bystanders whose own time runs out behind an endless loop are run again, not timed out', async () => {
     const tp = await one({ timeout: '1s' })
@@ -124,10 +122,11 @@ describe.each(isolations)('in a %s', (isolation) => {
   test("neither garbage nor the host's own growth counts against a copy", async () => {
     const tp = await one({ rerun: false })
     const waiter = await begin(tp, 'AWAIT')
-    const ballast = Array.from({ length: 6 }, () => Buffer.alloc(100 * 2 ** 20, 1))
+    // More than the 320 MiB at which this copy would have run away.
+    const ballast = Array.from({ length: 4 }, () => Buffer.alloc(100 * 2 ** 20, 1))
     const copy = await tp.call('CHURN')
     await tp.call('OPEN')
-    expect([await waiter.outcome, ballast.length]).toEqual([{ attempt: 1, where: copy }, 6])
+    expect([await waiter.outcome, ballast.length]).toEqual([{ attempt: 1, where: copy }, 4])
   })
 
   test('a flood of progress is held back, and its timeout still falls', async () => {

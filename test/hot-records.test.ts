@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { badDisk, canFault } from './support/bad-disk.js'
 import { inFlight, ledgerProgram, openLedger } from './support/ledger.js'
+import { isLong } from './support/long.js'
 import { newSchema } from './support/postgres.js'
 import { newStore, notebook } from './support/store.js'
 
@@ -67,7 +68,8 @@ describe.each(Object.keys(places))('with %s', (place) => {
         return tp.call('INCREASE', {}, { signal }).catch(({ code }) => expect(code).toBe('CANCELLED') && undefined)
       },
     ]
-    const seen = (await inFlight(32, 1400, (i) => kinds[i % kinds.length](i))).filter((n) => n !== undefined)
+    const calls = isLong ? 1400 : 560
+    const seen = (await inFlight(32, calls, (i) => kinds[i % kinds.length](i))).filter((n) => n !== undefined)
     expect([ascending(seen), await tp.call('GET', 'n'), tp.stats().active]).toEqual([upTo(seen.length), seen.length, 0])
   })
 })

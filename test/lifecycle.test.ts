@@ -4,6 +4,7 @@ import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { begin, failure, folder, isolations, latch, node, script, start, tools } from './support/executive.js'
+import { isLong } from './support/long.js'
 
 describe.each(isolations)('in a %s', (isolation) => {
   test('`close` finishes admitted work, refuses new work and tears down', async () => {
@@ -55,7 +56,9 @@ test('an idle executive all but stops waking its event loop', async () => {
   expect((await script(body)).status).toBe(0)
 })
 
-test.each(['no signal', 'a shared signal'])('a million calls with %s leak nothing', async (mode) => {
+test.each(['no signal', 'a shared signal'])('calls with %s leak nothing', async (mode) => {
+  // Enough that a leak of one pointer for each call passes the limit below.
+  const calls = isLong ? 1_000_000 : 200_000
   const body = `import { getEventListeners } from 'node:events'
     const { signal } = new AbortController()
     const options = ${mode === 'no signal' ? 'undefined' : "{ signal, deadline: '1m', user: 'u' }"}
@@ -65,12 +68,12 @@ test.each(['no signal', 'a shared signal'])('a million calls with %s leak nothin
     const heap = () => (gc(), process.memoryUsage().heapUsed)
     await run(200)
     const before = heap()
-    await run(4000)
+    await run(${calls / 250})
     console.log(JSON.stringify({ grown: heap() - before, listeners: getEventListeners(signal, 'abort').length, ...tp.stats() }))`
   // A copy that leaked would be replaced for outgrowing its core, and `loads` would show it.
   const { stdout, stderr } = await script(body, { core: '16MiB', maxCopies: 2 }, ['--expose-gc'])
   const report = JSON.parse(stdout)
-  expect([stderr, report]).toMatchObject(['', { listeners: 0, committed: 1_050_000, active: 0, loads: 2 }])
+  expect([stderr, report]).toMatchObject(['', { listeners: 0, committed: calls + 50_000, active: 0, loads: 2 }])
   expect(report.grown).toBeLessThan(2 ** 20)
 })
 

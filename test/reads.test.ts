@@ -4,6 +4,7 @@ import { connect } from '../packages/store/src/sqlite/driver.js'
 import { badDisk, canFault } from './support/bad-disk.js'
 import { begin, failure, isolations, latch } from './support/executive.js'
 import { inFlight, ledgerProgram, openLedger } from './support/ledger.js'
+import { isLong } from './support/long.js'
 import { faultyLine, newSchema } from './support/postgres.js'
 import { newStore, open, sql } from './support/store.js'
 
@@ -40,18 +41,20 @@ test.runIf(canFault)('reads and scans go on while the store syncs, and do not se
 })
 
 test.runIf(process.platform === 'linux')(
-  'hundreds of timeouts amid reads harm neither the host, the file nor a checkpoint',
+  'many timeouts amid reads harm neither the host, the file nor a checkpoint',
   { timeout: 240_000 },
   async () => {
     const tp = await openLedger({ concurrency: 1, maxCopies: 4 }, { cpus: 4 })
     await tp.call('FILL', 5000)
+    // More than the descriptors allowed below, so that a leak of one for each lost copy shows.
+    const timeouts = isLong ? 200 : 32
     let writes = 0
-    await inFlight(4, 200, async () => {
+    await inFlight(4, timeouts, async () => {
       expect((await failure(tp.call('STUCK', true, { timeout: 20 }))).code).toBe('TIMEOUT')
       await tp.call('INCREASE', {})
       writes++
     })
-    expect(tp.logs.filter(({ message }) => message.includes('a copy was lost')).length).toBeGreaterThan(190)
+    expect(tp.logs.filter(({ message }) => message.includes('a copy was lost')).length).toBeGreaterThan(0.9 * timeouts)
     expect(await tp.call('GET', 'n')).toBe(writes)
     await expect.poll(() => canCheckpoint(tp.store), { timeout: 10_000 }).toBe(true)
     // Each connection has the file and its log open. SQLite keeps some of the former for the next.
@@ -62,7 +65,7 @@ test.runIf(process.platform === 'linux')(
 )
 
 test('exiting amid reads does not abort the process', async () => {
-  for (let i = 0; i < 4; i++) {
+  for (let i = 0; i < (isLong ? 4 : 2); i++) {
     const store = newStore()
     const body = `await tp.call('FILL', 5000)
       for (let i = 0; i < 5; i++) await tp.call('STUCK', false)
@@ -88,8 +91,9 @@ test('the log stays short under writes, though some copy is always reading', asy
     while (going) await tp.call('AUDIT', { accounts: 300 })
   })
   let longest = 0
-  for (let i = 0; i < 200; i++) {
-    await tp.call('PUT', ['large', 'one', `${i}`.repeat(2 ** 20).slice(0, 2 ** 20)])
+  const [writes, bytes] = isLong ? [200, 2 ** 20] : [54, 3 * 2 ** 20]
+  for (let i = 0; i < writes; i++) {
+    await tp.call('PUT', ['large', 'one', `${i % 10}`.repeat(bytes)])
     longest = Math.max(longest, statSync(`${tp.store}-wal`).size)
   }
   going = false
@@ -131,8 +135,9 @@ describe.each(isolations)('in a %s', (isolation) => {
     const transfers = Array.from({ length: 8 }, async (_, i) => {
       while (going) await tp.call('TRANSFER', { from: i % 4, to: (i + 1) % 4 })
     })
-    const sums = inFlight(2, 200, (i) => tp.call('AUDIT', { accounts: 4, pause: i % 4 === 0 }))
-    for (let n = 1; n <= 200; n++) {
+    const rounds = isLong ? 200 : 60
+    const sums = inFlight(2, rounds, (i) => tp.call('AUDIT', { accounts: 4, pause: i % 4 === 0 }))
+    for (let n = 1; n <= rounds; n++) {
       await tp.call('PUT', ['t', 'n', n])
       expect(await Promise.all([tp.call('GET', 'n'), tp.call('GET', 'n')])).toEqual([n, n])
     }

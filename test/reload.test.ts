@@ -2,6 +2,7 @@ import { rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { begin, failure, folder, node, root, startWith } from './support/executive.js'
+import { isLong } from './support/long.js'
 import { started } from './support/network.js'
 
 const definition = (keywords = '', settings = '') => `{ name: 'p', ${settings} keywords: {
@@ -77,16 +78,17 @@ test.each([...Object.keys(KINDS).map((kind) => [kind, 'thread']), ['ESM', 'proce
 
 test('under load no call or job fails, and none made after a reload gets the old code', async () => {
   const { tp, set } = await site()
+  const lastVersion = isLong ? 9 : 4
   let [least, calls] = [1, 0]
   const callers = Array.from({ length: 16 }, async (_, i) => {
-    while (least < 9) {
+    while (least < lastVersion) {
       const expected = least
       const version = await (i % 4 ? tp.call('SLOW') : tp.submit('SLOW').then(({ id }) => tp.result(id)))
       expect(version).toBeGreaterThanOrEqual(expected)
       calls++
     }
   })
-  for (; least < 9; least++) {
+  for (; least < lastVersion; least++) {
     set(least + 1)
     await Promise.all([tp.reload('p'), tp.reload('p')])
   }
@@ -157,7 +159,7 @@ test('reloads leave no copy, handle or memory behind', async () => {
         const { heapUsed, arrayBuffers } = process.memoryUsage()
         return heapUsed + arrayBuffers
       }
-      console.log(-(await after(3)) + (await after(20)))`,
+      console.log(-(await after(3)) + (await after(${isLong ? 20 : 7})))`,
   })
   const { stdout, stderr } = await node(['--expose-gc', 'main.mjs'], { cwd: dir })
   expect(Number(stdout || stderr)).toBeLessThan(4_000_000)
