@@ -3,6 +3,7 @@ export type { Cluster, News, SqlAnswer, SqlClient, SqlSession, SqlStatement } fr
 export { ONLY_RUN_RANK } from './cluster.js'
 export { addTo, notACounter } from './counter.js'
 export { type Declaration, type Declarations, FAILED_SERVICE, type ListedKeyword } from './declaration.js'
+export { DEFAULT_RETENTION } from './default-retention.js'
 export { type Conversation, type DialogChange, type Letter, MAX_LETTERS_BYTES, type NewLetter } from './dialog.js'
 export {
   fateOf,
@@ -61,9 +62,10 @@ export {
 export { SealedUnit, unseal } from './sealed-unit.js'
 export { backUp } from './sqlite/backup.js'
 export type { Database as SqliteDatabase } from './sqlite/driver.js'
-export { openFile } from './sqlite/file.js'
 export { pathOf } from './sqlite/location.js'
+export { openFile } from './sqlite/owned-file.js'
 export { FileReader } from './sqlite/reader.js'
+export { SqliteProducerStore } from './sqlite/sqlite-producer-store.js'
 export { SqliteStore } from './sqlite/sqlite-store.js'
 export {
   ABSENT,

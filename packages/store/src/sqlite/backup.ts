@@ -1,8 +1,9 @@
 import { existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { messageOf, show, TposError } from '@tpos/protocol'
-import { inspect, syncToDisk } from './file.js'
+import { inspect } from './file-checks.js'
 import { followLinks, pathOf } from './location.js'
+import { syncToDisk } from './prepare-file.js'
 
 /**
  * Copies a store as it is at one moment, while an executive may be writing to it. Not for the process
@@ -17,7 +18,7 @@ export function backUp(store: string, target: string): void {
     if (/[\\/]$/.test(target) || statSync(to, { throwIfNoEntry: false })?.isDirectory()) {
       throw new Error(`${show(target)} is a folder. Name the file to make`)
     }
-    if (to.startsWith(from) && /^-(wal|shm|journal|lock|new)$/.test(to.slice(from.length)))
+    if (to.startsWith(from) && /^-(wal|shm|journal|lock|turn|new)$/.test(to.slice(from.length)))
       throw new Error(`${show(target)} is a name that the store itself uses. Choose another`)
     const checkIsFree = (): void => {
       if (existsSync(to)) throw new Error(`${show(target)} exists, and a backup replaces nothing`)

@@ -17,6 +17,8 @@ export interface Database {
   exec(sql: string): unknown
   prepare(sql: string): Statement
   close(): unknown
+  /** Takes the place of `BEGIN IMMEDIATE`, where other processes write too. */
+  beginWriting?(): void
 }
 
 type Driver = new (path: string, options: object) => Database
@@ -80,7 +82,8 @@ export function prepareValue<T>(db: Database, sql: string): (...parameters: Para
 }
 
 export function transact<T>(db: Database, work: () => T): T {
-  db.exec('BEGIN IMMEDIATE')
+  if (db.beginWriting) db.beginWriting()
+  else db.exec('BEGIN IMMEDIATE')
   try {
     const result = work()
     db.exec('COMMIT')
@@ -93,6 +96,24 @@ export function transact<T>(db: Database, work: () => T): T {
     }
     throw error
   }
+}
+
+/** Runs SQL that takes a lock. False if another connection has that lock. */
+export function tryLock(db: Database, sql: string): boolean {
+  try {
+    db.exec(sql)
+    return true
+  } catch (error) {
+    if (codeOf(error) === SQLITE_BUSY) return false
+    throw error
+  }
+}
+
+const NEVER_SET = new Int32Array(new SharedArrayBuffer(4))
+
+/** Blocks the thread. */
+export function pause(ms: number): void {
+  Atomics.wait(NEVER_SET, 0, 0, ms)
 }
 
 export function prepareAll<Name extends string>(db: Database, sql: Record<Name, string>): Record<Name, Statement> {

@@ -1,8 +1,10 @@
 import { messageOf, show, TposError } from '@tpos/protocol'
 import type { Receipt } from '../receipt.js'
 import type { Retention } from '../retention.js'
+import { codeOf, SQLITE_BUSY } from './driver.js'
 import { Engine } from './engine.js'
-import { damaged, isDamage, type StoreFile } from './file.js'
+import type { StoreFile } from './file.js'
+import { damaged, isDamage } from './file-checks.js'
 import type { Notice, Reply, Request } from './messages.js'
 import { Doubt } from './transactions.js'
 
@@ -44,6 +46,11 @@ export class GroupRunner {
     if (writes.length > 0) this.write(writes)
   }
 
+  /** Tells the host if another connection has committed. */
+  watch(): void {
+    if (this.file?.hasForeignWrite?.()) this.options.post({ news: 'foreign' })
+  }
+
   close(): void {
     this.file?.close()
   }
@@ -52,7 +59,7 @@ export class GroupRunner {
     if (this.engine) return this.engine
     const { retention, openFile, date, post } = this.options
     this.file ??= openFile()
-    this.engine = new Engine(this.file.db, retention, date)
+    this.engine = new Engine(this.file.db, retention, date, this.file.guest)
     if (this.file.shared) post(this.file.shared)
     return this.engine
   }
@@ -101,9 +108,10 @@ export class GroupRunner {
     }
     const what = `the store ${show(path)} failed: ${messageOf(error)}.`
     if (error instanceof Doubt) return new TposError('IN_DOUBT', `${what} Whether this committed is not known yet.`)
-    return new TposError(
-      'STORE_FAILED',
-      `${what}${isWrite ? ' This did not commit.' : ''} Check its disk and permissions.`,
-    )
+    const advice =
+      codeOf(error) === SQLITE_BUSY
+        ? 'Look for a program that keeps a transaction open on it, or that was stopped in a commit.'
+        : 'Check its disk and permissions.'
+    return new TposError('STORE_FAILED', `${what}${isWrite ? ' This did not commit.' : ''} ${advice}`)
   }
 }

@@ -1,7 +1,9 @@
-import { lstatSync, readFileSync, readlinkSync, realpathSync } from 'node:fs'
+import { fstatSync, lstatSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs'
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { badConfig, messageOf, show } from '@tpos/protocol'
+
+export const IN_MEMORY = ':memory:'
 
 /** As many as Linux follows. */
 const MAX_LINKS = 40
@@ -67,6 +69,25 @@ export function isMountPoint(path: string): boolean {
     return readFileSync('/proc/self/mountinfo', 'utf8')
       .split('\n')
       .some((line) => line.split(' ')[4] === escaped)
+  } catch {
+    return false
+  }
+}
+
+/** Whether some thread of this process has the file open. Windows does not tell, and has no need to. */
+export function isOpenHere(path: string): boolean {
+  const { dev, ino } = statSync(path)
+  const isSame = (fd: string): boolean => {
+    try {
+      const stats = fstatSync(Number(fd))
+      return stats.ino === ino && stats.dev === dev
+    } catch {
+      // It has been closed since the listing.
+      return false
+    }
+  }
+  try {
+    return readdirSync('/dev/fd').some(isSame)
   } catch {
     return false
   }

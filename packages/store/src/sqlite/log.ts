@@ -26,6 +26,7 @@ export class Log {
     private readonly db: Database,
     private readonly path: string,
     private readonly warn: (message: string) => void,
+    private readonly turns: { during<T>(work: () => T): T },
   ) {}
 
   /** Notes its size, and gives its inode. */
@@ -53,7 +54,7 @@ export class Log {
   empty(): Checkpoint | undefined {
     try {
       this.db.exec(`PRAGMA busy_timeout = ${PATIENCE_MS}`)
-      return this.db.prepare('PRAGMA wal_checkpoint(TRUNCATE)').get<Checkpoint>()
+      return this.turns.during(() => this.db.prepare('PRAGMA wal_checkpoint(TRUNCATE)').get<Checkpoint>())
     } catch {
       return undefined
     } finally {

@@ -6,6 +6,8 @@ import type { Engine } from './engine.js'
 
 export interface ThreadData {
   readonly path: string
+  readonly role: 'executive' | 'producer'
+  /** For a producer: what holds until an executive has opened the store. */
   readonly retention: Retention
   /** Becomes 1 once the thread has closed the file and will not call SQLite again. */
   readonly closed: Int32Array

@@ -10,10 +10,14 @@ import type { Retention } from '../retention.js'
 import { digestOf } from '../rows.js'
 import type { DueSchedules, Occurrence } from '../schedule.js'
 import { ABSENT, type Evidence, type Query, type SharedFile, type Snapshot, type Store } from '../store.js'
+import { IN_MEMORY } from './location.js'
 import type { Notice } from './messages.js'
 import { SharedVerbs } from './shared-verbs.js'
 import { type StoreThread, startThread } from './thread.js'
 import { ThreadClient } from './thread-client.js'
+import { hasHadProducer } from './write-turns.js'
+
+const PRODUCER_WATCH_MS = 25
 
 export interface SqliteOptions {
   /** An absolute path, or `':memory:'`. */
@@ -38,6 +42,7 @@ export class SqliteStore extends SharedVerbs implements Store, QueueStore {
   file: SharedFile | undefined
   private readonly client: ThreadClient
   private onJobs: (() => void) | undefined
+  private producerWatch: NodeJS.Timeout | undefined
   private declaration: Declaration | undefined
   /** The declaration has yet to be sent, since there was no file or the write failed. */
   private owesDeclaration = false
@@ -46,10 +51,11 @@ export class SqliteStore extends SharedVerbs implements Store, QueueStore {
     super()
     const { path, retention, entry } = options
     this.client = new ThreadClient('executive', {
-      start: () => options.startThread?.() ?? startThread(entry, path, retention),
+      start: () => options.startThread?.() ?? startThread(entry, { path, role: 'executive', retention }),
       onOpen: () => this.onJobs?.(),
       onNotice: (notice) => this.hear(notice),
-      onDeath: ({ wasWriting }) => {
+      onDeath: ({ wasOpen, wasWriting }) => {
+        if (wasOpen) this.awaitProducers()
         // A write in doubt may have committed, and nothing else need ever use the store again.
         if (wasWriting) this.onJobs?.()
       },
@@ -59,7 +65,8 @@ export class SqliteStore extends SharedVerbs implements Store, QueueStore {
   async open(onJobs: () => void): Promise<void> {
     this.onJobs = onJobs
     try {
-      if (!this.isUnborn) await this.thread().ask('read', [[]])
+      if (this.isUnborn) this.awaitProducers()
+      else await this.thread().ask('read', [[]])
     } catch (error) {
       if (!this.options.lazy) throw error
       // Only work that needs the store fails, and each such use tries it again.
@@ -157,6 +164,7 @@ export class SqliteStore extends SharedVerbs implements Store, QueueStore {
   }
 
   close(): Promise<void> {
+    clearInterval(this.producerWatch)
     return this.client.close()
   }
 
@@ -173,6 +181,26 @@ export class SqliteStore extends SharedVerbs implements Store, QueueStore {
         () => {},
       )
     return this.client
+  }
+
+  /**
+   * With no thread, nothing would notice a producer's jobs. Only a producer's sign opens the file, so that an
+   * executive that needs no store does not take one that another executive is making.
+   */
+  private awaitProducers(): void {
+    const { path, startThread: standIn } = this.options
+    if (path === IN_MEMORY || standIn) return
+    clearInterval(this.producerWatch)
+    this.producerWatch = setInterval(() => {
+      if (!hasHadProducer(path)) return
+      clearInterval(this.producerWatch)
+      this.thread()
+        .ask('read', [[]])
+        .then(
+          () => this.hear({ news: 'foreign' }),
+          (error: TposError) => error.code === 'STORE_LOCKED' || this.options.onTrouble?.(error),
+        )
+    }, PRODUCER_WATCH_MS).unref()
   }
 
   private async sendDeclaration(): Promise<void> {

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events'
 import { expect, test, vi } from 'vitest'
-import { openFile } from './file.js'
 import { GroupRunner } from './group-runner.js'
+import { openFile } from './owned-file.js'
 import { SqliteStore } from './sqlite-store.js'
 
 const ID = 't\0a'

@@ -1,7 +1,6 @@
 // Starts the store's thread, and closes its file in good order if the process exits.
 import type { EventEmitter } from 'node:events'
 import { Worker } from 'node:worker_threads'
-import type { Retention } from '../retention.js'
 import type { Request, ThreadData } from './messages.js'
 
 /** What a store uses of a `Worker`. It emits `message`, `error` and `exit`. */
@@ -17,9 +16,9 @@ function closeAtExit(): void {
   for (const close of openStores) close()
 }
 
-export function startThread(entry: string, path: string, retention: Retention): StoreThread {
+export function startThread(entry: string, data: Omit<ThreadData, 'closed'>): StoreThread {
   const closed = new Int32Array(new SharedArrayBuffer(4))
-  const workerData: ThreadData = { path, retention, closed }
+  const workerData: ThreadData = { ...data, closed }
   // None of the host's loaders or preloads: this thread runs only our code.
   const worker = new Worker(entry, {
     workerData,
