@@ -73,7 +73,7 @@ test.each(['before', 'after'])(
 
 test('jobs whose claim was never answered are given back', async () => {
   const { tp, line, cutOnce } = await behindLine()
-  cutOnce('after', 'FROM claim(')
+  cutOnce('after', 'FROM claim_lanes(')
   const { id } = await tp.submit('ECHO', 1, { delay: 1 })
   expect([await tp.result(id), line.cuts, (await tp.status(id)).attempts]).toEqual([1, 1, 1])
 })

@@ -3,7 +3,16 @@
 // kind of check, and applies the round with one statement for each table. A group is a single round, unless units have
 // read ahead of each other on a hot record.
 import { MiB } from '@tpos/protocol'
-import { ABSENT, type Commit, type Evidence, isInRange, type JobChange, type NewJob, splitId } from '@tpos/store'
+import {
+  ABSENT,
+  type Commit,
+  type Evidence,
+  isInRange,
+  type JobChange,
+  type NewJob,
+  PROGRESS,
+  splitId,
+} from '@tpos/store'
 
 type List =
   | 'reads'
@@ -14,6 +23,9 @@ type List =
   | 'jobs'
   | 'named'
   | 'changes'
+  | 'settles'
+  | 'joins'
+  | 'notes'
   | 'forgets'
   | 'dialogs'
   | 'letters'
@@ -61,7 +73,7 @@ export function addEvidence(round: Round, u: number, { reads = [], scans = [] }:
   for (const [scan, digest] of scans) push(round, 'scans', { u, scan, digest })
 }
 
-export function jobRow(u: number, job: NewJob, owner?: Owner, isHome = false): object {
+export function jobRow(u: number, job: NewJob, owner?: Owner, isHome = false, isJoined = false): object {
   const { id, keyword, priority, user, key, fingerprint, steps, terms, input, state, result, delayMs, isVoid } = job
   const delay = delayMs > 0 ? wholeMs(delayMs) : undefined
   return {
@@ -81,19 +93,27 @@ export function jobRow(u: number, job: NewJob, owner?: Owner, isHome = false): o
     home: isHome ? owner?.node : undefined,
     ...(job.lease && { lease: job.lease, ...owner }),
     void: isVoid,
+    group: job.group,
+    at: job.at === undefined ? undefined : wholeMs(job.at),
+    debounce: job.debounce,
+    unlisted: job.unlisted,
+    name: job.unlisted && keyword.toUpperCase(),
+    joins: job.joins && true,
+    joined: isJoined || undefined,
   }
 }
 
 function changeRow(u: number, change: JobChange): object {
   const { id, lease, to } = change
-  if (to === 'next') return { u, id, lease, to, ...change.step, delay: wholeMs(change.delayMs) }
+  if (to === 'next')
+    return { u, id, lease, to, ...change.step, delay: wholeMs(change.delayMs), joins: change.joins && true }
   return {
     u,
     id,
     lease,
     to,
     outcome: 'outcome' in change ? change.outcome : undefined,
-    delay: to === 'retry' ? wholeMs(change.delayMs) : undefined,
+    delay: 'delayMs' in change ? wholeMs(change.delayMs) : undefined,
   }
 }
 
@@ -116,6 +136,7 @@ export function lengthOf({
   change,
   dialog,
   letters = [],
+  notes = [],
 }: Commit): number {
   let length = 0
   for (const text of reads) length += text.length
@@ -123,6 +144,7 @@ export function lengthOf({
   for (const job of begins ? [begins, ...submits] : submits)
     length += job.input.length + job.state.length + job.terms.length + (job.result?.length ?? 0)
   for (const { value } of letters) length += value.length
+  for (const { value } of notes) length += value.length
   if (change)
     length += change.to === 'next' ? change.step.state.length : 'outcome' in change ? change.outcome.length : 0
   return length + (dialog?.asks ? dialog.asks.state.length + dialog.asks.turn.length : 0)
@@ -157,12 +179,17 @@ class RoundBuilder {
     this.addWrites(u, unit)
     if (++this.units > 1 && this.span > 0) round.span = this.span
 
+    const joins = change?.to === 'next' ? change.joins : begins?.joins
+    const joined = joins && new Set(joins)
+    if (joins) push(round, 'joins', { u, id: (change ?? begins)?.id, children: joins })
+
     const fingerprints = new Map<string, string | undefined>()
     for (const job of begins ? [begins, ...submits] : submits) {
       const { id, fingerprint } = job
       const earlier = fingerprints.get(id)
       // The later steps of a call stay on its node while that lives, since their messages go to the caller.
-      if (earlier === undefined) push(round, 'jobs', jobRow(u, job, owner, job === begins && job.result === undefined))
+      if (earlier === undefined)
+        push(round, 'jobs', jobRow(u, job, owner, job === begins && job.result === undefined, joined?.has(id)))
       if (fingerprint === undefined) continue
       push(round, 'named', {
         u,
@@ -174,6 +201,8 @@ class RoundBuilder {
       fingerprints.set(id, fingerprint)
     }
     if (change) push(round, 'changes', changeRow(u, change))
+    if (change?.to === 'settled') push(round, 'settles', { u, id: change.id })
+    for (const note of unit.notes ?? []) push(round, 'notes', note.name === PROGRESS ? { ...note, step: -1 } : note)
     if (forgets) push(round, 'forgets', { u, low: forgets[0], high: forgets[1] })
     if (dialog) {
       const { terminal, answers, asks } = dialog

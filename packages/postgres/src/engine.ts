@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import {
   type Commit,
-  type JobRecord,
+  type Declaration,
   type Letter,
   type News,
+  type Occurrence,
+  type Retention,
   type SqlAnswer,
   type SqlStatement,
   type Survey,
@@ -11,31 +13,35 @@ import {
   type Verdict,
 } from '@tpos/store'
 import { adviceFor } from './advice.js'
+import { Claims } from './claims.js'
 import { Database } from './database.js'
 import { DeadNodes } from './dead-nodes.js'
+import { Declarations } from './declarations.js'
 import { Dialogs } from './dialogs.js'
 import { Expiry } from './expiry.js'
 import { Holds } from './holds.js'
-import { Jobs } from './jobs.js'
+import { JobEngine } from './job-engine.js'
+import type { JobIndex } from './job-index.js'
+import type { Jobs } from './jobs.js'
 import { Lease } from './lease.js'
 import type { ThreadData } from './messages.js'
-import { migrate } from './migrations.js'
 import { laneNews } from './news.js'
 import { OwnedNames } from './owned-names.js'
+import type { Progress } from './readiness.js'
 import type { Receipt } from './receipts.js'
-import { Records } from './records.js'
+import type { Records } from './records.js'
+import { recordRetention } from './retention.js'
+import type { Timetable } from './timetable.js'
 import { type BeginOptions, Sessions } from './tx-sql/sessions.js'
-import { Writer } from './writer.js'
 
 /**
  * One node's side of the store, on the store's thread. This class builds the parts, and its methods are what the host
  * can ask for.
  */
-export class Engine {
-  readonly db: Database
-  private readonly writer: Writer
-  private readonly records: Records
-  private readonly jobs: Jobs
+export class Engine extends JobEngine {
+  private readonly retention: Retention
+  private readonly claims: Claims
+  private readonly declarations: Declarations
   private readonly dialogs: Dialogs
   private readonly ownedNames: OwnedNames
   private readonly holds: Holds
@@ -45,21 +51,28 @@ export class Engine {
   private readonly lease: Lease
   /** Look-ups of jobs and letters that are under way. */
   private readonly lookups = new Set<Promise<unknown>>()
+  /** The jobs that debounces have cancelled, until the next survey reports them. */
+  private readonly debounced: string[] = []
   private isClosed = false
 
   readonly read: Records['read'] = (queries) => this.records.read(queries)
   readonly check: Records['check'] = (units) => this.records.check(units.map(unseal))
-  readonly didCommit: Records['didCommit'] = (receipt, index) => this.records.didCommit(receipt, index)
   readonly hold: Holds['take'] = (rank, ids, prefixes) => this.holds.take(rank, ids, prefixes)
   readonly release: Holds['release'] = (rank) => this.holds.release(rank)
-  readonly claim: Jobs['claim'] = (claims, receipt) => this.jobs.claim(claims, receipt)
-  readonly claimSuspects: Jobs['claimSuspects'] = (keywords, receipt) => this.jobs.claimSuspects(keywords, receipt)
-  readonly claimById: Jobs['claimById'] = (ids, keywords, receipt) => this.jobs.claimById(ids, keywords, receipt)
-  readonly census: Jobs['census'] = () => this.jobs.census()
+  readonly claim: Claims['fromLanes'] = (claims, receipt) => this.claims.fromLanes(claims, receipt)
+  readonly claimSuspects: Claims['suspects'] = (keywords, limits, receipt) =>
+    this.claims.suspects(keywords, limits, receipt)
+  readonly claimById: Claims['byId'] = (ids, keywords, limits, receipt) =>
+    this.claims.byId(ids, keywords, limits, receipt)
+  readonly noteStarts: Claims['noteStarts'] = (starts) => this.claims.noteStarts(starts)
+  readonly hindrances: Claims['hindrances'] = (ids, limits) => this.claims.hindrances(ids, limits)
+  readonly census: JobIndex['census'] = () => this.index.census()
+  readonly notes: Jobs['notes'] = (id, step) => this.jobs.notes(id, step)
+  readonly joined: Jobs['joined'] = (id, maxBytes) => this.jobs.joined(id, maxBytes)
+  readonly dueSchedules: Timetable['due'] = (keywords) => this.timetable.due(keywords)
   readonly find: Jobs['find'] = (ids) => this.trackLookup(this.jobs.find(ids))
   readonly leases: Jobs['leases'] = (ids) => this.jobs.leases(ids)
   readonly exchangeWants: Jobs['exchangeWants'] = (keywords) => this.jobs.exchangeWants(keywords)
-  readonly failed: Jobs['failed'] = (limit, after) => this.jobs.failed(limit, after)
   readonly conversations: Dialogs['conversations'] = (terminals) => this.dialogs.conversations(terminals)
   readonly withMail: Dialogs['withMail'] = (cursors) => this.dialogs.withMail(cursors)
   readonly takeKeys: OwnedNames['takeKeys'] = (ids) => this.ownedNames.takeKeys(ids)
@@ -74,12 +87,11 @@ export class Engine {
     { address, node, retention }: ThreadData,
     private readonly onNews: (news: News) => void,
   ) {
-    const db = new Database(address, node)
-    const writer = new Writer(db)
-    this.db = db
-    this.writer = writer
-    this.records = new Records(db, writer, retention)
-    this.jobs = new Jobs(db, writer, retention)
+    super(new Database(address, node), retention)
+    const { db, writer } = this
+    this.retention = retention
+    this.claims = new Claims(db, writer)
+    this.declarations = new Declarations(db)
     this.dialogs = new Dialogs(db)
     this.ownedNames = new OwnedNames(db, this.jobs.isKept, (mail) => this.announce({ mail }))
     this.holds = new Holds(db)
@@ -92,8 +104,8 @@ export class Engine {
   async open(): Promise<void> {
     const { db } = this
     try {
-      const client = await db.connect(db.writers)
-      await migrate(client, db.address).finally(() => client.release())
+      await this.migrate()
+      await db.query(recordRetention(this.retention))
       await this.lease.start()
       await this.recoverDeadNodes()
     } catch (error) {
@@ -121,21 +133,21 @@ export class Engine {
   }
 
   async survey(): Promise<Survey> {
-    const { promoted, ...survey } = await this.jobs.survey()
-    if (promoted) this.announce({ lanes: survey.lanes.map((lane) => laneNews(lane, 0)) })
-    return { ...survey, setAside: this.deadNodes.setAside.splice(0) }
+    const { survey, progress } = await this.readiness.survey()
+    this.noteCancelled(progress.cancelled)
+    if (progress.hasReadied) this.announce({ lanes: survey.lanes.map((lane) => laneNews(lane, 0)) })
+    return { ...survey, setAside: this.deadNodes.setAside.splice(0), debounced: this.debounced.splice(0) }
   }
 
-  async cancel(id: string, receipt: Receipt): Promise<JobRecord | undefined> {
-    const before = await this.jobs.cancel(id, receipt)
-    if (before) this.announce({ ended: [id] })
-    return before
+  async declare(declaration: Declaration): Promise<void> {
+    await this.declarations.declare(declaration)
+    await this.catchUp()
   }
 
-  async retry(id: string, receipt: Receipt): Promise<JobRecord | undefined> {
-    const before = await this.jobs.retry(id, receipt)
-    if (before) this.announce({ lanes: [laneNews(before, 0)] })
-    return before
+  async fire(occurrences: readonly Occurrence[], receipt: Receipt): ReturnType<Timetable['fire']> {
+    const outcomes = await this.timetable.fire(occurrences, receipt)
+    this.announce({ lanes: occurrences.filter((_, i) => outcomes[i] === 'queued').map(({ job }) => laneNews(job, 0)) })
+    return outcomes
   }
 
   letters(mailbox: string, seq: number, limit: number, leaseMs: number): Promise<Letter[]> {
@@ -151,6 +163,7 @@ export class Engine {
     await this.lease
       .stop()
       .then(() => this.ownedNames.dropAll())
+      .then(() => this.declarations.reconcile())
       .catch(() => {})
     await this.db.end()
   }
@@ -166,6 +179,9 @@ export class Engine {
    */
   private async afterCommit(units: readonly Commit[], verdicts: Verdict[]): Promise<Verdict[]> {
     this.lease.announce((outbox) => outbox.addCommits(units, verdicts))
+    const { failedLane } = this.declarations
+    if (failedLane && units.some(({ change }, i) => change?.to === 'failed' && verdicts[i] === 'committed'))
+      this.tellAll({ lanes: [laneNews(failedLane, 0)] })
     if (
       this.lookups.size > 0 &&
       units.some(
@@ -179,15 +195,31 @@ export class Engine {
     return verdicts
   }
 
-  private announce(news: News): void {
+  protected announce(news: News): void {
     this.lease.announce((outbox) => outbox.add(news))
+  }
+
+  protected override noteProgress({ cancelled, hasReadied }: Progress): void {
+    this.noteCancelled(cancelled)
+    if (hasReadied) this.announce({ survey: true })
+    if (hasReadied || cancelled.length > 0) this.onNews({ survey: true })
+  }
+
+  private noteCancelled(ids: readonly string[]): void {
+    if (ids.length === 0) return
+    for (const id of ids) this.debounced.push(id)
+    this.announce({ ended: ids })
+  }
+
+  /** For what the store has done by itself, which this node's executive does not know of either. */
+  private tellAll(news: News): void {
+    this.announce(news)
+    this.onNews(news)
   }
 
   private async recoverDeadNodes(): Promise<void> {
     const { freed, failed } = await this.deadNodes.recover()
-    if (!freed) return
-    this.announce({ survey: true, ended: failed })
-    this.onNews({ survey: true, ended: failed })
+    if (freed) this.tellAll({ survey: true, ended: failed })
   }
 
   private async maintain(): Promise<void> {
@@ -199,6 +231,9 @@ export class Engine {
         await this.holds.tidy()
         await this.sessions.tidy()
         await this.ownedNames.tidy()
+        await this.declarations.keepInForce()
+        // A join looks at its jobs before the sweep can delete them.
+        this.noteProgress(await this.readiness.workOffEvents())
         hasMore = await this.expiry.sweep()
       } catch {
         // The heartbeat reports trouble with the server, and the next pass tries every step again.

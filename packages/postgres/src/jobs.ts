@@ -1,27 +1,13 @@
 import { isStorable } from '@tpos/protocol'
-import {
-  type Claim,
-  type Claimed,
-  type Job,
-  type JobRecord,
-  type Lane,
-  type Retention,
-  SUSPECT_AFTER_CRASHES,
-  SUSPECTS_AT_ONCE,
-  type Survey,
-  withoutNulls,
-} from '@tpos/store'
-import { type Database, isClean } from './database.js'
-import { nameOf, type Receipt } from './receipts.js'
+import { type Job, type JobRecord, type Joined, type Note, withoutNulls } from '@tpos/store'
+import type { Database } from './database.js'
+import { RECORD, STANDING, SUMMARY } from './job-columns.js'
+import type { Receipt } from './receipts.js'
+import type { SqlRetention } from './retention.js'
 import { type Sql, sql, texts } from './sql/text.js'
 import { UNSYNCED, type Writer, withReceipt } from './writer.js'
 
-const SUMMARY = sql`id, keyword, priority, user_name AS "user", steps, lease, tries, crashes`
-const JOB = sql`${SUMMARY}, terms, input, state`
-const STATUS = sql`key, fingerprint, status, outcome, submitted_at AS "submittedAt", due_at AS "dueAt", ended_at AS "endedAt"`
-const MAX_PROMOTED = 4096
-
-/** Claims, finds, cancels and retries jobs: every use of the `jobs` table outside a unit's commit. */
+/** Finds, cancels and retries single jobs, and reads what they keep beside their rows. */
 export class Jobs {
   /** An SQL condition that is true of a job within its retention. */
   readonly isKept: Sql
@@ -29,78 +15,16 @@ export class Jobs {
   constructor(
     private readonly db: Database,
     private readonly writer: Writer,
-    { endedMs, failedMs }: Retention,
+    { endedMs, failedMs }: SqlRetention,
   ) {
     this.isKept = sql`NOT is_past_retention(status, key, fingerprint, ended_at, ${endedMs}, ${failedMs})`
-  }
-
-  /**
-   * Makes due jobs ready, and lists the lanes that have waiting jobs. The query hops from lane to lane through the
-   * index, so that a long backlog costs no more than a short backlog.
-   */
-  async survey(): Promise<Omit<Survey, 'setAside'> & { promoted: boolean }> {
-    const [row] = await this.db.query<{
-      lanes: Lane[]
-      suspects: boolean
-      due: number | null
-      promoted: string
-    }>(sql`${UNSYNCED};
-      WITH due AS (UPDATE jobs SET status = ready_status(crashes), due_at = NULL WHERE id = ANY (ARRAY(
-        SELECT id FROM jobs WHERE status = 'delayed' AND due_at <= now_ms() ORDER BY due_at LIMIT ${MAX_PROMOTED} FOR UPDATE SKIP LOCKED
-      )) RETURNING 1) SELECT set_config('tpos.promoted', count(*)::text, true) FROM due;
-      WITH RECURSIVE lanes AS (
-        (SELECT keyword, priority FROM jobs WHERE status = 'waiting' ORDER BY keyword, priority LIMIT 1)
-        UNION ALL SELECT next.* FROM lanes, LATERAL (
-          (SELECT keyword, priority FROM jobs WHERE status = 'waiting' AND keyword = lanes.keyword AND priority > lanes.priority ORDER BY priority LIMIT 1)
-          UNION ALL (SELECT keyword, priority FROM jobs WHERE status = 'waiting' AND keyword > lanes.keyword ORDER BY keyword, priority LIMIT 1)
-          LIMIT 1) next)
-      SELECT (SELECT coalesce(jsonb_agg(lanes), '[]') FROM lanes) AS lanes, current_setting('tpos.promoted') AS promoted,
-        (SELECT min(crashes) FROM jobs WHERE status = 'suspect') IS NOT NULL AS suspects,
-        (SELECT min(due_at) FROM jobs WHERE status = 'delayed') - now_ms() AS due`)
-    const { lanes, suspects, due, promoted } = row as NonNullable<typeof row>
-    // If a job is due and was not moved, another node is moving that job just now.
-    const soonest = Number(promoted) === MAX_PROMOTED ? 0 : 1
-    return { lanes, hasSuspects: suspects, dueInMs: Math.max(soonest, due ?? Infinity), promoted: promoted !== '0' }
-  }
-
-  async claim(claims: readonly Claim[], receipt: Receipt): Promise<Claimed[]> {
-    const jobs = await this.take(
-      receipt,
-      sql`SELECT ${JOB} FROM claim(${claims}, ${this.db.node}, ${nameOf(receipt)}) ORDER BY seq`,
-    )
-    return claims.map((lane) => ({
-      jobs: jobs.filter(({ keyword, priority }) => keyword === lane.keyword && priority === lane.priority),
-    }))
-  }
-
-  claimSuspects(keywords: readonly string[], receipt: Receipt): Promise<Job[]> {
-    return this.takeByIds(
-      receipt,
-      sql`SELECT id FROM (SELECT id, crashes, row_number() OVER () AS place FROM (
-      SELECT id, crashes FROM jobs WHERE status = 'suspect' AND ${among(keywords)} ORDER BY crashes, seq LIMIT ${SUSPECTS_AT_ONCE} FOR UPDATE SKIP LOCKED
-    ) oldest) placed WHERE place = 1 OR crashes = ${SUSPECT_AFTER_CRASHES}`,
-    )
-  }
-
-  claimById(ids: readonly string[], keywords: readonly string[], receipt: Receipt): Promise<Job[]> {
-    return this.takeByIds(
-      receipt,
-      sql`SELECT id FROM jobs WHERE id = ANY ${texts(ids)} AND status IN ('waiting', 'suspect') AND ${among(keywords)}
-      AND (steps > 0 OR NOT is_key_in_hand(id)) FOR UPDATE SKIP LOCKED`,
-    )
-  }
-
-  async census(): Promise<[string, number][]> {
-    const rows = await this.db.query<{ keyword: string; count: number }>(sql`SELECT keyword, count(*) FROM jobs
-      WHERE status = 'waiting' OR status = 'delayed' OR status = 'suspect' GROUP BY keyword ORDER BY keyword`)
-    return rows.map(({ keyword, count }) => [keyword, count])
   }
 
   /** A job that is not found must not turn up afterwards, so writes in doubt are settled first. */
   async find(ids: readonly string[]): Promise<(JobRecord | undefined)[]> {
     await this.writer.settleAll()
-    const rows = await this.db.query<JobRecord>(sql`SELECT ${JOB}, ${STATUS} ${this.byId(ids, sql`supplanted`)}
-      AND (SELECT true FROM jobs WHERE jobs.id = supplanted.id) IS NULL UNION ALL SELECT ${JOB}, ${STATUS} ${this.byId(ids)}`)
+    const rows = await this.db.query<JobRecord>(sql`SELECT ${RECORD} ${this.byId(ids, sql`supplanted`)}
+      AND (SELECT true FROM jobs WHERE jobs.id = j.id) IS NULL UNION ALL SELECT ${RECORD} ${this.byId(ids)}`)
     const found = new Map(rows.map((row) => [row.id, withoutNulls(row)]))
     return ids.map((id) => found.get(id))
   }
@@ -122,76 +46,51 @@ export class Jobs {
 
   async failed(limit: number, after: string | undefined): Promise<JobRecord[]> {
     const rows =
-      await this.db.query<JobRecord>(sql`SELECT ${JOB}, ${STATUS} FROM jobs WHERE status = 'failed' AND ${this.isKept}
+      await this.db.query<JobRecord>(sql`SELECT ${RECORD} FROM jobs j WHERE status = 'failed' AND ${this.isKept}
       AND seq > coalesce((SELECT seq FROM jobs WHERE id = ${after ?? ''}), 0) ORDER BY seq LIMIT ${limit}`)
     return rows.map(withoutNulls)
   }
 
+  notes(id: string, step: number): Promise<Pick<Note, 'name' | 'value'>[]> {
+    return this.db.query(sql`SELECT name, value FROM notes WHERE id = ${id} AND step = ${step} ORDER BY name`)
+  }
+
+  async joined(id: string, maxBytes: number): Promise<Joined[] | undefined> {
+    // The members of a deleted job stay until its event has been worked off.
+    const members = sql`FROM join_members WHERE parent = ${id} AND EXISTS (SELECT FROM jobs WHERE id = ${id})`
+    const rows = await this.db.query<Joined & { fits: boolean }>(sql`
+      SELECT size.fits, m.id, m.keyword, m.status, m.outcome, m.steps
+      FROM (SELECT coalesce(sum(octet_length(outcome)), 0) <= ${maxBytes} AS fits ${members}) size
+        LEFT JOIN LATERAL (SELECT child AS id, * ${members} AND status IS NOT NULL AND size.fits) m ON true ORDER BY m.place`)
+    return rows[0]?.fits ? rows.filter(({ id }) => id !== null).map(({ fits: _, ...joined }) => joined) : undefined
+  }
+
   cancel(id: string, receipt: Receipt): Promise<JobRecord | undefined> {
-    return this.change(
-      id,
-      receipt,
-      sql`status = 'cancelled', ended_at = now_ms(), terms = '', input = '', state = ''`,
-      sql`NOT IN ('done', 'cancelled')`,
-    )
+    return this.change(id, receipt, 'cancel', sql`NOT IN ('done', 'cancelled')`)
   }
 
   retry(id: string, receipt: Receipt): Promise<JobRecord | undefined> {
-    return this.change(
-      id,
-      receipt,
-      sql`status = 'waiting', tries = 0, crashes = 0, started = false, due_at = NULL, ended_at = NULL, home = NULL`,
-      sql`= 'failed'`,
-    )
+    return this.change(id, receipt, 'retry', sql`= 'failed'`)
   }
 
   /** Changes a job whose status fits `statuses`. Returns the job as it was before, without its input. */
-  private async change(id: string, receipt: Receipt, assignments: Sql, statuses: Sql): Promise<JobRecord | undefined> {
+  private async change(
+    id: string,
+    receipt: Receipt,
+    verb: 'cancel' | 'retry',
+    statuses: Sql,
+  ): Promise<JobRecord | undefined> {
     const before = await this.writer.write<JobRecord | false>(
       receipt,
       (attempt) => sql`
-      WITH before AS (SELECT ${SUMMARY}, '' AS terms, '' AS input, '' AS state, ${STATUS} ${this.byId([id])} FOR UPDATE),
-        changed AS (UPDATE jobs SET ${assignments} WHERE id = (SELECT id FROM before WHERE status ${statuses}))
-      SELECT ${withReceipt(attempt, sql`coalesce((SELECT to_jsonb(before) FROM before), 'false')`)}`,
+      WITH before AS (SELECT ${SUMMARY}, '' AS terms, '' AS input, '' AS state, ${STANDING} ${this.byId([id])} FOR UPDATE)
+      SELECT (SELECT change_jobs(${verb}, ARRAY[id]) FROM before WHERE status ${statuses}),
+        ${withReceipt(attempt, sql`coalesce((SELECT to_jsonb(before) FROM before), 'false')`)}`,
     )
     return before ? withoutNulls(before) : undefined
   }
 
   private byId(ids: readonly string[], table = sql`jobs`): Sql {
-    return sql`FROM ${table} WHERE id = ANY ${texts(ids.filter(isStorable))} AND ${this.isKept}`
+    return sql`FROM ${table} j WHERE id = ANY ${texts(ids.filter(isStorable))} AND ${this.isKept}`
   }
-
-  private takeByIds(receipt: Receipt, ids: Sql): Promise<Job[]> {
-    return this.take(
-      receipt,
-      sql`WITH taken AS (
-      UPDATE jobs SET status = 'running', lease = greatest(lease + 1, now_ms()), node = ${this.db.node}, claim = ${nameOf(receipt)}
-      WHERE id = ANY (ARRAY(${ids})) AND EXISTS (SELECT FROM nodes WHERE id = ${this.db.node}) RETURNING *
-    ) SELECT ${JOB} FROM taken ORDER BY seq`,
-    )
-  }
-
-  /**
-   * A claim need not be synced: if a crash of the server undoes the claim, the lease is void, and the job is claimed
-   * again.
-   */
-  private async take(receipt: Receipt, statement: Sql): Promise<Job[]> {
-    const { db } = this
-    const client = await db.connect(db.writers)
-    try {
-      return (
-        await db.transactAndRelease<Job>(
-          client,
-          sql`${UNSYNCED}; SELECT ${withReceipt(receipt, sql`'"claimed"'`)}; ${statement}`,
-        )
-      ).map(withoutNulls)
-    } catch (error) {
-      if (!isClean(error)) this.writer.noteLostClaim(receipt)
-      throw error
-    }
-  }
-}
-
-function among(keywords: readonly string[]): Sql {
-  return sql`upper(keyword) IN (SELECT upper(value COLLATE "C") FROM jsonb_array_elements_text(${keywords}))`
 }

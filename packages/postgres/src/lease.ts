@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { News } from '@tpos/store'
 import type { Pool, PoolClient } from 'pg'
 import type { Database } from './database.js'
-import { channelOf, type NewsPayload, Outbox } from './news.js'
+import { channelOf, Outbox, readNews } from './news.js'
+import { MIGRATIONS } from './sql/formats.js'
 import { identifier, type Sql, sql } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
 
@@ -103,7 +104,8 @@ export class Lease {
       db.transact<{ kept: boolean | null; peers: boolean }>(
         client,
         sql`${UNSYNCED}; ${listening}
-      WITH renewed AS (INSERT INTO nodes VALUES (${db.node}, now_ms() + ${leaseMs}) ON CONFLICT (id) DO UPDATE SET expires_at = excluded.expires_at)
+      WITH renewed AS (INSERT INTO nodes (id, expires_at, format) VALUES (${db.node}, now_ms() + ${leaseMs}, ${MIGRATIONS.length})
+        ON CONFLICT (id) DO UPDATE SET expires_at = excluded.expires_at)
       SELECT (SELECT expires_at > now_ms() FROM nodes WHERE id = ${db.node}) AS kept, EXISTS (SELECT FROM nodes WHERE id <> ${db.node}) AS peers`,
         leaseMs / 2,
       ),
@@ -116,15 +118,9 @@ export class Lease {
     this.beatAt = performance.now()
   }
 
-  private receiveNews(payload = ''): void {
-    let notice: NewsPayload
-    try {
-      notice = Object(JSON.parse(payload))
-    } catch {
-      // Some other program has used the channel.
-      return
-    }
-    if (notice.from === this.db.node) return
+  private receiveNews(payload: string | undefined): void {
+    const notice = readNews(payload)
+    if (!notice || notice.from === this.db.node) return
     if (notice.from) this.hasPeersUntil = performance.now() + this.db.address.leaseMs
     this.onNews(notice)
   }

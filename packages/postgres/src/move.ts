@@ -20,7 +20,7 @@ const JOB =
  */
 const ROWS = {
   records: 'SELECT table_name, key, value FROM records',
-  jobs: `SELECT ${JOB}, user AS user_name, iif(started, 'true', 'false') AS started, '' AS node FROM jobs`,
+  jobs: `SELECT ${JOB}, user AS user_name, iif(started, 'true', 'false') AS started, '' AS node, 0 AS claims, 'false' AS is_joined, 'false' AS is_void FROM jobs`,
   conversations: 'SELECT * FROM conversations',
   letters: 'SELECT * FROM letters',
   receipts: `SELECT epoch, serial, at, '{"refused":' || refused || '}' AS result FROM receipts`,

@@ -1,5 +1,5 @@
 // The news that nodes send each other through NOTIFY: of waiting jobs, ended jobs, mail and conversations.
-import type { Commit, Lane, News, Verdict } from '@tpos/store'
+import type { Commit, Lane, NewJob, News, Verdict } from '@tpos/store'
 
 /** NOTIFY takes less than 8,000 bytes. */
 const MAX_BYTES = 7800
@@ -14,6 +14,20 @@ export interface NewsPayload extends News {
 
 export function laneNews({ keyword, priority }: Lane, delayMs: number): NonNullable<News['lanes']>[number] {
   return [keyword, priority, Math.min(delayMs, 2 ** 31)]
+}
+
+/** The job is not ready to be claimed until a survey has given it its keyword, or cancelled the jobs that it replaces. */
+export function needsSurvey({ unlisted, debounce }: NewJob): boolean {
+  return unlisted !== undefined || debounce !== undefined
+}
+
+/** The news in a notification, or nothing if some other program has used the channel. */
+export function readNews(payload = ''): NewsPayload | undefined {
+  try {
+    return Object(JSON.parse(payload))
+  } catch {
+    return undefined
+  }
 }
 
 /** Gathers what the other nodes should hear of this node's commits. Nodes also poll, so lost news only delays them. */
@@ -38,15 +52,16 @@ export class Outbox {
 
   addCommits(units: readonly Commit[], verdicts: readonly Verdict[]): void {
     for (const [i, { submits, change, letters, dialog }] of units.entries()) {
+      // A debounce may have cancelled the job in place of settling it.
+      if (change?.to === 'settled' && verdicts[i] === 'superseded') this.add({ ended: [change.id] })
       if (verdicts[i] !== 'committed') continue
-      const lanes =
-        submits
-          ?.filter(({ lease, result }) => !lease && result === undefined)
-          .map((job) => laneNews(job, job.delayMs)) ?? []
-      if (change?.to === 'next') lanes.push(laneNews(change.step, change.delayMs))
+      const queued = submits?.filter(({ lease, result }) => !lease && result === undefined) ?? []
+      const lanes = queued.filter(({ unlisted }) => !unlisted).map((job) => laneNews(job, job.delayMs))
+      if (change?.to === 'next' && !change.joins) lanes.push(laneNews(change.step, change.delayMs))
       this.add({
         lanes,
-        survey: change?.to === 'retry' || change?.to === 'released',
+        survey:
+          queued.some(needsSurvey) || change?.to === 'retry' || change?.to === 'released' || change?.to === 'postponed',
         ended: change?.to === 'done' || change?.to === 'failed' ? [change.id] : undefined,
         mail: letters?.map(({ mailbox }) => mailbox),
         turns: dialog && [dialog.terminal],

@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { root } from '../../../test/support/executive.js'
 import { client, newSchema, psql } from '../../../test/support/postgres.js'
 import { conformance } from '../../store/test/conformance.js'
+import { queueConformance } from '../../store/test/queue-conformance.js'
 import { readAddress } from './address.js'
 import { migrate } from './migrations.js'
 import { PostgresStore } from './postgres-store.js'
@@ -12,6 +13,7 @@ const at = (url) => (retention) =>
   new PostgresStore({ address: readAddress(url), retention, entry: join(root, 'dist/postgres-thread.cjs') })
 
 describe('on PostgreSQL', () => conformance(() => at(newSchema()), { isDurable: true }))
+describe('the queue on PostgreSQL', () => queueConformance(() => at(newSchema()), { isDurable: true, isCluster: true }))
 
 test('migrations run once each though nodes start together, in order, and all or none', async () => {
   const url = newSchema()

@@ -1,25 +1,21 @@
 // Implements the store's interface by passing each request to the store's thread.
-import { badConfig, type TposError } from '@tpos/protocol'
-import {
-  type Cluster,
-  type Footprint,
-  keyReused,
-  type NewJob,
-  type News,
-  type Retention,
-  type SqlClient,
-  type SqlSession,
-  type Store,
-  type Verdict,
+import type {
+  Cluster,
+  Footprint,
+  NewJob,
+  News,
+  QueueStore,
+  Retention,
+  SqlClient,
+  SqlSession,
+  Store,
+  Verdict,
 } from '@tpos/store'
 import type { Address } from './address.js'
-import { jobRow } from './commit-rounds.js'
-import { channelOf, laneNews } from './news.js'
 import type { OwnedKind } from './owned-names.js'
-import { nameOf, type Receipt, Receipts, readReceipt } from './receipts.js'
-import { checkSchemaName } from './sql/schema-name.js'
-import { identifier, sql } from './sql/text.js'
+import { type Receipt, Receipts, readReceipt } from './receipts.js'
 import { StoreThread } from './store-thread.js'
+import { submitWith } from './submit-with.js'
 
 export interface PostgresOptions {
   readonly address: Address
@@ -31,7 +27,7 @@ export interface PostgresOptions {
 const DEFAULT_READING_MS = 30_000
 
 /** The store on PostgreSQL, as the host sees it. The work is done in `engine.ts`, on a thread of its own. */
-export class PostgresStore implements Store, Cluster {
+export class PostgresStore implements Store, Cluster, QueueStore {
   readonly cluster: Cluster = this
   readonly commitsAtOnce = 1
   private readonly thread: StoreThread
@@ -52,10 +48,10 @@ export class PostgresStore implements Store, Cluster {
   readonly commit: Store['commit'] = (units) => this.write((receipt) => this.thread.ask('commit', units, receipt))
   readonly survey: Store['survey'] = () => this.thread.ask('survey')
   readonly claim: Store['claim'] = (claims) => this.take((receipt) => this.thread.ask('claim', claims, receipt))
-  readonly claimSuspects: Store['claimSuspects'] = (keywords) =>
-    this.take((receipt) => this.thread.ask('claimSuspects', keywords, receipt))
-  readonly claimById: Store['claimById'] = (ids, keywords) =>
-    this.take((receipt) => this.thread.ask('claimById', ids, keywords, receipt))
+  readonly claimSuspects: Store['claimSuspects'] = (keywords, limits = []) =>
+    this.take((receipt) => this.thread.ask('claimSuspects', keywords, limits, receipt))
+  readonly claimById: Store['claimById'] = (ids, keywords, limits = []) =>
+    this.take((receipt) => this.thread.ask('claimById', ids, keywords, limits, receipt))
   readonly census: Store['census'] = () => this.thread.ask('census')
   readonly find: Store['find'] = (ids) => this.thread.ask('find', ids)
   readonly failed: Store['failed'] = (limit, after) => this.thread.ask('failed', limit, after)
@@ -66,6 +62,24 @@ export class PostgresStore implements Store, Cluster {
   readonly isKeyInHand: Cluster['isKeyInHand'] = (id) => this.thread.ask('isKeyInHand', id)
   readonly exchangeWants: Cluster['exchangeWants'] = (keywords) => this.thread.ask('exchangeWants', keywords)
   readonly withMail: Cluster['withMail'] = (cursors) => this.thread.ask('withMail', cursors)
+  readonly backlog: QueueStore['backlog'] = (unstarted) => this.thread.ask('backlog', unstarted)
+  readonly list: QueueStore['list'] = (filter, limit, after) => this.thread.ask('list', filter, limit, after)
+  readonly changeSlice: QueueStore['changeSlice'] = (request) =>
+    this.write((receipt) => this.thread.ask('changeSlice', request, receipt))
+  readonly notes: QueueStore['notes'] = (id, step) => this.thread.ask('notes', id, step)
+  readonly joined: QueueStore['joined'] = (id, maxBytes) => this.thread.ask('joined', id, maxBytes)
+  readonly noteStarts: QueueStore['noteStarts'] = (starts) => this.thread.ask('noteStarts', starts)
+  readonly hindrances: QueueStore['hindrances'] = (ids, limits) => this.thread.ask('hindrances', ids, limits)
+  readonly declare: QueueStore['declare'] = (declaration) => this.thread.ask('declare', declaration)
+  readonly keywords: QueueStore['keywords'] = () => this.thread.ask('keywords')
+  readonly setSchedule: QueueStore['setSchedule'] = (schedule) =>
+    this.write((receipt) => this.thread.ask('setSchedule', schedule, receipt))
+  readonly unschedule: QueueStore['unschedule'] = (name) =>
+    this.write((receipt) => this.thread.ask('unschedule', name, receipt))
+  readonly schedules: QueueStore['schedules'] = () => this.thread.ask('schedules')
+  readonly dueSchedules: QueueStore['dueSchedules'] = (keywords) => this.thread.ask('dueSchedules', keywords)
+  readonly fire: QueueStore['fire'] = (occurrences) =>
+    this.write((receipt) => this.thread.ask('fire', occurrences, receipt))
   readonly close: Store['close'] = () => this.thread.close()
 
   constructor(private readonly options: PostgresOptions) {
@@ -131,7 +145,7 @@ export class PostgresStore implements Store, Cluster {
       query: (statement, isOnlyRun) => ask('sql', id, statements++ === 0 ? { alone } : undefined, statement, isOnlyRun),
       markStart: ({ id: job, lease }) => ask('markStart', job, lease),
       commit: async (unit) => {
-        const verdicts = this.write(() => ask('commitSql', id, unit, receipt), sessionReceipts, receipt)
+        const verdicts = sessionReceipts.use(() => ask('commitSql', id, unit, receipt), receipt)
         return (await ending(verdicts))[0] as Verdict
       },
       confirm(evidence, isOnlyRun): Promise<boolean> {
@@ -158,33 +172,12 @@ export class PostgresStore implements Store, Cluster {
     return waits
   }
 
-  async submitWith(client: SqlClient, job: NewJob): Promise<void> {
-    const { address, retention } = this.options
-    const { schema } = address
-    const news = address.listens ? JSON.stringify({ lanes: [laneNews(job, job.delayMs)] } satisfies News) : ''
-    const { text } = sql`SELECT ${checkSchemaName(schema)},
-      ${identifier(schema)}.submit($1, ${retention.endedMs}, ${retention.failedMs}, ${channelOf(schema)}, $2) AS queued`
-    const { rows } = await client.query(text, [JSON.stringify(jobRow(0, job)), news]).catch((cause) => {
-      if (Object(cause).code !== '3F000') throw cause
-      throw badConfig(`\`client\` must be connected to the store's own database, ${address.shown}.`, { cause })
-    })
-    if (!Object(rows[0]).queued) throw keyReused(job.keyword, job.key as string)
+  submitWith(client: SqlClient, job: NewJob): Promise<void> {
+    return submitWith(client, job, this.options.address, this.options.retention)
   }
 
-  private async write<T>(
-    send: (receipt: Receipt) => Promise<T>,
-    receipts = this.receipts,
-    receipt = receipts.take(),
-  ): Promise<T> {
-    try {
-      const result = await send(receipt)
-      receipts.giveBack(receipt)
-      return result
-    } catch (error) {
-      throw (error as TposError).code === 'IN_DOUBT'
-        ? Object.assign(error as TposError, { id: nameOf(receipt) })
-        : error
-    }
+  private write<T>(send: (receipt: Receipt) => Promise<T>): Promise<T> {
+    return this.receipts.use(send)
   }
 
   /** One claim at a time, so that a node gets the jobs of a lane in order. */

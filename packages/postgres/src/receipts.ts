@@ -1,6 +1,7 @@
 // Gives each write a receipt: a name under which the server records the write's result, so that a node can find out
 // whether a write committed after its connection was lost.
-import { newEpoch, type Receipt } from '@tpos/store'
+import type { TposError } from '@tpos/protocol'
+import { nameOf, newEpoch, type Receipt } from '@tpos/store'
 
 export { nameOf, type Receipt, readReceipt } from '@tpos/store'
 
@@ -21,5 +22,18 @@ export class Receipts {
 
   giveBack({ epoch, serial }: Receipt): void {
     this.free.push({ epoch, serial: serial + TRIES })
+  }
+
+  /** Runs a write under a receipt. If the write is in doubt, its error names the receipt. */
+  async use<T>(write: (receipt: Receipt) => Promise<T>, receipt = this.take()): Promise<T> {
+    try {
+      const result = await write(receipt)
+      this.giveBack(receipt)
+      return result
+    } catch (error) {
+      throw (error as TposError).code === 'IN_DOUBT'
+        ? Object.assign(error as TposError, { id: nameOf(receipt) })
+        : error
+    }
   }
 }

@@ -1,17 +1,10 @@
 // Reads records, checks what units have read, and commits the units that have no SQL of their own.
 import { MiB } from '@tpos/protocol'
-import {
-  type Commit,
-  type Evidence,
-  type Query,
-  type Retention,
-  type Snapshot,
-  splitId,
-  type Verdict,
-} from '@tpos/store'
+import { type Commit, type Evidence, type Query, type Snapshot, splitId, type Verdict } from '@tpos/store'
 import { addEvidence, type Group, groupOf, lengthOf, type Round } from './commit-rounds.js'
 import { type Database, sqlStateOf } from './database.js'
 import { nameOf, type Receipt } from './receipts.js'
+import type { SqlRetention } from './retention.js'
 import { type Sql, sql } from './sql/text.js'
 import { type Reason, verdictsOf } from './verdicts.js'
 import { type Writer, withReceipt } from './writer.js'
@@ -32,7 +25,7 @@ export class Records {
   constructor(
     private readonly db: Database,
     private readonly writer: Writer,
-    private readonly retention: Retention,
+    private readonly retention: SqlRetention,
   ) {}
 
   async read(queries: readonly Query[]): Promise<Snapshot> {

@@ -14,7 +14,7 @@ interface Pending {
   reject(error: unknown): void
 }
 
-const WRITES: Method[] = ['commit', 'commitSql', 'cancel', 'retry']
+const WRITES: Method[] = ['commit', 'commitSql', 'cancel', 'retry', 'changeSlice', 'setSchedule', 'unschedule', 'fire']
 
 /**
  * The host's end of the store's thread. The thread keeps the process alive, since other nodes may give this node work

@@ -12,6 +12,13 @@ import unfoldedWrites from './format-2/4-unfolded-writes.sql?raw'
 import commitCheck from './format-2/5-commit-check.sql?raw'
 import commitWithSql from './format-2/6-commit-with-sql.sql?raw'
 import startMarks from './format-2/7-start-marks.sql?raw'
+import jobChange from './format-3/09-job-change.sql?raw'
+import { FORMAT_3 } from './format-3.js'
+
+const BLOCK_COMMENT = /^\/\*.*?\*\/\n+/gms
+
+/** Block comments are left out, so that even a released file can be explained better. */
+const bodyOf = (file: string): string => file.replaceAll('\r\n', '\n').replace(BLOCK_COMMENT, '').trim()
 
 /** What a file may name as `:name`, as in psql. Released migrations use these values, so none may change. */
 const VARIABLES = {
@@ -25,14 +32,25 @@ const VARIABLES = {
   key_locks: 0x74706f6b,
   /** The class of the advisory locks that show which witnesses are alive. */
   witness_locks: 0x74706f77,
+  /** The class of the advisory locks that each stand for a table. */
+  turn_locks: 0x74706f74,
+  /** With `settings`: an ORDER BY then picks the index that has that order. */
+  in_index_order: 'SET enable_sort = off SET enable_incremental_sort = off',
+  /** A job's group, which is empty if the job has none. */
+  job_group: "(coalesce(group_name, user_name, ''))",
+  job_size: 'octet_length(input) + octet_length(state) + octet_length(terms)',
+  assign_change: bodyOf(jobChange),
+  /** A row that is done and was never claimed only keeps the result of a call. */
+  is_job: "(status <> 'done' OR lease > 0) AND NOT is_void",
+  /** A job whose step has been tried, and that keeps its place in its group's order though it is in no lane. */
+  is_paused: "(status = 'suspect' OR status = 'delayed' AND claims + tries > 0)",
 }
 
 const VARIABLE = new RegExp(`:(${Object.keys(VARIABLES).join('|')})\\b`, 'g')
-const BLOCK_COMMENT = /^\/\*.*?\*\/\n+/gms
 
-/** The text to send for some files. Block comments are left out, so that even a released file can be explained better. */
+/** The text to send for some files. */
 function script(...files: string[]): string {
-  const bodies = files.map((file) => file.replaceAll('\r\n', '\n').replace(BLOCK_COMMENT, '').trim())
+  const bodies = files.map(bodyOf)
   return `\n${bodies.join('\n\n')}`.replace(VARIABLE, (_, name: keyof typeof VARIABLES) => `${VARIABLES[name]}`)
 }
 
@@ -40,4 +58,5 @@ function script(...files: string[]): string {
 export const MIGRATIONS: readonly string[] = [
   script(tables) + script(basics, reads, commits, jobs),
   script(schemaName, submit, jobsAndKeys, unfoldedWrites, commitCheck, commitWithSql, startMarks),
+  script(...FORMAT_3),
 ]

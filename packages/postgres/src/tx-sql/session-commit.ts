@@ -134,13 +134,13 @@ export class SessionCommit {
   }
 
   private applying(repeats: readonly string[]): Sql {
-    const { changes, puts, deletes, adds, dialogs, letters } = this.round
+    const { changes, puts, deletes, adds, joins, dialogs, letters } = this.round
     const jobs = this.round.jobs?.filter((job) => !repeats.includes((job as { id: string }).id))
     // While a pivot syncs, PostgreSQL fails any writer of what the pivot has read. A pivot holds the record lock, so
     // wait for that lock.
     const waiting = this.isOnlyRun && !this.needsRecordLock ? sql`LOCK TABLE record_turn IN ROW SHARE MODE;` : sql``
     return sql`${waiting} SELECT ${checkSchemaName(this.db.address.schema)},
-      commit_rounds_with_sql(${{ changes, puts, deletes, adds, jobs, dialogs, letters }}, ${this.db.node}),
+      commit_rounds_with_sql(${{ changes, puts, deletes, adds, jobs, joins, dialogs, letters }}, ${this.db.node}),
       ${withReceipt(this.receipt, sql`${COMMITTED}`)}`
   }
 

@@ -1,0 +1,101 @@
+/*
+ * Schedules, and the declarations that keep them in force. `Declarations` in the store package has the rules.
+ */
+
+CREATE TABLE schedules (
+  name text COLLATE "C" PRIMARY KEY,
+  keyword text COLLATE "C" NOT NULL,
+  rule text NOT NULL,
+  input text NOT NULL,
+  next_at bigint,
+  processor text,
+  upper_keyword text COLLATE "C" NOT NULL,
+  last_job text COLLATE "C"
+);
+CREATE INDEX schedules_due ON schedules (next_at);
+
+-- Heartbeats wait for this lock, so the upgrade takes it last. An older node has no declaration, and so
+-- counts as live and not whole. `format` is 2 for any older node.
+ALTER TABLE nodes ADD COLUMN format smallint NOT NULL DEFAULT 2, ADD COLUMN declared_at bigint, ADD COLUMN declaration jsonb;
+
+CREATE FUNCTION declared_schedules()
+RETURNS TABLE (declared_at bigint, name text, keyword text, rule text, input text, next_at bigint, processor text, upper_keyword text)
+LANGUAGE sql STABLE BEGIN ATOMIC
+  SELECT n.declared_at, s.name, s.keyword, s.rule, s.input, ceil(s."nextAt")::bigint, coalesce(s.processor, ''), s.upper_keyword FROM nodes n,
+    jsonb_to_recordset(n.declaration->'schedules') s (name text, keyword text, rule text, input text, "nextAt" numeric, processor text, upper_keyword text)
+  WHERE n.expires_at > now_ms();
+END;
+
+CREATE FUNCTION may_fire(stored schedules, me text) RETURNS boolean LANGUAGE sql STABLE
+  RETURN stored.processor IS NULL OR EXISTS (SELECT FROM nodes WHERE id = me AND declaration->'schedules'
+    @> jsonb_build_array(jsonb_build_object('name', stored.name, 'keyword', stored.keyword, 'rule', stored.rule, 'input', stored.input)));
+
+-- Brings the schedules and $FAILED in line with what the live nodes declare. Writes only what differs.
+CREATE FUNCTION reconcile_declarations() RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+  live record;
+BEGIN
+  PERFORM take_turn('schedules');
+  SELECT count(*) AS count, bool_and(coalesce((declaration->'isWhole')::boolean, false)) AS is_whole,
+    bool_or((declaration->'hasFailedService')::boolean) AS has_failed_service,
+    jsonb_path_query_array(jsonb_agg(declaration->'processors'), '$[*][*]') AS processors
+  INTO live FROM nodes WHERE expires_at > now_ms();
+  INSERT INTO schedules AS old SELECT DISTINCT ON (name) name, keyword, rule, input, next_at, processor, upper_keyword FROM declared_schedules()
+  WHERE name NOT IN (SELECT name FROM schedules JOIN declared_schedules() USING (name, keyword, rule, input, processor))
+  ORDER BY name, declared_at DESC
+  ON CONFLICT (name) DO UPDATE SET keyword = excluded.keyword, rule = excluded.rule, input = excluded.input, processor = excluded.processor,
+    upper_keyword = excluded.upper_keyword, next_at = CASE WHEN old.rule = excluded.rule THEN old.next_at ELSE excluded.next_at END;
+  DELETE FROM schedules WHERE processor IS NOT NULL AND name NOT IN (SELECT name FROM declared_schedules())
+    AND (live.processors ? processor OR live.count = 1 AND live.is_whole);
+  IF live.is_whole AND NOT live.has_failed_service THEN DELETE FROM keywords WHERE name = '$FAILED'; END IF;
+END $$;
+
+CREATE FUNCTION declare_node(me text, given jsonb, listing jsonb) RETURNS void LANGUAGE plpgsql :settings AS $$
+BEGIN
+  PERFORM take_turn('schedules');
+  UPDATE nodes SET declaration = given, declared_at = now_ms() WHERE id = me;
+  INSERT INTO keywords AS old SELECT key, value FROM jsonb_each(listing)
+  ON CONFLICT (name) DO UPDATE SET listed = excluded.listed WHERE old.listed <> excluded.listed;
+  PERFORM reconcile_declarations();
+END $$;
+
+-- Gives "set", "declared", or "full" if there are `most` schedules of run time already.
+CREATE FUNCTION set_schedule(given jsonb, most integer) RETURNS jsonb LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+  PERFORM take_turn('schedules');
+  IF NOT EXISTS (SELECT FROM schedules WHERE name = given->>'name') THEN
+    IF (SELECT count(*) FROM schedules WHERE processor IS NULL) >= most THEN RETURN '"full"'; END IF;
+  END IF;
+  INSERT INTO schedules AS old VALUES (given->>'name', given->>'keyword', given->>'rule', given->>'input', ceil((given->>'nextAt')::numeric),
+    NULL, given->>'upper_keyword')
+  ON CONFLICT (name) DO UPDATE SET keyword = excluded.keyword, rule = excluded.rule, input = excluded.input,
+    upper_keyword = excluded.upper_keyword, next_at = CASE WHEN old.rule = excluded.rule THEN old.next_at ELSE excluded.next_at END
+  WHERE old.processor IS NULL;
+  RETURN CASE WHEN FOUND THEN '"set"' ELSE '"declared"' END;
+END $$;
+
+CREATE FUNCTION unschedule(its_name text) RETURNS jsonb LANGUAGE plpgsql :settings AS $$
+BEGIN
+  PERFORM take_turn('schedules');
+  DELETE FROM schedules WHERE name = its_name AND processor IS NULL;
+  RETURN CASE WHEN FOUND THEN '"removed"' WHEN EXISTS (SELECT FROM schedules WHERE name = its_name) THEN '"declared"' ELSE '"absent"' END;
+END $$;
+
+CREATE FUNCTION fire_schedules(occurrences jsonb, me text) RETURNS jsonb LANGUAGE plpgsql :settings AS $$
+DECLARE
+  due record;
+  is_busy boolean;
+  outcomes jsonb := '[]';
+BEGIN
+  PERFORM take_turn('schedules');
+  FOR due IN SELECT * FROM jsonb_to_recordset(occurrences) o (name text, rule text, "dueAt" numeric, "nextAt" numeric, job jsonb, upper_keyword text) LOOP
+    SELECT (SELECT ended_at IS NULL FROM jobs WHERE id = s.last_job) IS TRUE INTO is_busy FROM schedules s
+    WHERE name = due.name AND next_at = ceil(due."dueAt") AND rule = due.rule AND upper_keyword = due.upper_keyword
+      AND input = due.job->>'input' AND may_fire(s, me);
+    outcomes := outcomes || to_jsonb(CASE WHEN is_busy THEN 'skipped' WHEN NOT is_busy THEN 'queued' ELSE 'stale' END);
+    CONTINUE WHEN is_busy IS NULL;
+    UPDATE schedules SET next_at = ceil(due."nextAt"), last_job = CASE WHEN is_busy THEN last_job ELSE due.job->>'id' END WHERE name = due.name;
+    IF NOT is_busy THEN PERFORM add_jobs(jsonb_build_array(due.job), '{}', true); END IF;
+  END LOOP;
+  RETURN outcomes;
+END $$;
