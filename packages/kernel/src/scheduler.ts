@@ -105,6 +105,11 @@ export class Scheduler<T = unknown> {
     return this.#admission.isHalfFull
   }
 
+  /** @internal */
+  get takesTurns(): boolean {
+    return this.#turns !== undefined
+  }
+
   /** When `run` may have something to decide although nothing has happened. */
   get wakeAt(): number {
     return this.#state.dampedUntil

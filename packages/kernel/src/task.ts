@@ -8,6 +8,8 @@ export interface TaskOptions {
   /** Default: the keyword's. */
   priority?: number
   user?: string
+  /** Who takes turns, if not the user. */
+  group?: string
   /** Input space that it holds until it finishes. */
   bytes?: number
   /** For the policy to read; the scheduler does not enforce it. */
@@ -30,7 +32,7 @@ export interface Overtaking<T> extends Place {
   readonly earlier: Overtaking<T> | undefined
 }
 
-/** One user's waiting work at one priority. */
+/** One group's waiting work at one priority. */
 export interface Player {
   lastTurn: number
   waiting: number
@@ -45,6 +47,8 @@ export class Task<T = unknown> extends Entry implements Waiter {
   readonly processor: Processor<T>
   readonly priority: number
   readonly user: string | undefined
+  /** @internal Who takes turns. */
+  readonly group: string | undefined
   readonly bytes: number
   readonly deadline: number | undefined
   readonly estimateMs: number
@@ -91,6 +95,7 @@ export class Task<T = unknown> extends Entry implements Waiter {
     this.processor = keyword.processor
     this.priority = options.priority ?? keyword.priority
     this.user = options.user
+    this.group = options.group ?? options.user
     this.bytes = options.bytes ?? 0
     this.deadline = options.deadline
     this.estimateMs = options.estimateMs ?? keyword.holdMs

@@ -3,27 +3,27 @@ import type { Player, Task } from './task.js'
 interface Level {
   /** The latest turn that has been granted. */
   served: number
-  readonly users: Map<string, Player>
+  readonly groups: Map<string, Player>
   readonly anonymous: Player
 }
 
 /**
- * Lets users take turns within a priority. Each arrival gets the turn after its user's last one, or
+ * Lets groups take turns within a priority. A task's group is its user, unless it has one of its own. Each arrival gets the turn after its group's last one, or
  * after the one now being served, so a newcomer joins a flood near its front and not at its end.
  */
 export class Turns {
   private readonly levels: Level[] = Array.from({ length: 101 }, () => ({
     served: 0,
-    users: new Map(),
+    groups: new Map(),
     anonymous: { lastTurn: 0, waiting: 0 },
   }))
 
   join<T>(task: Task<T>): void {
     const level = this.levels[task.priority] as Level
-    let player = task.user === undefined ? level.anonymous : level.users.get(task.user)
+    let player = task.group === undefined ? level.anonymous : level.groups.get(task.group)
     if (!player) {
       player = { lastTurn: 0, waiting: 0 }
-      level.users.set(task.user as string, player)
+      level.groups.set(task.group as string, player)
     }
     // Other processors' grants move `served` on while this one's lane stands still.
     const head = task.processor.lane.head
@@ -41,6 +41,6 @@ export class Turns {
     task.player = undefined
     if (--player.waiting > 0) return
     player.lastTurn = 0
-    if (task.user !== undefined) level.users.delete(task.user)
+    if (task.group !== undefined) level.groups.delete(task.group)
   }
 }
