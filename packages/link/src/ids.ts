@@ -8,6 +8,11 @@ export class Ids {
     private readonly chance: Pick<Chance, 'hex'>,
   ) {}
 
+  /** Milliseconds since 1970, on the clock that the ids go by. */
+  date(): number {
+    return this.time.date()
+  }
+
   /** Job ids rise with time, which keeps the inserts of one group together in the index. */
   job(): string {
     return `j${Math.floor(this.time.date()).toString(36).padStart(9, '0')}${this.chance.hex(10)}`

@@ -5,11 +5,19 @@ export { entryFile } from './entry-file.js'
 export { Fd, type Frame, writeFrame } from './frames.js'
 export { heapLimitMiB } from './heap-limit.js'
 export { Ids } from './ids.js'
+export {
+  checkTiming,
+  delay,
+  JOB_OPTIONS,
+  type LimitSetting,
+  readSchedule,
+  type ScheduleSetting,
+  type SubmitTerms,
+} from './job-settings.js'
 export { isLogger, type Logger, stderrLogger, writeLog } from './logger.js'
 export { checkMailbox, mailboxOf, mailboxOfUser } from './mailbox-names.js'
 export {
   type CheckedKeywordSettings,
-  delay,
   isKeyword,
   isService,
   KEYWORD_SETTINGS,
@@ -30,11 +38,11 @@ export {
   type Effect,
   GET,
   MAX_SHARED_LENGTH,
+  type OnceAnswer,
   PUT,
   type Request,
   readUnitRequest,
   SCAN,
-  type SubmitTerms,
   TOO_MANY_ROWS,
   UNIT,
   type UnitNotes,

@@ -1,18 +1,9 @@
 // A copy reads a processor's definition into a manifest, which is all that the host learns of the processor.
-import { badConfig, type Check, type Checked, checkOptions, checks, parseDuration, show } from '@tpos/protocol'
+import { badConfig, type Checked, checkOptions, checks, show } from '@tpos/protocol'
+import { delay, limit, schedule } from './job-settings.js'
 
-const MAX_DELAY_MS = 3650 * 86_400_000
-
-/** A wait that is kept in the store. */
-export const delay: Check<number> = {
-  expected: "a duration of up to ten years, in milliseconds or as in '30s'",
-  read(value: unknown): number | undefined {
-    const ms = parseDuration(value)
-    return ms <= MAX_DELAY_MS ? ms : undefined
-  },
-}
-
-export const KEYWORD_SETTINGS = {
+/** What a processor may set for all its keywords. */
+const COMMON_SETTINGS = {
   priority: checks.priority,
   bypass: checks.bypass,
   timeout: checks.timeout,
@@ -25,7 +16,10 @@ export const KEYWORD_SETTINGS = {
   roles: checks.names,
   internal: checks.boolean,
   quiet: checks.boolean,
+  limit,
 }
+
+export const KEYWORD_SETTINGS = { ...COMMON_SETTINGS, schedule }
 
 export const PROCESSOR_SETTINGS = {
   core: checks.size,
@@ -34,7 +28,7 @@ export const PROCESSOR_SETTINGS = {
   resident: checks.integer(0),
   maxCopies: checks.integer(1),
   isolation: checks.oneOf('thread', 'process'),
-  ...KEYWORD_SETTINGS,
+  ...COMMON_SETTINGS,
 }
 
 const schema = checks.when(
@@ -84,7 +78,7 @@ export function readManifest(definition: unknown): Manifest {
   return { ...settings, name, keywords: new Map(entries) }
 }
 
-const SERVICES = ['$STARTUP', '$SHUTDOWN', '$LOGON', '$LOGOUT', '$DISCONNECT', '$BREAK', '$ABORT'] as const
+const SERVICES = ['$STARTUP', '$SHUTDOWN', '$LOGON', '$LOGOUT', '$DISCONNECT', '$BREAK', '$ABORT', '$FAILED'] as const
 
 /** A keyword that the executive itself calls. */
 export type Service = (typeof SERVICES)[number]

@@ -1,5 +1,28 @@
 import type { Duration, Size } from '@tpos/protocol'
 
+/** Bounds a keyword's jobs among all nodes, and its calls within their node. */
+export interface Limit {
+  /** Keywords that give the same name share the limit, and must give it the same settings. */
+  name?: string
+  /** How many may be under way at once. */
+  running?: number
+  /** How many may start in any window, as in `'100/s'` or `'5/10m'`. */
+  rate?: string
+  /** true: the limit is for each group. With `running: 1`, a group's jobs also keep their order. */
+  perGroup?: boolean
+}
+
+/** When to queue a job: by `cron` or `every`. */
+export interface ScheduleOptions<Input = unknown> {
+  /** A cron line, as in `'0 2 * * *'`. A sixth field in front gives seconds. */
+  cron?: string | undefined
+  /** For `cron`, as in `'Europe/Paris'`. Default `'UTC'`. */
+  timeZone?: string | undefined
+  every?: Duration | undefined
+  /** The input of each job. */
+  input?: Input
+}
+
 /** Set on a keyword, or on a processor for all its keywords. */
 export interface KeywordSettings {
   /** 0 to 100; higher goes first. Default 50. */
@@ -29,9 +52,13 @@ export interface KeywordSettings {
   internal?: boolean
   /** true: callers get an error's code, and only the log gets its text. Default false. */
   quiet?: boolean
+  /** How many may run at once, or start in a window. With several limits, each must allow a start. */
+  limit?: Limit | readonly Limit[]
+  /** On a keyword only: queues a job at each occurrence, unless the last is unfinished. */
+  schedule?: ScheduleOptions
 }
 
-export interface ProcessorSettings extends KeywordSettings {
+export interface ProcessorSettings extends Omit<KeywordSettings, 'schedule'> {
   /** Memory reserved for each copy. Default `'64MiB'`. */
   core?: Size
   /** Transactions in progress in one copy. Default 64; 1 suits memory-hungry work. */

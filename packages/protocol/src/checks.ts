@@ -1,10 +1,10 @@
 import { TposError } from './errors.js'
 import { parseDuration, parseSize } from './units.js'
 
-/** What one option must be. `read` gives the value to use, or `undefined` to refuse it. */
+/** What one option must be. `read` gives the value to use, or `undefined` to refuse it. A check of an object may throw a fuller error, and `where` names the option's owner for that. */
 export interface Check<T> {
   readonly expected: string
-  read(value: unknown): T | undefined
+  read(value: unknown, where?: string): T | undefined
 }
 
 export type Checked<Table> = { [K in keyof Table]?: Table[K] extends Check<infer T> ? T : never }
@@ -99,7 +99,7 @@ export function checkOptions<Table extends Record<string, Check<unknown>>>(
     if (given === undefined) continue
     const check = Object.hasOwn(table, key) ? table[key] : undefined
     if (!check) throw badConfig(`${where} has no option ${show(key)}. ${listOf(table)}`)
-    const value = check.read(given)
+    const value = check.read(given, where)
     if (value === undefined)
       throw badConfig(`\`${key}\` of ${where} must be ${check.expected}, ${fault(check, given)}.`)
     checked[key] = value

@@ -14,6 +14,7 @@ export type ErrorCode =
   | 'INTERRUPTED'
   | 'CANCELLED'
   | 'ABORTED'
+  | 'POSTPONED'
   | 'ENDED'
   | 'LOCKUP'
   | 'CONFLICT'

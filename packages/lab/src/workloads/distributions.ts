@@ -58,7 +58,7 @@ export function readDistribution(given: unknown, where: string): (random: Random
   const { exponential: mean, uniform, lognormal } = kinds
   if (mean !== undefined) return (random) => mean * exponential(random)
   if (uniform) {
-    const [low, high] = uniform.map(finiteDuration.read) as [number, number]
+    const [low, high] = uniform.map((end) => finiteDuration.read(end)) as [number, number]
     return (random) => low + (high - low) * random()
   }
   const { median, p99 = 0 } = checkOptions(
