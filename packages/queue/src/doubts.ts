@@ -1,6 +1,6 @@
 // Commits whose outcome is unknown: the ids that their `IN_DOUBT` errors carry, and how such an id is settled.
 import { type Encoded, MiB, TposError, toText } from '@tpos/protocol'
-import { type Commit, type JobRecord, readReceipt, type Store, type Verdict } from '@tpos/store'
+import { type Commit, type JobRecord, type ProducerStore, readReceipt, type Store, type Verdict } from '@tpos/store'
 
 const MARK = '~'
 const REQUEST = /^t[0-9a-z]{35}$/
@@ -30,7 +30,7 @@ export class Doubts {
 
   constructor(
     private readonly clock: { sleep(ms: number): Promise<void> },
-    private readonly store: Pick<Store, 'cluster' | 'didCommit'>,
+    private readonly store: Pick<Store, 'didCommit' | 'cluster'> & Pick<ProducerStore, 'submitWith'>,
     private readonly commit: (unit: Commit) => Promise<Verdict>,
   ) {}
 
@@ -39,7 +39,7 @@ export class Doubts {
     const own = new TposError(error.code, error.message)
     if (error.code !== 'IN_DOUBT') return own
     if (typeof unit === 'string')
-      return Object.assign(own, { id: this.store.cluster ? doubtedId(unit, `${error.id}`) : unit })
+      return Object.assign(own, { id: this.isShared ? doubtedId(unit, `${error.id}`) : unit })
     const id = `${error.id}.${unit}`
     const text = toText(result)
     if (this.resultsLength + id.length + text.length <= MAX_DOUBTED_LENGTH) {
@@ -47,6 +47,11 @@ export class Doubts {
       this.resultsLength += id.length + text.length
     }
     return Object.assign(own, { id })
+  }
+
+  /** On PostgreSQL a write may still be on its way after its sender has given up. */
+  private get isShared(): boolean {
+    return this.store.cluster !== undefined || this.store.submitWith !== undefined
   }
 
   resultOf(id: string): string {
@@ -57,11 +62,12 @@ export class Doubts {
   async settle(id: string, isWanted: () => boolean): Promise<void> {
     const { cluster } = this.store
     const [job = '', ...causes] = id.split(MARK, 1 + MAX_CAUSES)
-    if (!cluster) return
+    if (!this.isShared) return
     for (const cause of causes) {
       // Asking also bars the write.
       if (readReceipt(cause)) await this.store.didCommit(cause, 0)
-      if (!REQUEST.test(cause)) continue
+      // Only a node can settle a terminal's request.
+      if (!cluster || !REQUEST.test(cause)) continue
       while (job !== cause && (await cluster.isKeyInHand(job))) {
         await this.clock.sleep(LOOK_AGAIN_MS)
         if (!isWanted()) return

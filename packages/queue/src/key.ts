@@ -37,3 +37,13 @@ export function keyOf(
     fingerprint: digest(input && canonical(JSON.parse(input))),
   }
 }
+
+/** The name under which the store finds the jobs that a debounce replaces. It may never be worked out differently. */
+export function debounceOf(route: { readonly fullName: string }, user: string | undefined, name: string): string {
+  return digest(JSON.stringify([user ?? null, route.fullName.toUpperCase(), name]))
+}
+
+/** What the effect of a `tx.once` is given. Jobs outlive releases, so it may never be worked out differently. */
+export function onceKeyOf(work: string, step: number, name: string): string {
+  return digest(JSON.stringify([work, step, name]))
+}

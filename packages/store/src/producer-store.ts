@@ -22,4 +22,6 @@ export interface ProducerStore
     Partial<Pick<Cluster, 'submitWith'>> {
   /** Makes or upgrades the store if need be. `onChange` is called when jobs may have ended. It only hastens. */
   open(onChange: (ended: readonly string[] | undefined) => void): Promise<void>
+  /** Says whether anyone waits for a job, where `onChange` costs a connection. */
+  watch?(isOn: boolean): void
 }

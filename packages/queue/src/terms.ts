@@ -1,0 +1,33 @@
+import { borrow, decode, toText } from '@tpos/protocol'
+import type { Principal } from './principal.js'
+
+/** What a caller asked for, which holds for every try and step. `context` is in its stored form. */
+export interface Terms {
+  readonly priority?: number | undefined
+  readonly timeout?: number | undefined
+  readonly retries?: number | undefined
+  readonly context?: string | undefined
+  /** Left out for a user who has none. With no user either, the job is the embedding program's own. */
+  readonly roles?: readonly string[] | undefined
+  /** Set for a step of a conversation. */
+  readonly terminal?: string | undefined
+  readonly capped?: true | undefined
+  /** The span that queued the job. */
+  readonly traceparent?: string | undefined
+  /** A producer queued the job without knowing its keyword, so the executive has yet to check the roles and the input's size. */
+  readonly unchecked?: true | undefined
+}
+
+export function writeTerms(terms: Terms, { user, roles, capped }: Principal): string {
+  const hasCeiling = terms.priority !== undefined || terms.timeout !== undefined
+  const given = Object.entries({
+    ...terms,
+    capped: hasCeiling ? capped : undefined,
+    roles: user !== undefined && !roles?.length ? undefined : roles,
+  }).filter(([, value]) => value !== undefined && value !== '')
+  return given.length === 0 ? '' : toText(borrow(Object.fromEntries(given), 'terms', Infinity))
+}
+
+export function readTerms(text: string): Terms {
+  return decode(text) ?? {}
+}
