@@ -1,4 +1,5 @@
-export { Doubts, doubtedId, jobIdOf, unlessVoid } from './doubts.js'
+export type { JobStatus, ScheduleOptions } from '@tpos/processor'
+export { Doubts, doubtedId, jobIdOf } from './doubts.js'
 export {
   type Ending,
   errorOf,
@@ -10,5 +11,26 @@ export {
   unknownOutcome,
   withSteps,
 } from './job-ending.js'
-export { type Keyed, keyOf } from './key.js'
-export { NO_ROLES, NOBODY, type Principal, withRoles } from './principal.js'
+export {
+  type CheckedSubmitOptions,
+  checkSubmitOptions,
+  type FailedOptions,
+  type JobFilter,
+  type JobsOptions,
+  type ResultOptions,
+  SHARED_OPTIONS,
+  type SubmitOptions,
+  WAIT_OPTIONS,
+} from './job-options.js'
+export { isFailureNotice, readFailure, readJoined } from './job-status.js'
+export { JobWaiters, type JobWaitersNeeds, type Waiter } from './job-waiters.js'
+export { type Keyed, keyOf, onceKeyOf } from './key.js'
+export { newJob } from './new-job.js'
+export { groupOf, lacksRole, NO_ROLES, NOBODY, ownGroupOf, type Principal, withRoles } from './principal.js'
+export { firstAfter, nextAfter, readRule, writeRule } from './schedule-rule.js'
+export { type ScheduleStatus, ScheduleVerbs } from './schedule-verbs.js'
+export { sqlitePathOf, storeOption } from './store-option.js'
+export { type Backlog, type JobsInHand, StoredJobs, type StoredJobsNeeds } from './stored-jobs.js'
+export { Submissions, type SubmissionsNeeds } from './submissions.js'
+export { readTerms, type Terms, writeTerms } from './terms.js'
+export { type Arguments, type QueueVerbs, queueVerbs } from './verbs.js'
