@@ -1,9 +1,15 @@
 import type { Effect } from '@tpos/link'
 import type { Next } from '@tpos/processor'
 
-/** What `tx.next` and `tx.ask` give. The step takes effect when the handler returns it. */
+/** Rolls a job's unit back, to run again later. */
+export interface Postponement {
+  readonly verb: 'postpone'
+  readonly delayMs: number
+}
+
+/** What `tx.next`, `join`, `postpone` and `ask` give. The step takes effect when the handler returns it. */
 export class NextStep implements Next {
   declare readonly '~next': true
 
-  constructor(readonly effect: Effect) {}
+  constructor(readonly effect: Effect | Postponement) {}
 }

@@ -2,6 +2,7 @@
 import type { LogLevel, Time } from '@tpos/link'
 import { type Extras, type Request, type Timer, takeOver } from '@tpos/link'
 import { borrowToSend, decode, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
+import { readFailure, readJoined } from '@tpos/queue'
 import { spoilt } from '@tpos/store'
 import type { AbandonedHandlers } from './abandoned-handlers.js'
 import { type Invoke, isThenable } from './handlers.js'
@@ -15,6 +16,8 @@ import type { Snapshots } from './snapshots.js'
 import { Transaction } from './transaction.js'
 
 export const NO_PROMISE = -1
+
+const INPUT_FORMS = { joined: readJoined, failure: readFailure }
 
 export interface RunKeyword {
   readonly name: string
@@ -42,6 +45,8 @@ export interface RunHost {
   log(run: Run, level: LogLevel, fields: object, message: string): void
   commit(run: Run, result: Encoded, messages: Encoded[] | undefined): void
   fail(run: Run, error: unknown): void
+  postpone(run: Run, delayMs: number): void
+  reportEffect(ticket: number, value: string | undefined): void
 }
 
 /** Puts the host's answer to a read into the unit that the copy keeps, and gives what the handler should see. */
@@ -71,8 +76,10 @@ export class Run {
   cpuMsAtResume = 0
   output: Output | undefined
   movable: ArrayBuffer[] | undefined
-  /** Set once the handler has called `tx.next` or `tx.ask`, whose result the handler must then return. */
-  goesOnBy: 'next' | 'ask' | undefined
+  /** Set once the handler has called a verb whose result the handler must then return. */
+  goesOnBy: 'next' | 'join' | 'postpone' | 'ask' | undefined
+  /** For `tx.once`: the names that have given a value, and the tickets whose effect the host may think is running. */
+  effects: { readonly given: Set<string>; readonly unbegun: Set<number> } | undefined
   /** Numbers the requests that get an answer. The host counts them too. */
   asks = 0
   /** The copy has gone on to other work since the run started. */
@@ -118,7 +125,7 @@ export class Run {
   /** True if the handler has left work to do. */
   start(input: Encoded): boolean {
     try {
-      const value = decode(input)
+      const value = this.extras?.inputForm ? INPUT_FORMS[this.extras.inputForm](toText(input)) : decode(input)
       const result = this.extras?.marksStart
         ? this.ask({ verb: 'start' }).then(() => this.ended || this.keyword.invoke(value, new Transaction(this)))
         : this.keyword.invoke(value, new Transaction(this))
@@ -303,6 +310,10 @@ export class Run {
     let result: Encoded
     try {
       const given = this.goesOnBy ? this.goOn(value) : value
+      if (this.ended) {
+        this.leaveHandler()
+        return
+      }
       result = borrowToSend(given, 'result', this.keyword.maxOutput, this.extras?.wantsText)
       output?.close(result)
       takeOver(result, this.movable)
@@ -330,7 +341,11 @@ export class Run {
         `${this.keyword.name} called \`tx.${this.goesOnBy}\` and returned something else. Write \`return tx.${this.goesOnBy}(…)\`.`,
       )
     }
-    this.unit.effect(returned.effect)
+    const { effect } = returned
+    if (effect.verb === 'postpone') {
+      this.end(undefined)
+      this.host.postpone(this, effect.delayMs)
+    } else this.unit.effect(effect)
   }
 
   private threw(error: unknown): void {
@@ -345,6 +360,7 @@ export class Run {
     this.ended = true
     this.reason = reason
     this.output = this.movable = this.kept = this.deferred = undefined
+    if (this.effects) for (const ticket of this.effects.unbegun) this.host.reportEffect(ticket, undefined)
     if (reason) this.controller?.abort(reason)
     if (reason && this.asked) {
       for (const { promise, reject } of this.asked.values()) {

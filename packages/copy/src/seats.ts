@@ -170,6 +170,15 @@ export class Seats implements RunHost {
     this.vacate(run)
   }
 
+  postpone(run: Run, delayMs: number): void {
+    this.end.report({ type: 'postponed', run: run.number, cpuMs: this.cpuTime(run), delayMs })
+    this.vacate(run)
+  }
+
+  reportEffect(ticket: number, value: string | undefined): void {
+    this.end.report({ type: 'effect', ticket, value }, value?.length)
+  }
+
   private readonly proceed = (): void => {
     const batch = this.batch as Batch
     if (this.latest) this.latest.hasWaited = true

@@ -15,6 +15,7 @@ import {
   TposError,
   toText,
 } from '@tpos/protocol'
+import { once } from './once-verb.js'
 import { Output } from './output.js'
 import type { Run } from './run.js'
 import { sql } from './sql-verb.js'
@@ -53,6 +54,10 @@ export class Transaction implements Tx<never> {
 
   get user(): string | undefined {
     return this.#run.extras?.user || undefined
+  }
+
+  get group(): string | undefined {
+    return this.#run.extras?.group ?? this.user
   }
 
   get roles(): readonly string[] {
@@ -132,6 +137,18 @@ export class Transaction implements Tx<never> {
 
   get next(): Tx['next'] {
     return (keyword, state, options) => verbs.next(this.#live(), keyword, state, options)
+  }
+
+  get join(): Tx['join'] {
+    return (keyword, state) => verbs.join(this.#live(), keyword, state)
+  }
+
+  get postpone(): Tx['postpone'] {
+    return (duration) => verbs.postpone(this.#live(), duration)
+  }
+
+  get once(): Tx['once'] {
+    return (name, effect) => this.#promise(once, name, effect)
   }
 
   get ask(): Tx['ask'] {

@@ -1,13 +1,11 @@
 // The verbs that act on the unit. Arguments are checked here, where a mistake has the handler's stack.
 
-import { delay, type Effect } from '@tpos/link'
-import { badConfig, borrow, checkOptions, checks, encode, encodeToSend, show, TposError, toText } from '@tpos/protocol'
+import { checkTiming, delay, type Effect, JOB_OPTIONS } from '@tpos/link'
+import { badConfig, borrow, checkOptions, encode, encodeToSend, show, TposError, toText } from '@tpos/protocol'
 import { ABSENT, readScan, recordId } from '@tpos/store'
-import { NextStep } from './next-step.js'
+import { NextStep, type Postponement } from './next-step.js'
 import { resultFault } from './result-faults.js'
 import type { Run } from './run.js'
-
-const SUBMIT_OPTIONS = { key: checks.storedName, delay, priority: checks.priority }
 
 export function get(run: Run, table: string, key: unknown): Promise<unknown> {
   return run.unit.get(recordId(table, key))
@@ -66,17 +64,28 @@ export function spawn(run: Run, keyword: string, input: unknown): Promise<unknow
 }
 
 export function submit(run: Run, keyword: string, input: unknown, options: unknown = {}): void {
-  const terms = checkOptions(options, SUBMIT_OPTIONS, '`tx.submit`')
+  const terms = checkOptions(options, JOB_OPTIONS, '`tx.submit`')
+  checkTiming(terms, '`tx.submit`')
   run.unit.effect({ verb: 'submit', keyword: named(keyword), value: stored(run, input, 'input'), terms })
 }
 
 export function next(run: Run, keyword: string, state: unknown, options: unknown = {}): NextStep {
   const { after = 0 } = checkOptions(options, { after: delay }, '`tx.next`')
-  try {
-    return goOn(run, { verb: 'next', keyword: named(keyword), value: stored(run, state, 'state'), afterMs: after })
-  } catch (error) {
-    throw resultFault(error)
-  }
+  return goOn(run, { verb: 'next', keyword: named(keyword), value: stateOf(run, state), afterMs: after })
+}
+
+export function join(run: Run, keyword: string, state: unknown): NextStep {
+  return goOn(run, { verb: 'join', keyword: named(keyword), value: stateOf(run, state) })
+}
+
+export function postpone(run: Run, duration: unknown): NextStep {
+  const delayMs = delay.read(duration)
+  if (delayMs === undefined) throw badConfig(`\`tx.postpone\` takes ${delay.expected}, not ${show(duration)}.`)
+  if (run.extras?.jobId === undefined)
+    throw badConfig(
+      `${run.keyword.name} was called, and only a job can use \`tx.postpone\`. Submit it, or use \`tx.next\` with \`after\`.`,
+    )
+  return goOn(run, { verb: 'postpone', delayMs })
 }
 
 export function ask(run: Run, prompt: unknown, keyword: string, state: unknown): NextStep {
@@ -88,14 +97,22 @@ export function ask(run: Run, prompt: unknown, keyword: string, state: unknown):
   })
 }
 
-function goOn(run: Run, request: Extract<Effect, { verb: 'next' | 'ask' }>): NextStep {
+function goOn(run: Run, request: Extract<Effect, { verb: 'next' | 'join' | 'ask' }> | Postponement): NextStep {
   if (run.extras?.isMember) {
-    throw badConfig(
-      `${run.keyword.name} was spawned, so it cannot use \`tx.${request.verb}\`: its chain commits as one.`,
-    )
+    const text = `${run.keyword.name} was spawned, so it cannot use \`tx.${request.verb}\`: its chain commits as one.`
+    throw resultFault(badConfig(text))
   }
   run.goesOnBy = request.verb
   return new NextStep(request)
+}
+
+/** The handler's work is done by the time that it gives a state. */
+function stateOf(run: Run, state: unknown): string {
+  try {
+    return stored(run, state, 'state')
+  } catch (error) {
+    throw resultFault(error)
+  }
 }
 
 function stored(run: Run, value: unknown, name: string): string {

@@ -1,5 +1,6 @@
 // What a handler asks of the host, and the text forms in which the commonest requests travel.
 import { type Encoded, KiB, sizeOf } from '@tpos/protocol'
+import type { SubmitTerms } from './job-settings.js'
 
 /** The commonest requests are text: one of these letters, a record's id and, for a write, NUL and its value. */
 export const GET = 'g'
@@ -15,20 +16,15 @@ export const TOO_MANY_ROWS = ''
 /** Nobody reads ahead of a unit with a longer sealed text. */
 export const MAX_SHARED_LENGTH = 64 * KiB
 
-export interface SubmitTerms {
-  readonly key?: string | undefined
-  readonly delay?: number | undefined
-  readonly priority?: number | undefined
-}
-
 /** What a unit commits besides records. */
 export type Effect =
   | { readonly verb: 'submit'; readonly keyword: string; readonly value: string; readonly terms: SubmitTerms }
   | { readonly verb: 'next'; readonly keyword: string; readonly value: string; readonly afterMs: number }
+  | { readonly verb: 'join'; readonly keyword: string; readonly value: string }
   | { readonly verb: 'ask'; readonly keyword: string; readonly value: string; readonly prompt: Encoded }
   | { readonly verb: 'post'; readonly mailbox: string; readonly value: string }
 
-/** What a handler asks of the host. A get, a scan, `sql`, `spawn` and `start` are answered. */
+/** What a handler asks of the host. A get, a scan, `sql`, `spawn`, `start` and `once` are answered. */
 export type Request =
   | string
   | Effect
@@ -39,6 +35,11 @@ export type Request =
   | { readonly verb: 'await'; readonly ask: number }
   | { readonly verb: 'parked'; readonly isParked: boolean }
   | { readonly verb: 'start' }
+  /** Gets a `OnceAnswer`, after any run of that effect which is under way. */
+  | { readonly verb: 'once'; readonly name: string; readonly ticket: number; readonly hasReadAhead: boolean }
+
+/** The remembered value in its stored form, or leave to run the effect. The copy must then report on the request's ticket. */
+export type OnceAnswer = { readonly value: string } | { readonly key: string }
 
 /** For each answer: the run, the number of its request, the value, and the stamp of a read. */
 export type Answers = (number | Encoded | undefined)[]

@@ -7,6 +7,8 @@ import type { Answers, Request } from './requests.js'
 /** What few transactions have, kept out of the common case. */
 export interface Extras {
   readonly user: string | undefined
+  /** Set only if it is not the user. */
+  readonly group?: string | undefined
   readonly roles: readonly string[] | undefined
   readonly attempt: number
   readonly context: Encoded
@@ -14,6 +16,8 @@ export interface Extras {
   readonly jobId?: string | undefined
   readonly traceparent?: string | undefined
   readonly state?: Encoded | undefined
+  /** The input is what the store keeps of other jobs, as JSON. It holds errors, which the codec cannot carry. */
+  readonly inputForm?: 'joined' | 'failure' | undefined
   /** The handler must not start until its start mark is on disk. */
   readonly marksStart?: boolean
   /** The host will store or relay the output as text, so the copy writes that text and spares the host's thread. */
@@ -116,6 +120,9 @@ export type Report =
       readonly error: PackedError
       readonly isInResult: boolean
     }
+  | { readonly type: 'postponed'; readonly run: number; readonly cpuMs: number; readonly delayMs: number }
+  /** The effect of a `tx.once` has given a value, or without one has thrown or not begun. Its run may have ended. */
+  | { readonly type: 'effect'; readonly ticket: number; readonly value: string | undefined }
   | { readonly type: 'progress'; readonly run: number; readonly value: Encoded; readonly hasReadAhead: boolean }
   | { readonly type: 'request'; readonly run: number; readonly request: Request }
   | { readonly type: 'wake' | 'stopped'; readonly run: number }

@@ -20,6 +20,15 @@ export interface FollowUpOptions {
   delay?: Duration | undefined
   /** 0 to 100; higher goes first. Default: the keyword's. */
   priority?: number | undefined
+  /** Do not start it before this time. A time in the past means now. */
+  at?: Date | undefined
+  /** A tenant or a customer, for turns and limits. Default: the user, or for a follow-up the group of its parent. */
+  group?: string | undefined
+  /** For this job, in place of its keyword's. */
+  retries?: number | undefined
+  timeout?: Duration | undefined
+  /** Cancels the job with the same user, keyword and name that has not started. */
+  debounce?: string | undefined
 }
 
 type Given<Input, Rest extends unknown[] = []> = undefined extends Input
@@ -58,6 +67,8 @@ export interface Tx<State = unknown, Shared = unknown> {
   readonly traceparent: string | undefined
   readonly keyword: string
   readonly user: string | undefined
+  /** The caller's `group`, or else its user. */
+  readonly group: string | undefined
   /** The caller's. None for the embedding program's own calls, which need none. */
   readonly roles: readonly string[]
   /** 1, or more if it is being run again: after a conflict, a crash or a failed try. */
@@ -101,6 +112,18 @@ export interface Tx<State = unknown, Shared = unknown> {
   submit<K extends KeywordName>(keyword: K, ...rest: Given<InputFor<K>, [options: FollowUpOptions]>): void
   /** Return this to commit, and to go on in `keyword` with `state` as `tx.state`, even after a crash. */
   next(keyword: KeywordName, state?: unknown, options?: { after?: Duration | undefined }): Next
+  /** As `next`, once every job that this unit submitted has ended. `keyword` gets a `JoinedJob` for each, in order. */
+  join(keyword: KeywordName, state?: unknown): Next
+  /** In a job: return this to roll back, and to run again after `duration` with the same input. It costs no try. */
+  postpone(duration: Duration): Next
+  /**
+   * Runs an outside effect and remembers its value, so that a rerun gets the value and does not run the effect. A throw
+   * is not remembered. `key` is the same on every try, for the outside service to tell a repeat by.
+   *
+   * @example
+   * const charge = await tx.once('charge', (key) => payments.charge(order, { idempotencyKey: key }))
+   */
+  once<Value>(name: string, effect: (key: string) => Value | PromiseLike<Value>): Promise<Value>
   /** Return this to commit, and to give the terminal `prompt` and the turn. Its answer is the input of `keyword`. */
   ask(prompt: unknown, keyword: KeywordName, state?: unknown): Next
 
@@ -108,7 +131,7 @@ export interface Tx<State = unknown, Shared = unknown> {
   write(segment: string | Uint8Array): void
   /** Ends a message: the segments written so far, or any one value. At commit it goes to the caller, or `to` a mailbox or a user. */
   send(message?: unknown, options?: { to?: string | { user: string } }): void
-  /** Reaches the caller at once, whether or not the transaction commits. */
+  /** Reaches the caller at once, whether or not the transaction commits. A job's latest is in its status. */
   progress(value: unknown): void
   /** Gives up the CPU and keeps the seat. */
   sleep(duration: Duration): Promise<void>
