@@ -30,6 +30,7 @@ export interface AdmissionNeeds {
   readonly authorize: Authorize
   readonly inputSpace: Pick<InputSpace, 'snapshot'>
   readonly keys: Pick<Keys, 'enter'>
+  readonly limitGate: { enter(call: Transaction): void; isFull(route: Route, options: CheckedCallOptions): boolean }
   readonly jobVerbs: { hasRoom(bytes: number): boolean }
   readonly observer: {
     admitted(transaction: Transaction, traceparent: string | undefined): void
@@ -62,11 +63,16 @@ export class Admission {
 
   /** For a caller whose authority has been checked. Throws to refuse the call. */
   admit(route: Route, input: unknown, checked: CheckedCallOptions): Promise<unknown> {
-    const { priority, user, deadline = checked.softDeadline, estimateMs, key, context } = checked
+    const { priority, user, group, deadline = checked.softDeadline, estimateMs, key, context } = checked
     if (route.scheduled.held && this.needs.scheduler.isHalfFull)
       throw new TposError(
         'OVERLOADED',
         `${route.fullName} is paused, and the executive has no room for more of its calls.`,
+      )
+    if (route.limits && this.needs.scheduler.isHalfFull && this.needs.limitGate.isFull(route, checked))
+      throw new TposError(
+        'OVERLOADED',
+        `${route.fullName} is at its limit, and the executive has no room for more calls that wait.`,
       )
     const transaction = new Transaction(
       route,
@@ -79,6 +85,7 @@ export class Admission {
     const terms = {
       priority,
       user: user || undefined,
+      group,
       bytes: transaction.bytes,
       estimateMs,
       deadline: deadline === undefined ? undefined : now + deadline,
@@ -89,6 +96,7 @@ export class Admission {
     transaction.isTransferred = takeOver(transaction.input, transaction.movable, this.needs.inputSpace.snapshot)
     this.needs.terminator.watch(transaction)
     if (transaction.keyed) this.needs.keys.enter(transaction)
+    else if (route.limits) this.needs.limitGate.enter(transaction)
     const promise = transaction.promise()
     this.needs.observer.admitted(transaction, checked.traceparent)
     this.needs.loop.advanceSoon()

@@ -1,6 +1,6 @@
 import { type Logger, writeLog } from '@tpos/link'
 import { show, TposError } from '@tpos/protocol'
-import { NOBODY } from '@tpos/queue'
+import { lacksRole, NOBODY } from '@tpos/queue'
 import type { Authorize } from '../transaction/route.js'
 
 /** Gives the check of who may start a keyword. Each refusal is logged. */
@@ -9,7 +9,7 @@ export function authorizer(logger: Logger): Authorize {
     let why: string
     if (from !== 'program' && route.name[0] === '$') why = 'only the executive starts it'
     else if (from === 'outside' && route.internal) why = 'it is internal'
-    else if (roles && route.roles && !route.roles.some((role) => roles.includes(role)))
+    else if (lacksRole(route.roles, { roles }))
       why =
         user === NOBODY
           ? 'it needs a role, and without `authenticate` a remote caller has none'

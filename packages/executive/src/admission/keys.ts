@@ -27,6 +27,8 @@ export interface KeysNeeds {
   readonly finds: Pick<Batcher<string, JobRecord | undefined>, 'add'>
   readonly scheduler: Pick<Scheduler<Transaction>, 'suspend' | 'resume'>
   readonly terminator: Pick<Terminator, 'abort' | 'abortIfInterrupted' | 'commit'>
+  readonly limitGate: { enter(call: Transaction): void }
+  readonly claimer: { ended(job: { id: string }): void }
   readonly resultWaiters: {
     /** Gives a call the outcome of the job that has its key, once that job has ended. */
     repeat(transaction: Transaction, record: JobRecord): void
@@ -68,8 +70,9 @@ export class Keys {
     const hold = this.holds.get(id)
     if (hold?.holder !== transaction) return
     if (hold.freed) hold.result = toText(result)
-    // The commit may have taken the place of a job that someone waits for.
+    // The commit may have taken the place of a job that a caller or a join waits for.
     this.needs.resultWaiters.refresh(id)
+    this.needs.claimer.ended({ id })
   }
 
   leave(transaction: Transaction): void {
@@ -180,6 +183,7 @@ export class Keys {
     this.waiting.delete(transaction)
     transaction.moveTo('queued')
     this.needs.scheduler.resume(transaction.task, this.needs.clock.now, false)
+    if (transaction.keyword.limits) this.needs.limitGate.enter(transaction)
   }
 
   private free(id: string, holder: object): void {

@@ -1,17 +1,24 @@
 import type { TposError } from '@tpos/protocol'
+import type { Limit } from '@tpos/store'
+import type { KeywordLimits } from '../transaction/keyword-limits.js'
 import { unavailable } from '../transaction/refusals.js'
 import type { Route, RouteOwner, Routes } from '../transaction/route.js'
 import { KeywordTable } from './keyword-table.js'
+import { assignLimits, checkSharedLimits } from './shared-limits.js'
 
 export interface RouteTableNeeds {
   /** The error for a keyword that may belong to an optional processor which has not loaded. */
   readonly whyAbsent: (keyword: string) => TposError | undefined
+  /** Told once a processor's routes have been listed. */
+  readonly onListed: () => void
 }
 
 /** Leads from keywords to the processors that have them. */
 export class RouteTable implements Routes {
   /** The most input that any keyword takes. */
   maxInput = 0
+  limits: readonly Limit[] = []
+  private readonly owners = new Set<RouteOwner>()
   private readonly keywords = new KeywordTable<Route>()
 
   constructor(private readonly needs: RouteTableNeeds) {}
@@ -37,6 +44,10 @@ export class RouteTable implements Routes {
     this.keywords.checkFree(processor, names, (route) => route.owner === owner)
   }
 
+  checkLimits(keywords: readonly KeywordLimits[], owner?: RouteOwner): void {
+    checkSharedLimits([...[...this.owners].flatMap((other) => (other === owner ? [] : other.routes)), ...keywords])
+  }
+
   /** Lists a processor's routes in place of its earlier routes. */
   list(owner: RouteOwner, before: readonly Route[]): void {
     for (const { fullName } of before) this.keywords.remove(fullName)
@@ -44,5 +55,7 @@ export class RouteTable implements Routes {
       this.keywords.add(owner.processor.name, route.fullName, route)
       this.maxInput = Math.max(this.maxInput, route.maxInput)
     }
+    this.limits = assignLimits([...this.owners.add(owner)].flatMap(({ routes }) => routes))
+    this.needs.onListed()
   }
 }

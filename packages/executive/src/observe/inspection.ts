@@ -64,7 +64,7 @@ export interface Workings {
   dispatcherQueue: Excerpt<TransactionView>
   /** Those that a copy has in hand, oldest first. */
   running: Excerpt<TransactionView>
-  /** Those that are paused, or wait for a reservation, a key, their members or the store, oldest first. */
+  /** Those that are paused, or wait for a limit, a reservation, a key, their members or the store, oldest first. */
   suspended: Excerpt<TransactionView>
 }
 

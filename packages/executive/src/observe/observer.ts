@@ -92,7 +92,7 @@ export class Observer {
 
   /** `code` is set if the transaction failed. */
   ended(transaction: Transaction, code?: string, error?: unknown): void {
-    this.spans?.of(transaction)?.end(code, error)
+    this.spans?.of(transaction)?.end(code === 'POSTPONED' ? undefined : code, error)
     if (transaction.root !== transaction) return
     const meter = this.meters.of(transaction.keyword)
     if (code === undefined) meter.committed++

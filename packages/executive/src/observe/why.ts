@@ -16,6 +16,7 @@ export interface Why {
     | 'load'
     | 'cpu'
     | 'paused'
+    | 'limit'
     | 'reservation'
     | 'key'
     | 'members'
@@ -39,6 +40,7 @@ export interface WhyWaitsNeeds {
   readonly scheduler: Pick<Scheduler<Transaction>, 'insight' | 'core'>
   readonly commitment: { readonly isCongested: boolean }
   readonly reserving: { blockerOf(transaction: Transaction): Blocker<Transaction> | undefined }
+  readonly limitGate: { whyWaits(transaction: Transaction): string | undefined }
   readonly keys: { holderOf(transaction: Transaction): Transaction | undefined }
 }
 
@@ -80,9 +82,11 @@ function whyQueued({ scheduler, commitment, clock }: WhyWaitsNeeds, task: Task<T
   return { reason, text: texts[reason] ?? 'It waits for a CPU, or for a copy that is using one.' }
 }
 
-function whySuspended({ reserving, keys }: WhyWaitsNeeds, transaction: Transaction): Why {
+function whySuspended({ reserving, keys, limitGate }: WhyWaitsNeeds, transaction: Transaction): Why {
   if (transaction.task.keyword.held?.has(transaction.task))
     return { reason: 'paused', text: `${transaction.name} is paused.` }
+  const limited = transaction.phase === 'awaiting limit' ? limitGate.whyWaits(transaction) : undefined
+  if (limited) return { reason: 'limit', text: limited }
   const blocked = reserving.blockerOf(transaction)
   if (blocked) {
     const { place, owner, isHeld } = blocked

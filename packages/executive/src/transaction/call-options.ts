@@ -1,21 +1,15 @@
 // What a caller may say of a call, and the checks of those options.
 
-import {
-  type Check,
-  type Checked,
-  checkOptions,
-  checks,
-  type Duration,
-  type Encoded,
-  parseDuration,
-} from '@tpos/protocol'
-import { withRoles } from '@tpos/queue'
+import { type Checked, checkOptions, checks, type Duration, type Encoded } from '@tpos/protocol'
+import { SHARED_OPTIONS, WAIT_OPTIONS, withRoles } from '@tpos/queue'
 
 export interface CallOptions {
   /** 0 to 100; higher goes first. Default: the keyword's. */
   priority?: number | undefined
-  /** Becomes `tx.user`. Under the `fair` policy, users take turns. */
+  /** Becomes `tx.user`. */
   user?: string | undefined
+  /** A tenant or a customer, for limits. Under the `fair` policy, groups take turns. Default: the user. */
+  group?: string | undefined
   /** Checked against each keyword's `roles`. Only a call with neither a `user` nor a `roles` property is not checked. */
   roles?: readonly string[] | undefined
   /** From the start of the handler. Default: the keyword's. */
@@ -35,36 +29,13 @@ export interface CallOptions {
   onProgress?(value: unknown): void
 }
 
-/** A larger number is a time, not a duration: as a time this is in 2001, and as a duration 31 years. */
-const EPOCH_THRESHOLD_MS = 1e12
-
-/** Reads as milliseconds from now. */
-const deadline: Check<number> = {
-  expected: "a Date, a time in milliseconds since 1970, or a duration as in '2s'",
-  read(value: unknown): number | undefined {
-    const ms = value instanceof Date ? value.getTime() : typeof value === 'number' ? value : parseDuration(value)
-    if (Number.isNaN(ms)) return undefined
-    return value instanceof Date || ms >= EPOCH_THRESHOLD_MS ? ms - Date.now() : ms
-  },
-}
-
-export const SHARED_OPTIONS = {
-  priority: checks.priority,
-  user: checks.storedName,
-  roles: checks.names,
-  key: checks.storedName,
-  context: checks.anything,
-}
-
-export const WAIT_OPTIONS = { deadline, signal: checks.signal }
-
 const OPTIONS = {
   ...SHARED_OPTIONS,
   ...WAIT_OPTIONS,
+  group: checks.storedName,
   timeout: checks.timeout,
   transfer: checks.when<unknown[]>('an array of buffers', Array.isArray),
   onMessage: checks.function<(message: unknown) => void>(),
-  onProgress: checks.function<(value: unknown) => void>(),
 }
 
 /** A terminal's number for a request, which is stored as a job's id if the unit writes. */

@@ -6,6 +6,8 @@ export type Phase =
   | 'queued'
   /** The call's key is being looked up in the store, or another call has that key in hand. */
   | 'awaiting key'
+  /** A limit of the keyword has no room. */
+  | 'awaiting limit'
   /**
    * The transaction is to run when it has its reservation, and when the commits that it must not read ahead of are
    * durable.
@@ -36,8 +38,9 @@ export type Phase =
 
 /** A move to `queued` or `awaiting records` from a later phase begins a new attempt. */
 const MOVES: Readonly<Record<Phase, readonly Phase[]>> = {
-  queued: ['sent', 'awaiting key', 'awaiting records', 'ended'],
+  queued: ['sent', 'awaiting key', 'awaiting limit', 'awaiting records', 'ended'],
   'awaiting key': ['queued', 'awaiting job', 'ended'],
+  'awaiting limit': ['queued', 'ended'],
   'awaiting records': ['queued', 'ended'],
   sent: ['running', 'queued'],
   running: ['ended', 'awaiting commit', 'committed', 'checking', 'awaiting members', 'awaiting records', 'queued'],

@@ -1,7 +1,9 @@
 // Routes lead from a keyword to its processor and its settings. Every room finds keywords through these interfaces.
+
 import type { Keyword, Processor } from '@tpos/kernel'
 import type { TposError } from '@tpos/protocol'
 import type { Principal } from '@tpos/queue'
+import type { Limit } from '@tpos/store'
 import type { KeywordLimits } from './keyword-limits.js'
 import type { Transaction } from './transaction.js'
 
@@ -17,6 +19,8 @@ export interface Route extends KeywordLimits {
   readonly scheduled: Keyword<Transaction>
   /** How many of the keyword's transactions have been admitted and have not ended, members included. */
   active: number
+  /** The keyword's `limit`, with all the keywords that share each. */
+  limits: readonly Limit[] | undefined
 }
 
 /** A processor that the executive has listed. */
@@ -36,6 +40,8 @@ export interface Routes {
   known(keyword: string, from?: RouteOwner): Route
   /** Throws unless the keyword can be served now. */
   route(keyword: string, from?: RouteOwner): Route
+  /** The limits of all keywords. */
+  readonly limits: readonly Limit[]
 }
 
 /** Throws, and logs, unless the keyword may be started for this principal from there. */

@@ -1,9 +1,11 @@
 // The transaction that every room passes on: its phase, its seat and the attempt under way.
+
 import type { Task } from '@tpos/kernel'
 import type { Extras } from '@tpos/link'
 import { writeLog } from '@tpos/link'
 import type { Encoded, TposError } from '@tpos/protocol'
 import type { Keyed } from '@tpos/queue'
+import { ownGroupOf } from '@tpos/queue'
 import type { Job, Step } from '@tpos/store'
 import { Call, isKeptAsText } from './call.js'
 import { mayMove, type Phase } from './phase.js'
@@ -13,6 +15,8 @@ import type { Route } from './route.js'
 export interface Seat {
   /** The number by which the copy knows this run. */
   readonly run: number
+  /** For each open ticket of `tx.once` in the seat's copy: who hears the effect's value, or that it gave none. */
+  readonly effects: Map<number, (value: string | undefined) => void>
   /** Numbers a request that gets an answer, in step with the copy's own count. */
   nextAsk(): number
   answer(ask: number, value: Encoded, stamp?: number): void
@@ -24,10 +28,18 @@ export interface Seat {
   recall(): void
 }
 
-/** The step that `tx.next` has named. */
+/** What a transaction has of its keyword's limits, or its place in the line for one. */
+export interface Permit {
+  /** The handler is starting. */
+  started(): void
+  release(): void
+}
+
+/** The step that `tx.next` or `tx.join` has named. */
 export interface NextStep {
   readonly step: Step
   readonly delayMs: number
+  readonly isJoin?: boolean
 }
 
 /** What all rooms may know of the unit that an attempt is building. */
@@ -62,6 +74,7 @@ export class Transaction extends Call<Route> {
   /** Bits of `Mode`, for the run under way. */
   mode = 0
   keyed: Keyed | undefined = undefined
+  permit: Permit | undefined = undefined
   /**
    * For `observe/` alone, and here because every call needs them: the processor's stopwatch when the transaction began
    * to wait, and how far the stopwatch had moved by the dispatch.
@@ -103,7 +116,25 @@ export class Transaction extends Call<Route> {
     this.current = phase
     if (phase === 'running') this.hasStarted = true
     else if (phase === 'ended') this.keyword.active--
+    if (!this.permit) return
+    if (phase === 'running' && !this.marksStart) this.permit.started()
+    else if (phase === 'ended' || phase === 'awaiting job' || phase === 'awaiting key') this.permit.release()
   }
+
+  /** The handler starts only once the store has been told. */
+  get marksStart(): boolean {
+    return false
+  }
+
+  descendsFrom(_ancestor: Transaction): boolean {
+    return false
+  }
+
+  /** The unit's handlers have returned, and its commit is about to be offered. */
+  concluding(): void {}
+
+  /** For a job's try that ends with `tx.postpone`. */
+  postpone(_delayMs: number): void {}
 
   /** The transaction that the caller knows: this one, unless it was spawned. */
   get root(): Transaction {
@@ -118,9 +149,11 @@ export class Transaction extends Call<Route> {
   get extras(): Extras | undefined {
     const { attempt, context, traceparent } = this
     const { user, roles, dialog } = this.options
+    const group = this.options.group && ownGroupOf(this.options)
     const wantsText = isKeptAsText(this.options)
-    if (!user && !roles?.length && !wantsText && !traceparent && attempt === 1 && context === '') return undefined
-    return { user, roles, attempt, context, state: dialog?.state, traceparent, wantsText }
+    if (!user && !group && !roles?.length && !wantsText && !traceparent && attempt === 1 && context === '')
+      return undefined
+    return { user, group, roles, attempt, context, state: dialog?.state, traceparent, wantsText }
   }
 
   get isOnce(): boolean {
