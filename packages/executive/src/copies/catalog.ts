@@ -98,11 +98,9 @@ export class Catalog {
     let owner: LiveProcessor
     try {
       this.needs.routes.checkFree(manifest.name, names)
-      owner = this.needs.makeProcessor(
-        listing,
-        version,
-        limitsOf(manifest, listing.overrides, this.needs.limits.maxBytes),
-      )
+      const keywords = limitsOf(manifest, listing.overrides, this.needs.limits.maxBytes)
+      this.needs.routes.checkLimits(keywords)
+      owner = this.needs.makeProcessor(listing, version, keywords)
     } catch (error) {
       live.end(undefined)
       this.absent(listing, error as TposError).keywords = names.map((name) => name.toUpperCase())

@@ -219,6 +219,12 @@ export class LiveCopy implements LinkListener {
       case 'request':
         this.request(report.run, report.request)
         break
+      case 'postponed':
+        this.seating?.postponed(report.run, report.delayMs, report.cpuMs)
+        break
+      case 'effect':
+        this.seating?.effectEnded(report.ticket, report.value)
+        break
       case 'closed':
         this.end(undefined)
         break
@@ -274,6 +280,7 @@ export class LiveCopy implements LinkListener {
     void killed.then(async () => {
       this.isWrittenOff = true
       step?.reject(this.loadError())
+      for (const ticket of seating?.effects.keys() ?? []) seating?.effectEnded(ticket)
       if (fault && !step) this.log('warn', fields, `a copy was lost: ${fault.how}`)
       if (fault && seating) this.onLost?.(fault, seating)
       if (seating) needs.observer.copyEnded(this.name, seating.copy.id, fault?.how)

@@ -276,6 +276,7 @@ export class LiveProcessor implements RouteOwner {
       scheduled,
       id: this.needs.nextRouteId(),
       active: 0,
+      limits: undefined,
     }
     this.slots.push(route)
     return route

@@ -112,6 +112,7 @@ export class Reloader {
     if (changed) throw badConfig(`its \`${changed}\` has changed, which takes a restart.`)
     const names = limits.map(({ name }) => fullNameOf(prefix, name))
     this.needs.routes.checkFree(owner.name, names, owner)
+    this.needs.routes.checkLimits(limits, owner)
     const awaited = this.needs.resultWaiters.awaitedKeywords()
     const busy = owner.routes.find(
       ({ fullName, active }) => (active > 0 || awaited.has(fullName)) && !names.includes(fullName),

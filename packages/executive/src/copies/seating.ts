@@ -41,6 +41,7 @@ export interface SeatingNeeds {
   readonly unitEnds: {
     returned(transaction: Transaction, cpuMs: number, result: Encoded, messages: Encoded[] | undefined): void
     threw(transaction: Transaction, error: unknown, cpuMs: number): void
+    postponed(transaction: Transaction, delayMs: number, cpuMs: number): void
   }
   /** False if the run has seen what is not durable, and so starts again. */
   readonly conflicts: { mayShow(transaction: Transaction, hasReadAhead: boolean): boolean }
@@ -52,6 +53,7 @@ export class Seating {
   readonly runs = new RunTable<TakenSeat>()
   /** Runs that were told to stop, until the copy has heard. */
   readonly stopping = new Map<number, Transaction>()
+  readonly effects: Seat['effects'] = new Map()
   /** The dispatch under way, until the copy comes to rest. */
   batch: TakenSeat[] | undefined
   dispatchedAt = 0
@@ -155,6 +157,18 @@ export class Seating {
     if (this.runs.size > 0) this.noticeStarts()
     this.batch = undefined
     this.needs.scheduler.rested(this.copy, this.needs.clock.now)
+  }
+
+  postponed(run: number, delayMs: number, cpuMs: number): void {
+    const transaction = this.take(run)
+    if (transaction) this.needs.unitEnds.postponed(transaction, delayMs, cpuMs)
+  }
+
+  /** The effect of a `tx.once` has ended. Without a value it has thrown, or will never end. */
+  effectEnded(ticket: number, value?: string): void {
+    const tell = this.effects.get(ticket)
+    this.effects.delete(ticket)
+    tell?.(value)
   }
 
   report(report: Extract<Report, { type: 'failed' | 'progress' | 'wake' | 'stopped' }>): void {

@@ -8,7 +8,8 @@ import {
   PROCESSOR_SETTINGS,
   type Settings,
 } from '@tpos/link'
-import { badConfig, checkOptions, checks, MiB, show } from '@tpos/protocol'
+import { badConfig, checkOptions, checks, MiB, show, utf8Length } from '@tpos/protocol'
+import { FAILED_SERVICE } from '@tpos/store'
 import type { KeywordLimits } from '../transaction/keyword-limits.js'
 
 export const SITE_SETTINGS = { keywords: checks.object, ...PROCESSOR_SETTINGS }
@@ -60,12 +61,17 @@ export function limitsOf(manifest: Manifest, overrides: Settings, maxBytes: numb
         `keyword ${show(name)} has \`rerun: false\`, so it cannot have \`retries\`. Set \`retries: 0\` on it.`,
       )
     }
+    const isCalled = isService(name) && name.toUpperCase() !== FAILED_SERVICE
+    if (all.schedule && isService(name)) throw badConfig(`${name} is a service, and cannot have a \`schedule\`.`)
+    const maxInput = all.maxInput ?? Math.min(DEFAULT_MAX_BYTES, maxBytes)
+    if (all.schedule && utf8Length(all.schedule.input) > maxInput)
+      throw badConfig(`the \`input\` of the \`schedule\` of keyword ${show(name)} is above its \`maxInput\`.`)
     return {
       name,
       priority: all.priority,
       bypass: all.bypass,
       timeout: all.timeout ?? DEFAULT_TIMEOUT_MS,
-      maxInput: all.maxInput ?? Math.min(DEFAULT_MAX_BYTES, maxBytes),
+      maxInput,
       maxOutput: all.maxOutput ?? DEFAULT_MAX_BYTES,
       maxUnit: all.maxUnit ?? DEFAULT_MAX_UNIT,
       rerun: all.rerun ?? true,
@@ -74,6 +80,9 @@ export function limitsOf(manifest: Manifest, overrides: Settings, maxBytes: numb
       roles: all.roles,
       internal: all.internal,
       quiet: all.quiet ?? false,
+      // The executive must be able to start, stop and log terminals on, whatever a processor's limit.
+      limit: isCalled || all.limit?.length === 0 ? undefined : all.limit,
+      schedule: all.schedule,
     }
   })
 }

@@ -2,7 +2,7 @@ import type { Encoded, TposError } from '@tpos/protocol'
 import type { Seat, Transaction } from '../transaction/transaction.js'
 
 /** What a seat asks of the copy that it is in. */
-interface SeatOwner {
+interface SeatOwner extends Pick<Seat, 'effects'> {
   answer(run: number, ask: number, value: Encoded, stamp: number | undefined): void
   evict(seat: TakenSeat, reason: TposError): boolean
   noticeStarts(): void
@@ -29,6 +29,10 @@ export class TakenSeat implements Seat {
   /** The copy has claimed the run, or has sent a report about the run. */
   start(): void {
     if (this.transaction.phase === 'sent') this.transaction.moveTo('running')
+  }
+
+  get effects(): Seat['effects'] {
+    return this.owner.effects
   }
 
   nextAsk(): number {

@@ -1,7 +1,8 @@
 import { realpath } from 'node:fs/promises'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import type { Manifest } from '@tpos/link'
-import { messageOf, TposError } from '@tpos/protocol'
+import type { Manifest, Settings } from '@tpos/link'
+import { messageOf, show, TposError } from '@tpos/protocol'
+import { firstAfter } from '@tpos/queue'
 import type { Closing } from '../host/closing.js'
 import type { Limits } from '../host/limits.js'
 import type { Copies } from './copies.js'
@@ -53,6 +54,7 @@ export class Version {
         const core = overrides.core ?? needs.limits.core / 4
         live = needs.copies.start(String(module), overrides.isolation ?? 'thread', core, local)
         const { manifest, files } = await live.import(url, { listsFiles: true })
+        await checkCronLines(manifest, overrides)
         if (!url.startsWith('file:') || !files) return { live, version: new Version(url, manifest, undefined) }
         // A link such as `current` may be pointed elsewhere by the next deployment.
         const real = await realpath(fileURLToPath(url)).catch(() => '')
@@ -84,4 +86,11 @@ export class Version {
     await live.import(url, { pins })
     return live
   }
+}
+
+/** A copy has checked the rest of each schedule, and loads no cron library. */
+async function checkCronLines({ name, keywords }: Manifest, overrides: Settings): Promise<void> {
+  for (const [keyword, { schedule }] of [...keywords, ...overrides.keywords])
+    if (schedule)
+      await firstAfter(schedule, Date.now(), `the \`schedule\` of keyword ${show(keyword)} of processor ${show(name)}`)
 }

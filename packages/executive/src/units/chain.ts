@@ -1,6 +1,8 @@
 // A chain is one attempt at a unit: a root transaction, the members that it spawns, and what they leave to commit.
+
 import type { Extras } from '@tpos/link'
 import { type Encoded, sizeOf } from '@tpos/protocol'
+import { ownGroupOf } from '@tpos/queue'
 import { type DialogChange, type NewJob, type NewLetter, SealedUnit, type SqlSession, Unit } from '@tpos/store'
 import { type Attempt, type NextStep, Transaction } from '../transaction/transaction.js'
 import type { Keeper } from './pipeline.js'
@@ -32,6 +34,8 @@ export class Chain implements Attempt {
   /** The members that have not ended, and how many there have been. */
   members: Set<Member> | undefined
   spawned = 0
+  /** How many members have been spawned under each path, before their number is added to it. */
+  paths: Map<string, number> | undefined
   once: string | undefined
   /** When the last handler ended, if the chain has anything to store. */
   concludedAt: number | undefined
@@ -107,6 +111,8 @@ export class Member extends Transaction {
   ask = 0
   depth = 1
   isAwaited = false
+  /** Names the member by its line of spawns, the same in every attempt that spawns alike. */
+  path = ''
 
   override get root(): Transaction {
     return this.chain.root
@@ -116,14 +122,23 @@ export class Member extends Transaction {
     const { options, attempt, context, job } = this.root
     return {
       user: options.user,
+      group: ownGroupOf(options),
       roles: options.roles,
       attempt,
       context,
       isMember: true,
       traceparent: this.traceparent,
       jobId: job?.id,
-      marksStart: job !== undefined && !this.keyword.rerun,
+      marksStart: this.marksStart,
     }
+  }
+
+  override get marksStart(): boolean {
+    return this.root.job !== undefined && !this.keyword.rerun
+  }
+
+  override descendsFrom(ancestor: Transaction): boolean {
+    return this.parent === ancestor || this.parent.descendsFrom(ancestor)
   }
 
   override progress(value: Encoded): void {

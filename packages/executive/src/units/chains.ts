@@ -23,6 +23,7 @@ export interface ChainsNeeds extends SqlLockupsNeeds {
   readonly routes: Pick<Routes, 'route'>
   readonly authorize: Authorize
   readonly contests: Pick<Contests, 'contentionOf'>
+  readonly limitGate: { enter(member: Transaction): void }
   readonly conflicts: { mayShow(transaction: Transaction): boolean }
   /** False if the copy runs a version from before a reload, and that version lacks the keyword. */
   readonly hasKeyword: (copy: Copy<Transaction>, route: Route) => boolean
@@ -84,6 +85,7 @@ export class Chains {
       parent,
       ask,
       depth,
+      path: pathOf(chain, parent, route),
     })
     const { priority, user } = parent.task
     const terms = { priority: Math.max(priority, route.scheduled.priority), user, parent: parent.task }
@@ -96,6 +98,7 @@ export class Chains {
     this.members.add(member)
     this.spawns++
     this.needs.observer.admitted(member, parent.traceparent)
+    if (route.limits) this.needs.limitGate.enter(member)
     this.lendTo(member)
   }
 
@@ -153,8 +156,9 @@ export class Chains {
 
   private awaitedMembers(): Map<Task<Transaction>, Task<Transaction>[]> {
     const awaited = new Map<Task<Transaction>, Task<Transaction>[]>()
-    for (const { parent, task, isAwaited } of this.members) {
-      if (!isAwaited || this.parked.has(parent)) continue
+    for (const { parent, task, isAwaited, phase } of this.members) {
+      // A member that waits for a limit needs no seat yet.
+      if (!isAwaited || this.parked.has(parent) || phase === 'awaiting limit') continue
       if (!awaited.get(parent.task)?.push(task)) awaited.set(parent.task, [task])
     }
     return awaited
@@ -176,9 +180,7 @@ export class Chains {
     this.needs.terminator.abort(root, new TposError('LOCKUP', text))
   }
 
-  /**
-   * Seats a waiting member with an ancestor in the same processor. An ancestor lends its seat to one member at a time.
-   */
+  /** Seats a waiting member with an ancestor in the same processor. An ancestor lends its seat to one member at a time. */
   private lendTo(member: Member): boolean {
     if (member.task.state !== 'waiting') return false
     for (let lender: Transaction = member; lender instanceof Member; ) {
@@ -200,4 +202,12 @@ export class Chains {
     this.needs.scheduler.finish(member.task, this.needs.clock.now, cpuMs)
     this.needs.observer.ended(member, reason?.code, reason)
   }
+}
+
+function pathOf(chain: Chain, parent: Transaction, { fullName }: Route): string {
+  const stem = `${parent instanceof Member ? parent.path : ''} ${fullName}`
+  chain.paths ??= new Map()
+  const count = chain.paths.get(stem) ?? 0
+  chain.paths.set(stem, count + 1)
+  return `${stem} ${count}`
 }

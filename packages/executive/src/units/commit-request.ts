@@ -14,13 +14,14 @@ export function commitOf(chain: Chain, heldRank: number | undefined, ids: Pick<I
   // The commit gets only the properties that the unit needs, since each property is paid for on the way to the store's
   // thread.
   if (records.hasRead || records.hasWritten) commit.sealed = records.text
+  const joins = next?.isJoin ? (submits ?? []).map(({ id }) => id) : undefined
   if (job)
     commit.change = {
       id: job.id,
       lease: job.lease,
-      ...(next ? { to: 'next', ...next } : { to: 'done', outcome: result }),
+      ...(next ? { to: 'next', step: next.step, delayMs: next.delayMs, joins } : { to: 'done', outcome: result }),
     }
-  else if (isRecorded || next) commit.begins = jobOfCall(root, next, result, ids)
+  else if (isRecorded || next) commit.begins = jobOfCall(root, next, joins, result, ids)
   if (options.numbered?.forgets) commit.forgets = options.numbered.forgets
   if (submits) commit.submits = submits
   if (commit.begins?.key !== undefined && options.numbered)

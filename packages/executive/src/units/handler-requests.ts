@@ -5,6 +5,7 @@ import { type Chain, chainOf } from './chain.js'
 import type { Chains } from './chains.js'
 import type { Effects } from './effects.js'
 import type { HostedReads } from './hosted-reads.js'
+import type { OnceEffects } from './once-effects.js'
 import type { Pipeline } from './pipeline.js'
 import type { Statements } from './statements.js'
 import type { UnitEnds } from './unit-ends.js'
@@ -16,8 +17,9 @@ export interface HandlerRequestsNeeds {
   readonly hostedReads: HostedReads
   readonly statements: Statements
   readonly effects: Effects
-  /** Stores that a job's handler with `rerun: false` is about to start. If the mark fails, the job is stopped. */
-  readonly claimedJobs: { markStart(root: Transaction, sql: SqlSession | undefined): Promise<void> }
+  readonly onceEffects: Pick<OnceEffects, 'serve'>
+  /** Stores that a job's handler is about to start. If the mark fails, the job is stopped. */
+  readonly startMarks: { mark(transaction: Transaction, sql: SqlSession | undefined): Promise<void> }
 }
 
 /** Takes what handlers ask of the host, and passes each request to the part that serves it. An error fails the handler's unit. */
@@ -67,6 +69,9 @@ export class HandlerRequests {
       case 'start':
         this.markStart(transaction, chain, seat.nextAsk())
         break
+      case 'once':
+        this.needs.onceEffects.serve(transaction, seat, request)
+        break
       default:
         effects.add(transaction, request)
     }
@@ -88,7 +93,7 @@ export class HandlerRequests {
   }
 
   private markStart(transaction: Transaction, chain: Chain, ask: number): void {
-    const marked = this.needs.claimedJobs.markStart(chain.root, chain.sql)
+    const marked = this.needs.startMarks.mark(transaction, chain.sql)
     if (!chain.sql) chain.marks = chain.marks ? Promise.all([chain.marks, marked]) : marked
     void marked.then(() => chain.isCurrent && transaction.seat?.answer(ask, ''))
   }

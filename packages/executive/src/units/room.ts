@@ -5,6 +5,7 @@ import { Contests } from './contests.js'
 import { Effects, type EffectsNeeds } from './effects.js'
 import { HandlerRequests, type HandlerRequestsNeeds } from './handler-requests.js'
 import { HostedReads, type HostedReadsNeeds } from './hosted-reads.js'
+import { OnceEffects, type OnceEffectsNeeds } from './once-effects.js'
 import { Pipeline } from './pipeline.js'
 import { Reserving, type ReservingNeeds } from './reserving.js'
 import { Starts, type StartsNeeds } from './starts.js'
@@ -19,7 +20,7 @@ type Own = keyof UnitsRoom | 'verdicts' | 'hostedReads' | 'statements' | 'effect
 // biome-ignore format: a list of words
 export type UnitsRoomNeeds = Omit<
   ReservingNeeds & StartsNeeds & ConflictsNeeds & ChainsNeeds & VerdictsNeeds & CommitmentNeeds & UnitEndsNeeds &
-  HostedReadsNeeds & StatementsNeeds & EffectsNeeds & HandlerRequestsNeeds,
+  HostedReadsNeeds & StatementsNeeds & EffectsNeeds & OnceEffectsNeeds & HandlerRequestsNeeds,
   Own
 >
 
@@ -32,6 +33,7 @@ export interface UnitsRoom {
   readonly chains: Chains
   readonly commitment: Commitment
   readonly unitEnds: UnitEnds
+  readonly onceEffects: OnceEffects
   readonly handlerRequests: HandlerRequests
 }
 
@@ -39,7 +41,7 @@ export interface UnitsRoom {
 // biome-ignore format: one part at a time
 export function buildUnits(needs: UnitsRoomNeeds): UnitsRoom {
   const { clock, loop, closing, logger, ids, store, commits, scheduler, terminator, routes, authorize, observer } = needs
-  const { keys, claimer, claimedJobs, resultWaiters, doubts, mailboxes, turned, hasKeyword, promptExpiryMs, mailBounds } = needs
+  const { keys, limitGate, claimer, startMarks, submissions, resultWaiters, doubts, mailboxes, turned, hasKeyword, promptExpiryMs, mailBounds } = needs
   const contests = new Contests()
   const pipeline = new Pipeline()
   const reserving = new Reserving({
@@ -48,18 +50,19 @@ export function buildUnits(needs: UnitsRoomNeeds): UnitsRoom {
   })
   const starts = new Starts({ clock, loop, scheduler, contests, reserving })
   const conflicts: Conflicts = new Conflicts({ terminator, contests, reserving, halt: (root, reason) => chains.halt(root, reason) })
-  const chains = new Chains({ clock, loop, logger, store, scheduler, terminator, routes, authorize, contests, conflicts, hasKeyword, observer })
+  const chains = new Chains({ clock, loop, logger, store, scheduler, terminator, routes, authorize, limitGate, contests, conflicts, hasKeyword, observer })
   const verdicts: Verdicts = new Verdicts({
     clock, loop, terminator, contests, reserving, conflicts, keys, claimer, resultWaiters, mailboxes, turned, observer,
     offer: (chain) => commitment.offer(chain),
   })
   const commitment: Commitment = new Commitment({ loop, closing, ids, store, commits, terminator, contests, pipeline, reserving, conflicts, verdicts, doubts })
   const unitEnds = new UnitEnds({ clock, ids, promptExpiryMs, scheduler, terminator, chains, commitment, verdicts, observer })
+  const onceEffects = new OnceEffects({ clock, closing, ids, store, commits, terminator, conflicts })
   const handlerRequests = new HandlerRequests({
-    pipeline, chains, unitEnds, claimedJobs,
+    pipeline, chains, unitEnds, onceEffects, startMarks,
     hostedReads: new HostedReads({ loop, store, terminator, contests, pipeline, reserving, unitEnds }),
     statements: new Statements({ loop, store, terminator, contests, conflicts, chains, unitEnds }),
-    effects: new Effects({ logger, ids, mailBounds, routes, authorize, keys }),
+    effects: new Effects({ logger, ids, mailBounds, routes, authorize, keys, submissions }),
   })
-  return { contests, pipeline, reserving, starts, conflicts, chains, commitment, unitEnds, handlerRequests }
+  return { contests, pipeline, reserving, starts, conflicts, chains, commitment, unitEnds, onceEffects, handlerRequests }
 }

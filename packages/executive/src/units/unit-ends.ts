@@ -1,6 +1,6 @@
 import type { Scheduler } from '@tpos/kernel'
 import type { Ids } from '@tpos/link'
-import type { Encoded } from '@tpos/protocol'
+import { type Encoded, TposError } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
 import { chainFailed, type Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
@@ -16,7 +16,7 @@ export interface UnitEndsNeeds {
   /** How long a question to a terminal waits for its answer. */
   readonly promptExpiryMs: number
   readonly scheduler: Pick<Scheduler<Transaction>, 'suspend'>
-  readonly terminator: Pick<Terminator, 'commit' | 'fail'>
+  readonly terminator: Pick<Terminator, 'commit' | 'fail' | 'end'>
   readonly chains: Pick<Chains, 'returned' | 'halt'>
   readonly commitment: Pick<Commitment, 'offer' | 'check'>
   readonly verdicts: Pick<Verdicts, 'succeed'>
@@ -74,6 +74,13 @@ export class UnitEnds {
     commitment.check(chain, () => fail(root, transaction === root ? error : transaction.censor(error)))
   }
 
+  /** A job's handler has returned `tx.postpone`. What it read need not be checked, since it runs again anyway. */
+  postponed(root: Transaction, delayMs: number, cpuMs: number): void {
+    const error = new TposError('POSTPONED', `${root.name} was postponed for ${delayMs} ms.`)
+    root.postpone(delayMs)
+    this.needs.terminator.end(root, error, error, cpuMs)
+  }
+
   private conclude(chain: Chain): void {
     const { root } = chain
     const { clock, ids, promptExpiryMs, commitment, verdicts, observer } = this.needs
@@ -82,6 +89,7 @@ export class UnitEnds {
       root.moveTo('awaiting commit')
       chain.concludedAt = clock.now
       observer.committing(root)
+      root.concluding()
       commitment.offer(chain)
       return
     }

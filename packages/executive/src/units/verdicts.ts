@@ -1,6 +1,6 @@
 import { type Encoded, TposError, unpackError } from '@tpos/protocol'
 import { jobCancelled } from '@tpos/queue'
-import { isStoreTrouble, type Lane, type Verdict } from '@tpos/store'
+import { isStoreTrouble, type Lane, type NewJob, type Verdict } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
 import type { Loop } from '../host/loop.js'
 import type { Terminator } from '../transaction/terminator.js'
@@ -23,7 +23,7 @@ export interface VerdictsNeeds {
   /** Takes a unit to the store once more. */
   readonly offer: (chain: Chain) => void
   readonly keys: { lookAgain(root: Transaction): void; leave(root: Transaction): void }
-  readonly claimer: { queued(lane: Lane, delayMs: number): void }
+  readonly claimer: { queued(lane: Lane, delayMs: number): void; submitted(job: NewJob): void; survey(): void }
   readonly resultWaiters: { awaitNextStep(root: Transaction, id: string, next: NextStep): void }
   readonly mailboxes: { arrived(name: string): void }
   /** Told when a terminal's conversation has changed in the store. */
@@ -55,7 +55,9 @@ export class Verdicts {
   succeed(chain: Chain, begun: string | undefined): void {
     const { root, result, messages, submits, next, letters, dialog } = chain
     const { terminator, claimer, resultWaiters, keys, mailboxes, turned, reserving } = this.needs
-    for (const job of submits ?? []) claimer.queued(job, job.delayMs)
+    for (const job of submits ?? []) claimer.submitted(job)
+    // The jobs of a join may all have ended already.
+    if (next?.isJoin) claimer.survey()
     if (next) claimer.queued(next.step, next.delayMs)
     for (const { mailbox } of letters ?? []) mailboxes.arrived(mailbox)
     if (dialog) turned(dialog.terminal)
