@@ -4,6 +4,8 @@ import { settle } from '../../test/manual-time.js'
 import { Requests } from '../../test/requests.js'
 import { createRig } from '../../test/rig.js'
 import { ClaimedJobs } from './claimed-jobs.js'
+import { StartMarks } from './start-marks.js'
+import { TryRecords } from './try-records.js'
 
 const JOB = {
   id: 'j1',
@@ -23,11 +25,21 @@ const ours = (code: string): TposError => new TposError(code, 'trouble.')
 function createJobs() {
   const rig = createRig({ keywords: KEYWORDS })
   const commits = new Requests()
-  const claimer = { survey() {}, admitted() {}, left() {}, queued: vi.fn(), pause: vi.fn() }
+  const claimer = {
+    survey() {},
+    admitted() {},
+    left() {},
+    ended() {},
+    limitEased() {},
+    queued: vi.fn(),
+    pause: vi.fn(),
+  }
   const resultWaiters = { originOf() {}, hasCallFor: () => false, ended: vi.fn(), postponed() {}, refresh: vi.fn() }
-  const claimedJobs = new ClaimedJobs({ ...rig, commits, claimer, resultWaiters })
+  const needs = { ...rig, commits, claimer, resultWaiters, onceEffects: { untilSettled() {} } }
+  const others = { tryRecords: new TryRecords(needs), progress: { flush() {} }, jobLimits: { report() {} } }
+  const claimedJobs = new ClaimedJobs({ ...needs, ...others })
   return {
-    ...{ ...rig, commits, claimer, resultWaiters, claimedJobs },
+    ...{ ...rig, commits, claimer, resultWaiters, claimedJobs, startMarks: new StartMarks(needs) },
     /** Claims a job and starts its handler. */
     start(job = {}) {
       claimedJobs.admit({ ...JOB, ...job })
@@ -71,7 +83,7 @@ test('claims pause after trouble with the store, but not for a close', () => {
 test('a job with `rerun: false` is released before its start mark, and fails after', async () => {
   const jobs = createJobs()
   const marked = jobs.start({ keyword: 'ONCE' })
-  void jobs.claimedJobs.markStart(marked)
+  void jobs.startMarks.mark(marked)
   await jobs.commits.answer('committed')
   jobs.terminator.abort(jobs.start({ id: 'j2', keyword: 'ONCE' }), ours('CLOSED'))
   jobs.terminator.abort(marked, ours('CLOSED'))

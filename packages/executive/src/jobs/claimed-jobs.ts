@@ -1,63 +1,70 @@
 import type { Scheduler, Task } from '@tpos/kernel'
-import type { Chance } from '@tpos/link'
-import { type Logger, writeLog } from '@tpos/link'
-import { ChurnMap, type Encoded, messageOf, Outstanding, TposError, toText } from '@tpos/protocol'
+import type { Chance, Logger } from '@tpos/link'
+import {
+  ChurnMap,
+  type Encoded,
+  formatSize,
+  Outstanding,
+  TposError,
+  tooLarge,
+  toText,
+  utf8Length,
+} from '@tpos/protocol'
 import { jobCancelled } from '@tpos/queue'
 import {
-  type Batcher,
+  type ChangedJob,
   type Cluster,
-  type Commit,
   type Job,
   type JobChange,
-  type JobRecord,
-  restoreError,
-  type SqlSession,
-  type Store,
+  type JobNotes,
   SUSPECT_AFTER_CRASHES,
   storeError,
-  type Verdict,
 } from '@tpos/store'
-import { retryDelayMs, storeBackoffMs } from '../host/backoff.js'
 import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
 import type { Loop } from '../host/loop.js'
 import { closedError } from '../transaction/refusals.js'
-import type { Routes } from '../transaction/route.js'
+import type { Authorize, Routes } from '../transaction/route.js'
 import type { Terminator } from '../transaction/terminator.js'
 import type { Transaction } from '../transaction/transaction.js'
 import type { Claimer } from './claimer.js'
+import type { JobProgress } from './job-progress.js'
 import { JobTransaction } from './job-transaction.js'
 import type { ResultWaiters } from './result-waiters.js'
-
-/** These codes say nothing about the job, so they cost the job no try. */
-const NOT_ITS_FAULT = ['CLOSED', 'STORE_FAILED', 'STORE_LOCKED', 'IN_DOUBT', 'LOAD_FAILED', 'UNAVAILABLE']
-/** After these codes, another try would end the same way. */
-const FINAL = ['ABORTED', 'INVALID_INPUT']
+import { changeAfter } from './try-outcome.js'
+import type { TryRecords } from './try-records.js'
 
 export interface ClaimedJobsNeeds {
-  readonly clock: Pick<Clock, 'read' | 'sleep'>
+  readonly clock: Pick<Clock, 'read'>
   readonly loop: Pick<Loop, 'advanceSoon'>
   readonly closing: Closing
   readonly logger: Logger
   readonly chance: Pick<Chance, 'fraction'>
-  readonly store: Pick<Store, 'cancel'>
-  readonly commits: Pick<Batcher<Commit, Verdict>, 'get'>
+  readonly store: Pick<JobNotes, 'joined'>
   readonly scheduler: Pick<Scheduler<Transaction>, 'admit'>
   readonly terminator: Pick<Terminator, 'abort'>
   readonly routes: Pick<Routes, 'find' | 'known'>
-  readonly claimer: Pick<Claimer, 'survey' | 'queued' | 'pause' | 'admitted' | 'left'>
+  readonly authorize: Authorize
+  readonly claimer: Pick<Claimer, 'survey' | 'pause' | 'admitted' | 'left' | 'limitEased' | 'ended'>
   readonly resultWaiters: Pick<ResultWaiters, 'originOf' | 'hasCallFor' | 'ended' | 'postponed' | 'refresh'>
+  readonly tryRecords: Pick<TryRecords, 'record'>
+  readonly progress: Pick<JobProgress, 'report' | 'flush'>
+  readonly jobLimits: { report(job: Job, hasStarted: boolean): void }
+  readonly limitGate: { enter(transaction: Transaction): void }
   /** If a call has this key in hand, resolves once the call has let the key go. */
   readonly keys: { untilFree(id: string): Promise<void> | undefined }
   readonly observer: { admitted(transaction: Transaction, traceparent: string | undefined): void }
 }
 
-/** The jobs in memory: admits them to the scheduler, and records what becomes of the tries that do not commit. */
+/** The jobs in memory: admits them to the scheduler, and sees each try to its end. */
 export class ClaimedJobs {
   /** Jobs in hand, and requests about jobs that the store has yet to answer. */
   readonly outstanding = new Outstanding()
   private readonly transactions = new ChurnMap<string, JobTransaction>()
-  private readonly heldOff = new Set<string>()
+  /** Claimed jobs that wait for a call to free their key, or for the results of their join. */
+  private readonly heldOff = new Map<string, Job>()
+  /** The results of joins may be large, so they are read one join at a time. */
+  private lastJoin: Promise<unknown> = Promise.resolve()
 
   constructor(private readonly needs: ClaimedJobsNeeds) {}
 
@@ -66,17 +73,26 @@ export class ClaimedJobs {
   }
 
   /** Whether a claimed job has yet to start. */
-  isQueued(id: string): boolean {
+  isUnstarted(id: string): boolean {
     const transaction = this.transactions.get(id)
     if (!transaction) return this.heldOff.has(id)
     if (transaction.hasStarted) return false
-    return transaction.task.state === 'waiting' || (transaction.task.keyword.held?.has(transaction.task) ?? false)
+    const { task, phase } = transaction
+    return task.state === 'waiting' || phase === 'awaiting limit' || (task.keyword.held?.has(task) ?? false)
   }
 
-  /** Stops the jobs that another node has cancelled or taken over. Checks `ids`, or else every claimed job. */
-  async dropLost(cluster: Cluster, ids: Iterable<string> = this.transactions.keys()): Promise<void> {
+  unstarted(): string[] {
+    return [...this.transactions.keys(), ...this.heldOff.keys()].filter((id) => this.isUnstarted(id))
+  }
+
+  find(id: string): JobTransaction | undefined {
+    return this.transactions.get(id)
+  }
+
+  /** Stops the jobs that others have cancelled or taken over. Checks `ids`, or else every claimed job. */
+  async dropLost(store: Pick<Cluster, 'leases'>, ids: Iterable<string> = this.transactions.keys()): Promise<void> {
     const transactions = Array.from(ids).flatMap((id) => this.transactions.get(id) ?? [])
-    const leases = transactions.length > 0 ? await cluster.leases(transactions.map(({ job }) => job.id)) : []
+    const leases = transactions.length > 0 ? await store.leases(transactions.map(({ job }) => job.id)) : []
     for (const [i, transaction] of transactions.entries()) {
       if (leases[i] !== transaction.job.lease) this.needs.terminator.abort(transaction, jobCancelled(transaction.name))
     }
@@ -95,7 +111,7 @@ export class ClaimedJobs {
     return [...this.transactions.values()].filter(
       (transaction) =>
         transaction.task.arrivedAt <= before &&
-        isUnstarted(transaction) &&
+        mayLeave(transaction) &&
         transaction.job.crashes < SUSPECT_AFTER_CRASHES &&
         !resultWaiters.originOf(transaction.job.id),
     )
@@ -105,99 +121,85 @@ export class ClaimedJobs {
   handOver(transaction: JobTransaction): boolean {
     // The job may be in a dispatch, behind a handler that blocks the copy.
     transaction.seat?.recall()
-    if (transaction.seat || !isUnstarted(transaction)) return false
+    if (transaction.seat || !mayLeave(transaction)) return false
     this.needs.terminator.abort(transaction, new TposError('CLOSED', `${transaction.name} was left to another node.`))
     return true
   }
 
-  /**
-   * Stores that a handler with `rerun: false` is about to start. If its unit has `sql` under way, the mark goes through
-   * that session.
-   */
-  async markStart(root: Transaction, sql?: SqlSession): Promise<void> {
-    const transaction = root as JobTransaction
-    const { id, lease } = transaction.job
-    const { commits, terminator } = this.needs
-    try {
-      transaction.isMarked = true
-      const isHeld = sql
-        ? await sql.markStart(transaction.job)
-        : (await commits.get({ change: { id, lease, to: 'started' } })) === 'committed'
-      if (!isHeld) throw jobCancelled(transaction.name)
-    } catch (error) {
-      transaction.isMarked = false
-      terminator.abort(transaction, error as TposError)
-    }
+  /** The store has cancelled a job. That may end a join, or let the job's group go on. */
+  cancelled(job: ChangedJob): void {
+    const { terminator, resultWaiters, claimer } = this.needs
+    const transaction = this.transactions.get(job.id)
+    if (transaction) terminator.abort(transaction, jobCancelled(transaction.name))
+    this.heldOff.delete(job.id)
+    resultWaiters.ended({ ...job, status: 'cancelled', outcome: '' })
+    claimer.survey()
   }
 
-  /** `told` hears how the job stood, before anyone who waits for the job does. */
-  async cancel(id: string, told?: (before: JobRecord | undefined) => void): Promise<JobRecord | undefined> {
-    const { store, terminator, resultWaiters } = this.needs
-    const before = await store.cancel(id)
-    told?.(before)
-    if (!before || before.status === 'done') return before
+  /** The store has cancelled a job for a later one of its name. */
+  debounced(id: string): void {
     const transaction = this.transactions.get(id)
-    if (transaction) terminator.abort(transaction, jobCancelled(transaction.name))
-    resultWaiters.ended({ ...before, status: 'cancelled' })
-    return before
+    if (transaction) this.needs.terminator.abort(transaction, jobCancelled(transaction.name))
+    this.needs.resultWaiters.refresh(id)
   }
 
   originOf(id: string): Transaction | undefined {
     return this.needs.resultWaiters.originOf(id)
   }
 
+  progressed({ job }: JobTransaction, value: Encoded): void {
+    this.needs.progress.report(job, toText(value))
+  }
+
+  concluding({ job }: JobTransaction): void {
+    this.needs.progress.flush(job.id)
+  }
+
   committed(transaction: JobTransaction, result: Encoded): void {
-    const { id, keyword, steps } = transaction.job
+    const { resultWaiters, claimer } = this.needs
+    const { id, keyword, steps, isJoined } = transaction.job
     const next = transaction.chain?.next
     this.forget(transaction)
-    if (next) this.needs.resultWaiters.postponed(id, next.step.keyword, steps + 1, next.delayMs)
-    else this.needs.resultWaiters.ended({ id, keyword, steps, status: 'done', outcome: toText(result) })
+    if (transaction.keyword.limits) claimer.limitEased(keyword)
+    if (next) resultWaiters.postponed(id, next.step.keyword, steps + 1, next.isJoin ? Infinity : next.delayMs)
+    else resultWaiters.ended({ id, keyword, steps, status: 'done', outcome: toText(result) })
+    if (!next) claimer.ended({ id, isJoined })
   }
 
   failed(transaction: JobTransaction, error: unknown): void {
-    const { id, lease, tries } = transaction.job
-    const { retries, backoff } = transaction.keyword
-    const code = error instanceof TposError ? error.code : ''
-    let change: JobChange
-    if (transaction.hasThrown || !NOT_ITS_FAULT.includes(code)) {
-      const outcome = storeError(error)
-      const isFinal = FINAL.includes(code) || transaction.hasBadResult
-      const isRetried = tries < retries && !isFinal && !transaction.whyOnce && !transaction.isMarked
-      change = isRetried
-        ? { id, lease, to: 'retry', outcome, delayMs: retryDelayMs(backoff, tries + 1, this.needs.chance.fraction()) }
-        : { id, lease, to: 'failed', outcome }
-    } else if (transaction.isMarked || transaction.chain?.once) {
-      const text = `${transaction.name} was stopped, and is not run again, as ${transaction.whyOnce ?? 'a handler with `rerun: false` had started'}. It may have partly run.`
-      change = { id, lease, to: 'failed', outcome: storeError(new TposError('INTERRUPTED', text, { cause: error })) }
-    } else {
-      change = { id, lease, to: 'released' }
-      if (code !== 'CLOSED') this.needs.claimer.pause(error)
-    }
-    void this.record(transaction.job, change, transaction)
+    const { chance, claimer, tryRecords, jobLimits } = this.needs
+    const change = changeAfter(transaction, error, () => chance.fraction())
+    if (change.to === 'released' && Object(error).code !== 'CLOSED') claimer.pause(error)
+    if (!transaction.hasStarted) jobLimits.report(transaction.job, false)
+    this.concluding(transaction)
+    void tryRecords.record(transaction.job, change, transaction, () => this.forget(transaction))
   }
 
   admit(job: Job): void {
+    const keyFreed = this.needs.keys.untilFree(job.id)
+    if (keyFreed) void this.outstanding.track(this.holdOff(job, keyFreed))
+    else if (job.hasJoined) void this.outstanding.track(this.admitJoined(job))
+    else this.enter(job)
+  }
+
+  private enter(job: Job): void {
     const { needs } = this
-    const { id, lease, priority, user } = job
-    const keyFreed = needs.keys.untilFree(id)
-    if (keyFreed) {
-      void this.outstanding.track(this.holdOff(job, keyFreed))
-      return
-    }
+    const { id, priority, user, group } = job
     let transaction: JobTransaction
     try {
       const route = needs.routes.known(job.keyword)
       transaction = new JobTransaction(route, job, this, needs.logger)
-      const terms = { priority, user, exempt: true }
+      if (transaction.isUnchecked) {
+        needs.authorize(route, transaction.options, 'program')
+        if (utf8Length(job.input) > route.maxInput) throw tooLarge('input', route.maxInput)
+      }
+      const terms = { priority, user, group, exempt: true }
       transaction.admitted(
         needs.scheduler.admit(route.scheduled, transaction, needs.clock.read(), terms) as Task<Transaction>,
       )
     } catch (error) {
       // A reload may have removed the keyword since the job was claimed.
-      const change: JobChange = needs.routes.find(job.keyword)
-        ? { id, lease, to: 'failed', outcome: storeError(error) }
-        : { id, lease, to: 'released' }
-      void this.outstanding.track(this.record(job, change))
+      void this.outstanding.track(this.turnAway(job, needs.routes.find(job.keyword) ? error : undefined))
       return
     }
     // An earlier claim of this node's has been lost.
@@ -205,19 +207,51 @@ export class ClaimedJobs {
     if (stale) needs.terminator.abort(stale, jobCancelled(stale.name))
     this.transactions.set(id, transaction)
     this.outstanding.add()
-    this.needs.claimer.admitted(transaction)
+    needs.claimer.admitted(transaction)
     needs.observer.admitted(transaction, transaction.options.traceparent)
+    if (transaction.keyword.limits) needs.limitGate.enter(transaction)
     this.giveBackIfIdle(transaction)
     needs.loop.advanceSoon()
   }
 
   /** A call has the job's key. If the call commits, it replaces the job, and the store refuses the job's release. */
   private async holdOff(job: Job, keyFreed: Promise<void>): Promise<void> {
-    const { id, lease } = job
-    this.heldOff.add(id)
+    this.heldOff.set(job.id, job)
     await keyFreed
-    this.heldOff.delete(id)
-    await this.record(job, { id, lease, to: 'released' })
+    this.heldOff.delete(job.id)
+    await this.turnAway(job, undefined)
+  }
+
+  /** The input of the step after a join is read only now, since a claim takes many jobs. */
+  private async admitJoined(job: Job): Promise<void> {
+    const { store, routes, claimer, resultWaiters } = this.needs
+    const { id, keyword, steps } = job
+    const maxBytes = routes.find(keyword)?.maxInput ?? 0
+    const reading = this.lastJoin.then(() => store.joined(id, maxBytes))
+    this.lastJoin = reading.catch(() => {})
+    this.heldOff.set(id, job)
+    const joined = await reading.catch((error): null => {
+      claimer.pause(error)
+      return null
+    })
+    const isWanted = this.heldOff.get(id) === job && this.heldOff.delete(id)
+    if (joined && isWanted) {
+      resultWaiters.postponed(id, keyword, steps, 0)
+      this.enter({ ...job, input: JSON.stringify(joined) })
+      return
+    }
+    const text = `the results of the jobs that ${keyword} has joined are larger than ${formatSize(maxBytes)}. Raise its \`maxInput\` and retry it, or have those jobs write records.`
+    await this.turnAway(job, joined === undefined && maxBytes > 0 ? new TposError('TOO_LARGE', text) : undefined)
+  }
+
+  /** Fails a job that has not been admitted or, with no error, gives it back. */
+  private turnAway(job: Job, error: unknown): Promise<void> {
+    const { id, lease } = job
+    const change: JobChange = error
+      ? { id, lease, to: 'failed', outcome: storeError(error) }
+      : { id, lease, to: 'released' }
+    this.needs.jobLimits.report(job, false)
+    return this.needs.tryRecords.record(job, change)
   }
 
   private giveBackIfIdle(transaction: JobTransaction): void {
@@ -225,7 +259,7 @@ export class ClaimedJobs {
     const { resultWaiters, terminator } = this.needs
     const { isStopping, closesAt } = this.needs.closing
     const isUnwanted = transaction.task.keyword.held || (closesAt !== undefined && !resultWaiters.hasCallFor(id))
-    if (isStopping || (isUnwanted && this.isQueued(id))) terminator.abort(transaction, closedError(transaction))
+    if (isStopping || (isUnwanted && this.isUnstarted(id))) terminator.abort(transaction, closedError(transaction))
   }
 
   private forget(transaction: JobTransaction): void {
@@ -233,40 +267,10 @@ export class ClaimedJobs {
     this.needs.claimer.left(transaction)
     this.outstanding.remove()
   }
-
-  /** Stores what has become of a job, and keeps trying while the store is down. If the executive closes first, the job counts as caught in a crash. */
-  private async record(job: Job, change: JobChange, transaction?: JobTransaction): Promise<void> {
-    const { commits, resultWaiters } = this.needs
-    const { id, keyword, steps } = job
-    const commit = (): Promise<Verdict | undefined> => commits.get({ change }).catch(() => undefined)
-    let verdict = await commit()
-    for (let failures = 1; !verdict && !this.needs.closing.isStopping; failures++) {
-      verdict = await this.needs.clock.sleep(storeBackoffMs(failures)).then(commit)
-    }
-    if (transaction) this.forget(transaction)
-    if (verdict !== 'committed') {
-      resultWaiters.refresh(id)
-      this.needs.claimer.survey()
-      return
-    }
-    if (change.to === 'failed') {
-      if (!resultWaiters.originOf(id)) this.report(job, change.outcome)
-      resultWaiters.ended({ id, keyword, steps, status: 'failed', outcome: change.outcome })
-      return
-    }
-    const delayMs = change.to === 'retry' ? change.delayMs : 0
-    if (job.crashes >= SUSPECT_AFTER_CRASHES) this.needs.claimer.survey()
-    this.needs.claimer.queued(job, delayMs)
-    resultWaiters.postponed(id, keyword, steps, delayMs)
-  }
-
-  report({ id, keyword }: Pick<Job, 'id' | 'keyword'>, outcome: string): void {
-    const err = restoreError(outcome)
-    writeLog(this.needs.logger, 'warn', { keyword, id, err }, `a job has failed: ${messageOf(err)}`)
-  }
 }
 
-function isUnstarted(transaction: JobTransaction): boolean {
+function mayLeave(transaction: JobTransaction): boolean {
   transaction.seat?.noticeStarts()
-  return !transaction.hasStarted && (transaction.phase === 'queued' || transaction.phase === 'sent')
+  const { hasStarted, phase } = transaction
+  return !hasStarted && (phase === 'queued' || phase === 'sent' || phase === 'awaiting limit')
 }
