@@ -1,8 +1,8 @@
 import type { Scheduler } from '@tpos/kernel'
-import type { Timer } from '@tpos/link'
 import { type Logger, writeLog } from '@tpos/link'
-import { messageOf, show } from '@tpos/protocol'
-import { type Job, type Lane, type Store, SUSPECT_AFTER_CRASHES } from '@tpos/store'
+import { messageOf } from '@tpos/protocol'
+import { type Claim, type Job, type Lane, type NewJob, type Store, SUSPECT_AFTER_CRASHES } from '@tpos/store'
+import { Alarm } from '../host/alarm.js'
 import { storeBackoffMs } from '../host/backoff.js'
 import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
@@ -14,10 +14,14 @@ import { hasFreeSeat } from './free-seats.js'
 import type { JobTransaction } from './job-transaction.js'
 import { Lanes } from './lanes.js'
 import type { ResultWaiters } from './result-waiters.js'
+import { StrandedJobs } from './stranded-jobs.js'
+import type { TryRecords } from './try-records.js'
 
-const MAX_WAKE_MS = 60_000
 /** How long a lane is left to other nodes. Longer than the second after which a node with no news looks for jobs. */
 const LEAVE_MS = 1500
+/** How soon the store is surveyed for what no event announces. */
+const KEYED_JOIN_MS = 100
+const HELD_JOB_MS = 250
 /** Trouble this long after the last is new trouble. */
 const RECOVERED_AFTER_MS = 10_000
 
@@ -26,11 +30,14 @@ export interface ClaimerNeeds {
   readonly closing: Closing
   readonly logger: Logger
   readonly limits: Limits
+  /** Jobs that wait for a rate keep the process alive. */
+  readonly keepsAlive: boolean
   readonly store: Pick<Store, 'cluster' | 'survey' | 'census' | 'claim' | 'claimSuspects' | 'claimById'>
-  readonly scheduler: Pick<Scheduler<Transaction>, 'tasks' | 'core'>
-  readonly routes: Pick<Routes, 'find'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'tasks' | 'core' | 'takesTurns'>
+  readonly routes: Pick<Routes, 'find' | 'limits'>
   readonly processors: readonly RouteOwner[]
-  readonly claimedJobs: Pick<ClaimedJobs, 'admit' | 'holds' | 'report' | 'outstanding'>
+  readonly claimedJobs: Pick<ClaimedJobs, 'admit' | 'holds' | 'outstanding' | 'debounced'>
+  readonly tryRecords: Pick<TryRecords, 'report'>
   readonly resultWaiters: Pick<ResultWaiters, 'callCount' | 'awaitedJobs'>
 }
 
@@ -38,10 +45,7 @@ export interface ClaimerNeeds {
 export class Claimer {
   /** Set once the processors have loaded. */
   private lanes: Lanes | undefined
-  private census: [string, number][] = []
-  private needsCensus = false
-  /** Keywords that reloads have removed. */
-  private readonly removed = new Set<string>()
+  private readonly strandedJobs: StrandedJobs
   /** The store exists, and so may hold jobs. */
   private hasStore = false
   private needsSurvey = false
@@ -52,32 +56,49 @@ export class Claimer {
   private isClaiming = false
   private failures = 0
   private pausedUntil = 0
-  private timer: Timer | undefined
-  private dueAt = Infinity
+  /** For the next delayed job, and for the next free slot of a rate. */
+  private readonly dueAlarm: Alarm
+  private readonly rateAlarm: Alarm
 
-  constructor(private readonly needs: ClaimerNeeds) {}
+  constructor(private readonly needs: ClaimerNeeds) {
+    this.strandedJobs = new StrandedJobs(needs)
+    this.dueAlarm = new Alarm(needs.clock, () => this.survey())
+    const wakeRated = (): void => this.wake((route) => route.limits?.some(({ rate }) => rate))
+    this.rateAlarm = new Alarm(needs.clock, wakeRated, needs.keepsAlive)
+  }
+
+  /** Until a rate lets the next stored job through. */
+  get nextSlotInMs(): number {
+    return this.rateAlarm.dueInMs
+  }
+
+  /** For a test that has let time pass in the store. */
+  skipped(): void {
+    this.rateAlarm.cancel()
+    this.survey()
+  }
 
   get stranded(): Record<string, number> {
-    return Object.fromEntries(this.census.filter(([keyword]) => !this.needs.routes.find(keyword)))
+    return this.strandedJobs.counts
   }
 
   async open(): Promise<void> {
     const { maxTasks, maxBytes, cpus } = this.needs.limits
-    if (this.needsCensus) await this.takeCensus()
-    this.lanes = new Lanes(maxTasks, maxBytes / 4, this.needs.store.cluster && cpus)
+    await this.strandedJobs.countIfDue()
+    this.lanes = new Lanes(maxTasks, maxBytes / 4, this.needs.store.cluster && cpus, this.needs.scheduler.takesTurns)
     this.pump()
   }
 
   /** The store may hold jobs that this executive has not heard of. */
   notice(): void {
     this.hasStore = true
-    this.needsCensus = true
+    this.strandedJobs.isDue = true
     this.survey()
   }
 
   /** Stored jobs of the keywords that a reload has removed are reported as stranded. */
   reloaded(removed: readonly string[]): void {
-    for (const keyword of removed) this.removed.add(keyword)
+    this.strandedJobs.removed(removed)
     if (!this.hasStore) return
     if (removed.length > 0) this.notice()
     else this.survey()
@@ -93,10 +114,28 @@ export class Claimer {
     const { keyword } = lane
     this.hasNews = this.hasStore = true
     // A commit that was under way at the reload has stranded this job.
-    if (this.removed.has(keyword) && !this.needs.routes.find(keyword) && !(keyword in this.stranded)) this.notice()
-    if (delayMs > 0) this.wakeIn(delayMs)
+    if (this.strandedJobs.isUncounted(keyword)) this.notice()
+    if (delayMs > 0) this.dueAlarm.setIn(delayMs)
     else if (this.lanes) this.lanes.get(lane).mayHaveMore = true
     this.pump()
+  }
+
+  /** A new job has been committed to the store. Only a survey carries out a debounce. */
+  submitted(job: NewJob): void {
+    this.queued(job, job.at === undefined ? job.delayMs : Math.max(1, job.at - this.needs.clock.time.date()))
+    if (job.debounce !== undefined) this.survey()
+  }
+
+  /** A job is done or has failed, which may end a join. A join may also take in a job with a key after that was claimed. */
+  ended({ id, isJoined }: Pick<Job, 'id' | 'isJoined'>): void {
+    if (isJoined) this.survey()
+    else if (id[0] === 'k') this.dueAlarm.setIn(KEYED_JOIN_MS)
+  }
+
+  /** A job of this keyword has given up its place in its limits, or has changed what is left of their rates. */
+  limitEased(keyword: string): void {
+    const limits = this.needs.routes.find(keyword)?.limits
+    if (limits) this.wake((route) => route.limits?.some((limit) => limits.includes(limit)))
   }
 
   /** Whether a job of this lane would be claimed here the moment that it was stored, and pass no other job. */
@@ -153,7 +192,17 @@ export class Claimer {
   }
 
   stop(): void {
-    this.timer?.cancel()
+    this.dueAlarm.cancel()
+    this.rateAlarm.cancel()
+  }
+
+  private wake(isAffected: (route: Route) => boolean | undefined): void {
+    this.lanes?.wake((keyword) => {
+      const route = this.needs.routes.find(keyword)
+      return Boolean(route && isAffected(route))
+    })
+    this.hasNews = true
+    this.pump()
   }
 
   /** A job has come into memory (1), or has left it (-1). */
@@ -167,7 +216,7 @@ export class Claimer {
     try {
       // So that all the ends and submissions of this moment count.
       await undefined
-      if (this.needsCensus) await this.takeCensus()
+      if (this.strandedJobs.isDue) await this.strandedJobs.countIfDue()
       if (this.needsSurvey) await this.takeSurvey(lanes)
       const hasAsked = await (this.needs.closing.closesAt === undefined ? this.claimNext(lanes) : this.claimAwaited())
       this.isClaiming = false
@@ -185,8 +234,10 @@ export class Claimer {
     this.hasNews = false
     const wantsSuspects = this.hasSuspects && this.suspectsHeld === 0
     if (wantsSuspects) {
-      const suspects = await store.claimSuspects(this.servedKeywords())
+      const suspects = await store.claimSuspects(this.servedKeywords(), this.needs.routes.limits)
       this.hasSuspects = suspects.length > 0
+      // A limit may have held a suspect back.
+      if (!this.hasSuspects && this.needs.routes.limits.length > 0) this.dueAlarm.setIn(HELD_JOB_MS)
       for (const job of suspects) claimedJobs.admit(job)
     }
     const claims = lanes.claims(
@@ -196,10 +247,10 @@ export class Claimer {
     )
     if (claims.length === 0) return wantsSuspects
     for (const claim of claims) lanes.get(claim).mayHaveMore = false
-    for (const job of (await store.claim(claims)).flatMap(({ jobs }) => jobs)) {
-      // Only an empty answer is sure to mean an empty lane, since a claim also stops at its bytes.
-      lanes.get(job).mayHaveMore = true
-      claimedJobs.admit(job)
+    for (const [i, claimed] of (await store.claim(claims)).entries()) {
+      lanes.claimed(claims[i] as Claim, claimed)
+      if (claimed.againInMs !== undefined) this.rateAlarm.setIn(claimed.againInMs)
+      for (const job of claimed.jobs) claimedJobs.admit(job)
     }
     return true
   }
@@ -210,31 +261,23 @@ export class Claimer {
     if (!this.hasNews) return false
     this.hasNews = false
     const ids = resultWaiters.awaitedJobs().filter((id) => !claimedJobs.holds(id))
-    if (ids.length > 0) for (const job of await store.claimById(ids, this.servedKeywords())) claimedJobs.admit(job)
+    const { limits } = this.needs.routes
+    const jobs = ids.length > 0 ? await store.claimById(ids, this.servedKeywords(), limits) : []
+    for (const job of jobs) claimedJobs.admit(job)
+    if (jobs.length < ids.length && limits.length > 0) this.dueAlarm.setIn(HELD_JOB_MS)
     return true
-  }
-
-  private async takeCensus(): Promise<void> {
-    this.needsCensus = false
-    this.census = await this.needs.store.census()
-    const advice = this.needs.store.cluster
-      ? ' on this node. They are left to a node that has it.'
-      : '. Nothing is lost: list its processor again.'
-    for (const [keyword, count] of Object.entries(this.stranded)) {
-      const text = `${count} stored ${count === 1 ? 'job waits' : 'jobs wait'} for the keyword ${show(keyword)}, which no processor has${advice}`
-      writeLog(this.needs.logger, 'warn', { keyword, count }, text)
-    }
   }
 
   private async takeSurvey(lanes: Lanes): Promise<void> {
     this.needsSurvey = false
     const survey = await this.needs.store.survey()
-    for (const job of survey.setAside) this.needs.claimedJobs.report(job, job.outcome)
+    for (const job of survey.setAside) this.needs.tryRecords.report(job, job.outcome)
+    for (const id of survey.debounced ?? []) this.needs.claimedJobs.debounced(id)
     for (const lane of survey.lanes) lanes.get(lane).mayHaveMore = true
     this.hasNews = true
     this.hasSuspects = survey.hasSuspects
     if (survey.dueInMs === 0) this.needsSurvey = true
-    else this.wakeIn(survey.dueInMs)
+    else this.dueAlarm.setIn(survey.dueInMs)
   }
 
   private servedKeywords(): string[] {
@@ -256,19 +299,5 @@ export class Claimer {
   private hasFreeSeat({ processor }: RouteOwner): boolean {
     const { processors, scheduler, limits } = this.needs
     return hasFreeSeat(processor, processors, scheduler, limits.cpus)
-  }
-
-  private wakeIn(ms: number): void {
-    const dueAt = this.needs.clock.read() + ms
-    if (dueAt >= this.dueAt) return
-    this.dueAt = dueAt
-    this.timer?.cancel()
-    const wake = (): void => {
-      this.dueAt = Infinity
-      this.needs.clock.read()
-      this.survey()
-    }
-    // The store's clock is the wall's, which may jump, or run on while the machine sleeps.
-    this.timer = this.needs.clock.time.after(Math.min(ms + 1, MAX_WAKE_MS), wake, false)
   }
 }

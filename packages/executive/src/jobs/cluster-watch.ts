@@ -5,20 +5,20 @@ import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
 import type { ClaimedJobs } from './claimed-jobs.js'
 import type { Claimer } from './claimer.js'
+import type { ForeignChanges } from './foreign-changes.js'
 import { JobSharing } from './job-sharing.js'
 import type { ResultWaiters } from './result-waiters.js'
 
 const POLL_MS = 1000
-/** Of the jobs that someone waits for, each poll looks at so many, in rotation. */
-const POLL_JOBS = 10_000
 
 export interface ClusterWatchNeeds {
   readonly clock: Pick<Clock, 'time'>
   readonly closing: Closing
   readonly logger: Logger
   readonly claimer: Pick<Claimer, 'queued' | 'survey' | 'startableKeywords' | 'leaveToOthers'>
-  readonly claimedJobs: Pick<ClaimedJobs, 'dropLost' | 'holds' | 'stalled' | 'handOver'>
-  readonly resultWaiters: Pick<ResultWaiters, 'refresh' | 'watchedJobs'>
+  readonly claimedJobs: Pick<ClaimedJobs, 'dropLost' | 'stalled' | 'handOver'>
+  readonly resultWaiters: Pick<ResultWaiters, 'refresh'>
+  readonly foreignChanges: Pick<ForeignChanges, 'checkJobs'>
   readonly mailboxes: {
     arrived(name: string): void
     /** How far each mailbox has been read, for the mailboxes whose readers have run out of letters. */
@@ -31,7 +31,6 @@ export interface ClusterWatchNeeds {
 /** Keeps a node up with what the other nodes on its store have done: at once by their news, or else by polling. */
 export class ClusterWatch {
   private timer: Timer | undefined
-  private unpolled: string[] = []
   private isOutOfTouch = false
   private readonly sharing: JobSharing
 
@@ -75,13 +74,9 @@ export class ClusterWatch {
   }
 
   private async poll(): Promise<void> {
-    const { claimer, resultWaiters, claimedJobs, mailboxes } = this.needs
+    const { claimer, foreignChanges, mailboxes } = this.needs
     claimer.survey()
-    if (this.unpolled.length === 0) this.unpolled = resultWaiters.watchedJobs()
-    const ids = this.unpolled.splice(0, POLL_JOBS).filter((id) => !claimedJobs.holds(id))
-    const leases = ids.length > 0 ? await this.cluster.leases(ids) : []
-    for (const [i, id] of ids.entries()) if (leases[i] === undefined) resultWaiters.refresh(id)
-    await claimedJobs.dropLost(this.cluster)
+    await foreignChanges.checkJobs()
     const cursors = mailboxes.cursors()
     if (cursors.length > 0) for (const name of await this.cluster.withMail(cursors)) mailboxes.arrived(name)
   }
