@@ -6,6 +6,7 @@ import type { Loop } from './host/loop.js'
 import type { ClaimedJobs } from './jobs/claimed-jobs.js'
 import type { Claimer } from './jobs/claimer.js'
 import type { JobVerbs } from './jobs/job-verbs.js'
+import type { LimitGate } from './limits/limit-gate.js'
 import type { Census } from './transaction/census.js'
 import type { Routes } from './transaction/route.js'
 import type { Terminator } from './transaction/terminator.js'
@@ -22,6 +23,7 @@ export interface ControlsNeeds {
   readonly census: Pick<Census, 'all'>
   readonly routes: Pick<Routes, 'known'>
   readonly catalog: Pick<Catalog, 'ownerOf'>
+  readonly limitGate: Pick<LimitGate, 'paused' | 'enter'>
   readonly claimer: Pick<Claimer, 'survey'>
   readonly claimedJobs: Pick<ClaimedJobs, 'giveBack'>
   readonly jobVerbs: Pick<JobVerbs, 'cancel'>
@@ -37,13 +39,17 @@ export class Controls {
     const route = routes.known(keyword)
     if (route.fullName.startsWith('$')) throw badConfig(`${route.fullName} is a service, and cannot be paused.`)
     scheduler.hold(route.scheduled, clock.read())
+    this.needs.limitGate.paused(route)
     claimedJobs.giveBack()
     this.needs.loop.advanceSoon()
   }
 
   resume(keyword: string): void {
     const { routes, scheduler, claimer, clock } = this.needs
-    scheduler.release(routes.known(keyword).scheduled, clock.read())
+    const { scheduled, limits } = routes.known(keyword)
+    const held = limits ? [...(scheduled.held ?? [])].sort((a, b) => a.id - b.id) : []
+    scheduler.release(scheduled, clock.read())
+    for (const { data: call } of held) this.needs.limitGate.enter(call)
     claimer.survey()
     this.needs.loop.advanceSoon()
   }

@@ -1,23 +1,29 @@
 // Picks the store that the `store` option names: SQLite, PostgreSQL or none.
 import { entryFile, type Logger, writeLog } from '@tpos/link'
 import { isPostgres, PostgresStore, readAddress } from '@tpos/postgres'
-import { badConfig, checks, messageOf } from '@tpos/protocol'
-import { pathOf, type Retention, SqliteStore, type Store } from '@tpos/store'
+import { badConfig, messageOf } from '@tpos/protocol'
+import { sqlitePathOf } from '@tpos/queue'
+import { type Cluster, type QueueStore, type Retention, SqliteStore, type Store } from '@tpos/store'
 
-const DEFAULT_PATH = '.tpos/tpos.db'
-const IN_MEMORY = ':memory:'
+export type ExecutiveStore = Store & QueueStore & Pick<Cluster, 'leases'>
 
-export const storeOption = checks.when<string | URL | false>(
-  `a path, a postgres:// URL, '${IN_MEMORY}' or false`,
-  (value) => value === false || value instanceof URL || (typeof value === 'string' && /^[^\0]+$/.test(value)),
-)
+/** Passes on the news that a producer has written to an SQLite store. */
+export interface Producers {
+  onWrite?: () => void
+}
 
-export function createStore(given: string | URL | false | undefined, retention: Retention, logger: Logger): Store {
+export function createStore(
+  given: string | URL | false | undefined,
+  retention: Retention,
+  logger: Logger,
+  producers: Producers,
+): ExecutiveStore {
   if (given === false) return NO_STORE
   if (isPostgres(String(given)))
     return new PostgresStore({ address: readAddress(String(given)), retention, entry: entryFile('postgres-thread') })
   return new SqliteStore({
-    path: given === IN_MEMORY ? given : pathOf(String(given ?? DEFAULT_PATH), '`store`', ' or a postgres:// URL'),
+    path: sqlitePathOf(given),
+    onForeignWrite: () => producers.onWrite?.(),
     lazy: given === undefined,
     onTrouble: (err) => writeLog(logger, 'error', {}, messageOf(err)),
     onWarning: (message) => writeLog(logger, 'warn', {}, message),
@@ -32,22 +38,16 @@ function refuse(): Promise<never> {
   )
 }
 
-const NO_STORE: Store = {
+// biome-ignore format: a list of words
+const REFUSED = [
+  'read', 'check', 'commit', 'didCommit', 'survey', 'claim', 'claimSuspects', 'claimById', 'census', 'find', 'failed', 'cancel', 'retry',
+  'leases', 'letters', 'backlog', 'list', 'changeSlice', 'notes', 'joined', 'noteStarts', 'hindrances', 'declare', 'keywords',
+  'setSchedule', 'unschedule', 'schedules', 'dueSchedules', 'fire',
+] as const
+
+const NO_STORE: ExecutiveStore = {
+  ...(Object.fromEntries(REFUSED.map((method) => [method, refuse])) as Record<(typeof REFUSED)[number], typeof refuse>),
   open: async () => {},
   close: async () => {},
-  read: refuse,
-  check: refuse,
-  commit: refuse,
-  didCommit: refuse,
-  survey: refuse,
-  claim: refuse,
-  claimSuspects: refuse,
-  claimById: refuse,
-  census: refuse,
-  find: refuse,
-  failed: refuse,
-  cancel: refuse,
-  retry: refuse,
   conversations: async (terminals) => terminals.map(() => undefined),
-  letters: refuse,
 }

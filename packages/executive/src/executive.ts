@@ -20,6 +20,7 @@ import type { Limits } from './host/limits.js'
 import { Loop } from './host/loop.js'
 import { buildJobs, type JobsRoom } from './jobs/room.js'
 import { type CloseOptions, Lifecycle, type LifecycleNeeds } from './lifecycle.js'
+import { LimitGate } from './limits/limit-gate.js'
 import { Mailboxes } from './mail/mailboxes.js'
 import { type InspectOptions, inspect, type Workings } from './observe/inspection.js'
 import { Observer } from './observe/observer.js'
@@ -34,7 +35,9 @@ import type { Transaction } from './transaction/transaction.js'
 import { buildUnits } from './units/room.js'
 
 /** The rooms of a running executive, for the packages above it. */
-export interface Executive extends Pick<JobsRoom, 'jobVerbs' | 'resultWaiters' | 'doubts' | 'claimer' | 'claimedJobs'> {
+export interface Executive
+  extends Omit<JobsRoom, 'startMarks' | 'progress' | 'jobLimits' | 'submissions' | 'declarer' | 'clusterWatch'> {
+  readonly limitGate: LimitGate
   readonly config: Config
   readonly closing: Closing
   readonly scheduler: Scheduler<Transaction>
@@ -96,23 +99,36 @@ export async function startExecutive(config: Config): Promise<Executive> {
   })
 
   const authorize = authorizer(logger)
-  const routes: RouteTable = new RouteTable({ whyAbsent: (keyword) => catalog.whyAbsent(keyword) })
+  const routes: RouteTable = new RouteTable({
+    whyAbsent: (keyword) => catalog.whyAbsent(keyword),
+    onListed(): void {
+      limitGate.reloaded()
+      jobs.declarer.changed()
+    },
+  })
+  const limitGate: LimitGate = new LimitGate({ clock, loop, scheduler, jobStarted: (job) => jobs.jobLimits.report(job, true) })
   const keys: Keys = new Keys({
-    clock, loop, store, finds, scheduler, terminator,
+    clock, loop, store, finds, scheduler, terminator, limitGate,
     resultWaiters: { repeat: (call, job) => resultWaiters.repeat(call, job), refresh: (id) => resultWaiters.refresh(id) },
+    claimer: { ended: (job) => claimer.ended(job) },
   })
   const mailboxes = new Mailboxes({ clock, store, commits })
 
-  const { doubts, claimer, claimedJobs, resultWaiters, jobVerbs, clusterWatch } = buildJobs({
+  const jobs: JobsRoom = buildJobs({
     clock, loop, closing, logger, ids, chance, limits, store, commits, finds, scheduler, terminator,
-    routes, processors, authorize, keys, mailboxes, turned, observer,
+    routes, processors, authorize, keys, limitGate, mailboxes, turned, observer,
+    listings: config.listings.length,
+    keepsAlive: !config.listings[0]?.local,
+    onceEffects: { untilSettled: (root) => onceEffects.untilSettled(root) },
   })
+  const { doubts, claimer, claimedJobs, startMarks, submissions, resultWaiters, jobVerbs } = jobs
+  config.producers.onWrite = (): void => jobs.foreignChanges.noticed()
   const admission = new Admission({
-    clock, loop, closing, logger, scheduler, terminator, routes, authorize, inputSpace, keys, jobVerbs, observer,
+    clock, loop, closing, logger, scheduler, terminator, routes, authorize, inputSpace, keys, limitGate, jobVerbs, observer,
   })
-  const { contests, pipeline, reserving, starts, conflicts, chains, commitment, unitEnds, handlerRequests } = buildUnits({
+  const { contests, pipeline, reserving, starts, conflicts, chains, commitment, unitEnds, onceEffects, handlerRequests } = buildUnits({
     clock, loop, closing, logger, ids, store, commits, scheduler, terminator,
-    routes, authorize, keys, claimer, claimedJobs, resultWaiters, doubts, mailboxes, turned, observer,
+    routes, authorize, keys, limitGate, claimer, startMarks, submissions, resultWaiters, doubts, mailboxes, turned, observer,
     promptExpiryMs: terminals.expiry,
     mailBounds: { maxWaiting: terminals.maxMail, expiryMs: terminals.expiry },
     hasKeyword: (copy, { name }) => copies.liveOf(copy)?.version?.manifest.keywords.has(name) !== false,
@@ -124,23 +140,23 @@ export async function startExecutive(config: Config): Promise<Executive> {
 
   const census = new Census({
     scheduler, processors,
-    waiters: () => [...reserving.waiters(), ...keys.waiters(), ...chains.roots(), ...resultWaiters.waiters()],
+    waiters: () => [...reserving.waiters(), ...keys.waiters(), ...limitGate.waiters(), ...chains.roots(), ...resultWaiters.waiters()],
   })
   const lifecycle = new Lifecycle({
     clock, loop, closing, logger, store, scheduler, terminator, processors, admission, keys, catalog, copies, commitment,
-    jobVerbs, claimer, claimedJobs, resultWaiters, clusterWatch, mailboxes, trace,
+    ...jobs, limitGate, mailboxes, trace,
   })
   const recurring: RecurringWork = new RecurringWork({
-    clock, loop, scheduler, terminator, lifecycle, admission, copies, commitment, starts, chains, claimer, observer, trace,
+    clock, loop, scheduler, terminator, lifecycle, admission, copies, commitment, limitGate, starts, chains, claimer, observer, trace,
   })
   const versionOf = (copy: Copy<Transaction>): number => (copies.liveOf(copy)?.version ?? catalog.ownerOf(copy.processor).version).number
 
   const executive: Executive = {
     config, closing, scheduler, commits, finds, processors, routes, authorize, admission, copies, reloader, mailboxes, observer,
-    jobVerbs, resultWaiters, doubts, claimer, claimedJobs,
-    controls: new Controls({ clock, loop, scheduler, terminator, census, routes, catalog, claimer, claimedJobs, jobVerbs }),
+    ...jobs, limitGate,
+    controls: new Controls({ clock, loop, scheduler, terminator, census, routes, catalog, limitGate, claimer, claimedJobs, jobVerbs }),
     stats: () => takeStats({ scheduler, terminator, processors, keys, conflicts, starts, chains, claimer, observer }),
-    inspect: (options) => inspect({ clock, scheduler, routes, processors, census, versionOf, keys, reserving, commitment }, options),
+    inspect: (options) => inspect({ clock, scheduler, routes, processors, census, versionOf, keys, limitGate, reserving, commitment }, options),
     close: (options) => lifecycle.close(options),
   }
   if (isDebugging && !config.listings[0]?.local) writeLog(logger, 'warn', {}, 'the inspector is open, so timeouts are suspended')

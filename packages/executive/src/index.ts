@@ -1,8 +1,18 @@
 export type { Chance } from '@tpos/link'
 export { checkMailbox, delay, type Logger, type LogLevel, mailboxOfUser, type Service, writeLog } from '@tpos/link'
-export { doubtedId, errorOf, hasEnded, keyOf, NOBODY, notFound, type Principal } from '@tpos/queue'
+export type {
+  Backlog,
+  FailedOptions,
+  JobFilter,
+  JobStatus,
+  JobsOptions,
+  ResultOptions,
+  ScheduleOptions,
+  ScheduleStatus,
+  SubmitOptions,
+} from '@tpos/queue'
+export { doubtedId, errorOf, hasEnded, keyOf, NOBODY, notFound, type Principal, SHARED_OPTIONS } from '@tpos/queue'
 export { type Executive, startExecutive } from './executive.js'
-export type { FailedOptions, JobStatus, ResultOptions, SubmitOptions } from './jobs/job-verbs.js'
 export type { CloseOptions } from './lifecycle.js'
 export { DEFAULT_REDELIVER_MS, type Mail, type MailboxOptions } from './mail/mailboxes.js'
 export type { Reader } from './mail/reader.js'
@@ -21,6 +31,6 @@ export type { KeywordStats, Stats } from './observe/stats.js'
 export { TRACE_VERSION, type TraceHeader, type TraceLine } from './observe/trace.js'
 export type { Why } from './observe/why.js'
 export { type ExecutiveOptions, type ProcessorEntry, readConfig, type TerminalOptions } from './options.js'
-export { type CallOptions, type CheckedCallOptions, type Numbered, SHARED_OPTIONS } from './transaction/call-options.js'
+export type { CallOptions, CheckedCallOptions, Numbered } from './transaction/call-options.js'
 export { closedError } from './transaction/refusals.js'
 export type { Route } from './transaction/route.js'

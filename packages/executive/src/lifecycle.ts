@@ -13,8 +13,13 @@ import type { Loop } from './host/loop.js'
 import type { ClaimedJobs } from './jobs/claimed-jobs.js'
 import type { Claimer } from './jobs/claimer.js'
 import type { ClusterWatch } from './jobs/cluster-watch.js'
+import type { Declarer } from './jobs/declarer.js'
+import type { JobProgress } from './jobs/job-progress.js'
 import type { JobVerbs } from './jobs/job-verbs.js'
 import type { ResultWaiters } from './jobs/result-waiters.js'
+import type { Schedules } from './jobs/schedules.js'
+import type { StoreHealth } from './jobs/store-health.js'
+import type { LimitGate } from './limits/limit-gate.js'
 import type { Mailboxes } from './mail/mailboxes.js'
 import type { Trace } from './observe/trace.js'
 import { closedError } from './transaction/refusals.js'
@@ -40,6 +45,11 @@ export interface LifecycleNeeds {
   readonly processors: readonly RouteOwner[]
   readonly admission: Pick<Admission, 'serve' | 'review'>
   readonly keys: Pick<Keys, 'waiters'>
+  readonly limitGate: Pick<LimitGate, 'waiters'>
+  readonly declarer: Pick<Declarer, 'open' | 'storeOpened' | 'stop'>
+  readonly schedules: Pick<Schedules, 'open' | 'stop'>
+  readonly progress: Pick<JobProgress, 'outstanding'>
+  readonly storeHealth: Pick<StoreHealth, 'isInUse'>
   readonly catalog: Pick<Catalog, 'open'>
   readonly copies: Pick<Copies, 'seated' | 'close'>
   readonly commitment: Pick<Commitment, 'stop'>
@@ -69,13 +79,15 @@ export class Lifecycle {
   }
 
   async open(listings: readonly Listing[]): Promise<void> {
-    const { store, catalog, admission, claimer } = this.needs
+    const { store, catalog, admission, declarer, claimer, schedules } = this.needs
     try {
       // The store first, so that no `setup` runs in an executive that cannot have it.
       await store.open(() => this.lookAgain())
       await catalog.open(listings)
       await admission.serve('$STARTUP', undefined)
+      await declarer.open()
       await claimer.open()
+      schedules.open()
     } catch (error) {
       await this.close({ grace: 0 })
       throw error
@@ -113,6 +125,8 @@ export class Lifecycle {
   /** The store has opened, or may have committed a write that it could not answer for. */
   private lookAgain(): void {
     const { claimer, resultWaiters, mailboxes } = this.needs
+    this.needs.storeHealth.isInUse = true
+    this.needs.declarer.storeOpened()
     claimer.notice()
     resultWaiters.refreshAll()
     mailboxes.refreshAll()
@@ -130,7 +144,9 @@ export class Lifecycle {
     // Commits that have begun are seen through, and only then are the callers who wait for jobs sent away.
     await needs.commitment.stop()
     await needs.jobVerbs.idle()
+    await Promise.all([needs.declarer.stop(), needs.schedules.stop()])
     await needs.claimedJobs.outstanding.finished()
+    await needs.progress.outstanding.finished()
     needs.claimer.stop()
     needs.clusterWatch?.stop()
     await needs.resultWaiters.stop()
@@ -141,9 +157,9 @@ export class Lifecycle {
   }
 
   private sendWaitersAway(): void {
-    const { scheduler, keys, processors } = this.needs
+    const { scheduler, keys, limitGate, processors } = this.needs
     this.sendAway(scheduler.paused())
-    this.sendAway(keys.waiters().map(({ task }) => task))
+    this.sendAway([...keys.waiters(), ...limitGate.waiters()].map(({ task }) => task))
     for (const { processor } of processors) this.sendAway(processor.waiters())
   }
 

@@ -1,4 +1,5 @@
 // The options of `createExecutive`, their defaults, and the checks that turn them into a `Config`.
+
 import { type Authenticate, originList } from '@tpos/cam'
 import type { Policy, PolicyName } from '@tpos/kernel'
 import {
@@ -13,10 +14,10 @@ import {
 } from '@tpos/link'
 import type { KeywordSettings, ProcessorSettings } from '@tpos/processor'
 import { badConfig, checkOptions, checks, type Duration, encode, MiB, type Size, show } from '@tpos/protocol'
-import type { Store } from '@tpos/store'
+import { storeOption } from '@tpos/queue'
 import type { Listing } from './copies/listing.js'
 import { readSiteKeywords, SITE_SETTINGS } from './copies/settings.js'
-import { createStore, storeOption } from './create-store.js'
+import { createStore, type ExecutiveStore, type Producers } from './create-store.js'
 import type { Limits } from './host/limits.js'
 import { hostCpus, hostMemory, isInspectorOpen } from './host/machine-limits.js'
 
@@ -88,7 +89,8 @@ export interface Config extends Limits {
   readonly listings: Listing[]
   readonly policy: Policy | PolicyName | undefined
   readonly loadTimeoutMs: number
-  readonly store: Store
+  readonly store: ExecutiveStore
+  readonly producers: Producers
   readonly authenticate: Authenticate | undefined
   readonly trace: string | undefined
   /** Tokens by name. */
@@ -155,6 +157,7 @@ export function readConfig(options: ExecutiveOptions): Config {
   const given = checkOptions(options, OPTIONS, 'createExecutive')
   if (!given.processors) throw badConfig('createExecutive needs `processors`: a list of package names, paths or URLs.')
   const logger = given.logger ?? stderrLogger
+  const producers: Producers = {}
   return {
     listings: Array.from(given.processors, readListing),
     core: given.core ?? Math.floor(hostMemory() / 2),
@@ -167,7 +170,9 @@ export function readConfig(options: ExecutiveOptions): Config {
       given.store,
       { endedMs: given.retention ?? DAY_MS, failedMs: given.failedRetention ?? 30 * DAY_MS },
       logger,
+      producers,
     ),
+    producers,
     authenticate: given.authenticate,
     trace: given.trace,
     masters: given.masterToken === undefined ? undefined : readMasters(given.masterToken),

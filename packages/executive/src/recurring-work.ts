@@ -5,6 +5,8 @@ import type { Clock, Pace } from './host/clock.js'
 import type { Loop } from './host/loop.js'
 import type { Claimer } from './jobs/claimer.js'
 import type { Lifecycle } from './lifecycle.js'
+import type { LimitGate } from './limits/limit-gate.js'
+import { endLimitLockup } from './limits/limit-lockups.js'
 import type { Observer } from './observe/observer.js'
 import type { Trace } from './observe/trace.js'
 import type { Terminator } from './transaction/terminator.js'
@@ -17,7 +19,8 @@ export interface RecurringWorkNeeds {
   readonly clock: Pick<Clock, 'now'>
   readonly loop: Pick<Loop, 'advance'>
   readonly scheduler: Pick<Scheduler<Transaction>, 'run' | 'tasks'>
-  readonly terminator: Pick<Terminator, 'enforceDeadlines'>
+  readonly terminator: Pick<Terminator, 'enforceDeadlines' | 'abort'>
+  readonly limitGate: Pick<LimitGate, 'grant' | 'members' | 'bucketOf'>
   readonly lifecycle: Pick<Lifecycle, 'isOpen' | 'mayGoOn'>
   readonly admission: Pick<Admission, 'review'>
   readonly copies: Pick<Copies, 'makeWay' | 'tick' | 'pace'>
@@ -37,6 +40,7 @@ export class RecurringWork {
   pass(): void {
     const { clock, scheduler, lifecycle, admission, copies, commitment, starts, observer } = this.needs
     if (!lifecycle.mayGoOn()) return
+    this.needs.limitGate.grant()
     if (!commitment.isCongested) scheduler.run(clock.now)
     starts.divert()
     observer.passed(clock.now)
@@ -50,6 +54,7 @@ export class RecurringWork {
     copies.tick()
     terminator.enforceDeadlines(clock.now)
     chains.tick(clock.now)
+    endLimitLockup(this.needs.limitGate, terminator)
     claimer.pump()
     trace?.flush()
     loop.advance()

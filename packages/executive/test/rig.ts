@@ -61,7 +61,7 @@ export function createRig({ keywords, cpus = 1, maxTasks = 100, cluster, ...spec
   owner.routes = settings.map((own, index) => {
     return { ...own, id: index, index, fullName: own.name, owner, scheduled: processor.keywords[index], active: 0 }
   })
-  const routes = new RouteTable({ whyAbsent: () => undefined })
+  const routes = new RouteTable({ whyAbsent: () => undefined, onListed() {} })
   routes.list(owner, [])
 
   const admitted: Transaction[] = []
@@ -92,7 +92,7 @@ export function createRig({ keywords, cpus = 1, maxTasks = 100, cluster, ...spec
     keys: { committed: (call, result) => keys.committed(call, result), leave: (call) => keys.leave(call) },
     interruptWait: () => false,
   })
-  const keys = new Keys({ ...base, store: { cluster }, terminator, resultWaiters })
+  const keys = new Keys({ ...base, store: { cluster }, terminator, resultWaiters, claimer: { ended() {} } })
   const admission = new Admission({ ...base, terminator, keys, jobVerbs: { hasRoom: () => true } })
   const outcomes = new Map<Transaction, unknown>()
 

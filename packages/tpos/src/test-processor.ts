@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { Handlers, LocalLink } from '@tpos/copy'
 import { type Logger, readConfig, startExecutive } from '@tpos/executive'
 import { entryFile, type LinkListener, type LogLevel } from '@tpos/link'
@@ -7,6 +6,7 @@ import { badConfig, checkOptions, checks, type Duration, decode, encode } from '
 import { SqliteStore } from '@tpos/store'
 import { Monitor } from '@tpos/tds'
 import { type Caller, caller } from './caller.js'
+import { drain } from './drain.js'
 import { readTable, type Seed, seed } from './test-records.js'
 
 export interface LogLine {
@@ -35,14 +35,11 @@ export interface TestProcessor<P> extends Caller<P>, AsyncDisposable {
   records<Table extends string>(
     table: Table,
   ): Promise<Record<string, Table extends keyof Tables ? Tables[Table] : unknown>>
-  /** Waits until no call or job is running or due. With `skip`, delays within that much time pass at once. */
+  /** Waits until no call or job is running or due. With `skip`, delays, rates and schedules within that much time pass at once. */
   drain(options?: { skip?: Duration }): Promise<void>
   /** Rejects unfinished calls with `CLOSED`, and runs `teardown`. */
   close(): Promise<void>
 }
-
-/** The store rounds each due time up by at most this. */
-const ROUNDING_MS = 2
 
 const OPTIONS = {
   options: checks.anything,
@@ -106,24 +103,6 @@ export async function testProcessor<P extends { name: string }>(
   const monitor = new Monitor(engine)
   let closed: Promise<void> | undefined
 
-  async function drain(given: { skip?: Duration } = {}): Promise<void> {
-    const { skip = 0 } = checkOptions(given, { skip: checks.duration }, 'drain')
-    for (let leftMs = skip; !closed; ) {
-      await engine.jobVerbs.idle()
-      while (engine.scheduler.tasks > engine.resultWaiters.callCount && !closed) await sleep(1)
-      engine.claimer.survey()
-      await engine.claimedJobs.outstanding.finished()
-      if (closed) return
-      const { dueInMs } = await store.survey()
-      if (dueInMs > 0 && (leftMs === 0 || dueInMs === Infinity || dueInMs > leftMs + ROUNDING_MS)) {
-        if (leftMs < Infinity) await store.hasten(leftMs)
-        return
-      }
-      await store.hasten(dueInMs)
-      leftMs = Math.max(0, leftMs - dueInMs)
-    }
-  }
-
   async function tearDown(): Promise<void> {
     await engine.close({ grace: 0 })
     await monitor.stop()
@@ -140,6 +119,7 @@ export async function testProcessor<P extends { name: string }>(
     logs,
     seed: (tables) => seed(store, tables),
     records: (table) => readTable(store, table) as Promise<never>,
-    drain,
+    drain: async (given = {}) =>
+      drain(engine, store, checkOptions(given, { skip: checks.duration }, 'drain').skip ?? 0),
   }
 }
