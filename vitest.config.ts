@@ -1,8 +1,20 @@
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+import { BaseSequencer, type TestSpecification } from 'vitest/node'
 
 // Node reads these certificates at every start, which nearly doubles its cost. The tests never leave this machine.
 delete process.env.NODE_EXTRA_CA_CERTS
+
+const SLOW = /\/(faults|docs|jobs|hot-records|lab|examples|history|chaos|crash|tpcc|simulation|\w+-store)\.test\.ts$/
+
+/** Vitest goes by the size of a file, and would leave a small but slow one to run alone at the end. */
+class SlowFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification): number =>
+      SLOW.test(moduleId) ? 0 : moduleId.includes('/packages/') ? 2 : 1
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b))
+  }
+}
 
 export default defineConfig({
   resolve: {
@@ -20,5 +32,8 @@ export default defineConfig({
     hookTimeout: 60_000,
     // The tests start threads and processes of their own.
     maxWorkers: 2,
+    // A new worker for each file costs up to a second. So a test must undo what it does to its process.
+    isolate: false,
+    sequence: { sequencer: SlowFirst },
   },
 })
