@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { failure, latch, startWith, tools } from './support/executive.js'
+import { isLong } from './support/long.js'
 import { authenticate, logOn, relay } from './support/network.js'
 import { newSchema, nodes, psql } from './support/postgres.js'
 import { notebook, open } from './support/store.js'
@@ -9,15 +10,18 @@ const times = (count, work) => Promise.all(Array.from({ length: count }, (_, i) 
 
 test('nodes that fight over a few records lose no update, and no call fails', async () => {
   const all = await nodes(3)
-  await times(600, (i) =>
+  const calls = isLong ? 600 : 180
+  await times(calls, (i) =>
     all[i % 3].run([
       ['increase', 't', `${i % 2}`],
       ['increase', 't', 'all'],
       ['add', 't', 'adds', 1],
     ]),
   )
-  expect(await all[0].table()).toEqual({ 0: 300, 1: 300, all: 600, adds: 600 })
-  expect(await psql(all[0].store, "SELECT value::text::int AS n FROM records WHERE key = 'all'")).toEqual([{ n: 600 }])
+  expect(await all[0].table()).toEqual({ 0: calls / 2, 1: calls / 2, all: calls, adds: calls })
+  expect(await psql(all[0].store, "SELECT value::text::int AS n FROM records WHERE key = 'all'")).toEqual([
+    { n: calls },
+  ])
   await expect.poll(() => psql(all[0].store, 'SELECT * FROM holds')).toEqual([])
 })
 

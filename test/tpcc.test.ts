@@ -5,14 +5,15 @@ import { beforeAll, describe, expect, test } from 'vitest'
 import { readTables, violations } from '../bench/tpcc/conditions.js'
 import { tpcc } from '../bench/tpcc/workload.js'
 import { folder, root, startWith } from './support/executive.js'
+import { isLong } from './support/long.js'
 import { newSchema } from './support/postgres.js'
 import { newStore } from './support/store.js'
 
 const module = join(root, 'bench/workers/tpcc.js')
-const TRANSACTIONS = 300
+const TRANSACTIONS = isLong ? 300 : 150
 
 async function run(host) {
-  const workload = tpcc({ customers: 30 })
+  const workload = tpcc(isLong ? { customers: 30 } : { customers: 10, items: 300 })
   await workload.load(host)
   let left = TRANSACTIONS
   const terminal = async () => {
