@@ -10,6 +10,8 @@ import { tlsAdviceFor } from './tls.js'
 
 const READERS = 3
 const WRITERS = 3
+/** A producer never waits for the record lock, so it has one pool for all that it does. */
+const PRODUCER_CONNECTIONS = 3
 const END_MS = 500
 /**
  * The client waits this many times the server's timeout, so that the server gives a statement up first, and leaves no
@@ -49,9 +51,10 @@ export class Database {
   constructor(
     readonly address: Address,
     readonly node: string,
+    private readonly role: 'node' | 'producer' = 'node',
   ) {
-    this.readers = this.pool(READERS)
-    this.writers = this.pool(WRITERS)
+    this.readers = this.pool(role === 'node' ? READERS : PRODUCER_CONNECTIONS)
+    this.writers = role === 'node' ? this.pool(WRITERS) : this.readers
     this.preamble = sql`SET TRANSACTION ISOLATION LEVEL READ COMMITTED; ${this.settings}`
   }
 
@@ -72,6 +75,7 @@ export class Database {
       application_name: `tpos ${this.node}`,
       max,
       idleTimeoutMillis: 60_000,
+      allowExitOnIdle: this.role === 'producer',
     })
     this.pools.push(pool)
     return pool.on('error', ignore).on('connect', (client) => client.on('error', ignore))

@@ -2,15 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { News } from '@tpos/store'
 import type { Pool, PoolClient } from 'pg'
 import type { Database } from './database.js'
-import { channelOf, Outbox, readNews } from './news.js'
+import { channelOf, GATHER_MS, notifying, Outbox, readNews } from './news.js'
 import { MIGRATIONS } from './sql/formats.js'
 import { identifier, type Sql, sql } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
 
 const BEATS_IN_A_LEASE = 6
 const RECONNECT_MS = 200
-/** Under load, news goes out at most this often. */
-const GATHER_MS = 2
 
 /**
  * A node's membership: one row in `nodes`, renewed by a heartbeat, which stands for the node's claim on every job that
@@ -127,7 +125,7 @@ export class Lease {
 
   private notify(): Sql {
     if (!this.db.address.listens) return sql``
-    return sql`SELECT pg_notify(${channelOf(this.db.address.schema)}, value) FROM jsonb_array_elements_text(${this.outbox.take(this.db.node)})`
+    return notifying(this.db.address.schema, this.outbox.take(this.db.node))
   }
 
   /**

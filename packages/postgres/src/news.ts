@@ -1,14 +1,21 @@
 // The news that nodes send each other through NOTIFY: of waiting jobs, ended jobs, mail and conversations.
 import type { Commit, Lane, NewJob, News, Verdict } from '@tpos/store'
+import { type Sql, sql } from './sql/text.js'
 
 /** NOTIFY takes less than 8,000 bytes. */
 const MAX_BYTES = 7800
+/** Under load, news goes out at most this often. */
+export const GATHER_MS = 2
 
 /** Each schema has a channel, and a channel's name has at most 63 bytes. */
 export const channelOf = (schema: string): string => `tpos ${schema}`.slice(0, 63)
 
-/** The payload of one NOTIFY. `from` is the node that sent the news. */
-export interface NewsPayload extends News {
+export function notifying(schema: string, payloads: readonly string[]): Sql {
+  return sql`SELECT pg_notify(${channelOf(schema)}, value) FROM jsonb_array_elements_text(${payloads})`
+}
+
+/** The payload of one NOTIFY. `from` names a sender that listens for news too. */
+interface NewsPayload extends News {
   readonly from?: string
 }
 
