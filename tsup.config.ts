@@ -11,6 +11,7 @@ const common: Options = {
 const library = {
   index: 'packages/tpos/src/index.ts',
   testing: 'packages/tpos/src/testing.ts',
+  producer: 'packages/tpos/src/producer.ts',
   kernel: 'packages/kernel/src/public.ts',
   processor: 'packages/processor/src/index.ts',
   lab: 'packages/lab/src/public.ts',
