@@ -9,8 +9,8 @@ export function applyUnit(
   now: number,
 ): Verdict {
   const { begins, change, dialog, letters } = unit
-  const seq = change && jobs.leasedSeq(change)
-  if (change && seq === undefined) return 'superseded'
+  const own = change && jobs.leased(change)
+  if (change && !own) return 'superseded'
   const repeat = begins?.fingerprint === undefined ? undefined : jobs.find(begins.id, now)
   if (begins && repeat && !jobs.maySupplant(begins, repeat)) return 'superseded'
   if (!records.holds(unit)) return 'conflict'
@@ -21,14 +21,14 @@ export function applyUnit(
     if (writes) records.write(writes)
     // The unit's own job has started, so none of its submits may debounce it.
     if (begins && repeat) jobs.supplant(begins, now)
-    if (seq !== undefined && fresh.some(({ debounce }) => debounce !== undefined)) jobs.settle(seq)
+    if (own && fresh.some(({ debounce }) => debounce !== undefined)) jobs.settle(own)
     for (const job of fresh) jobs.insert(job, now)
   } catch (error) {
     if (error instanceof TposError) return { code: error.code, message: error.message }
     throw error
   }
   if (begins) jobs.beginJoin(begins, now)
-  if (change) jobs.change(seq as number, change, now)
+  if (change && own) jobs.change(own, change, now)
   if (unit.forgets) jobs.forget(...unit.forgets)
   if (unit.notes) for (const note of unit.notes) notes.write(note)
   if (dialog) dialogs.change(dialog, now)

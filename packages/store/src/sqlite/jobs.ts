@@ -4,7 +4,7 @@ import { fateOf, keyReused } from '../failure.js'
 import type { JobChange, JobRecord, NewJob, Orphan, Survey } from '../job.js'
 import { keptMs, type Retention } from '../retention.js'
 import type { Debounced } from './debounced.js'
-import { type Database, prepareAll, prepareValue, type Statement } from './driver.js'
+import { type Database, prepareAll, type Statement } from './driver.js'
 import { dueAfter, READY, RECORD, type Row, timing, toRecord } from './job-rows.js'
 import type { Joins } from './joins.js'
 import type { Keywords } from './keywords.js'
@@ -21,6 +21,7 @@ const SQL = {
     state = ?, outcome = ?, step_lease = lease, debounce = NULL, unlisted = NULL WHERE id = ?`,
   remove: 'DELETE FROM jobs WHERE id = ?',
   forget: "DELETE FROM jobs WHERE id >= ? AND id < ? AND +status = 'done'",
+  leased: "SELECT seq, is_joined AS isJoined FROM jobs WHERE id = ? AND lease = ? AND status = 'running'",
   done: `UPDATE OR FAIL jobs SET status = 'done', outcome = ?, ended_at = ?, steps = steps + 1, tries = tries + 1, terms = '',
     input = '', state = '' WHERE seq = ?`,
   failed: "UPDATE OR FAIL jobs SET status = 'failed', outcome = ?, ended_at = ?, tries = tries + 1 WHERE seq = ?",
@@ -45,6 +46,11 @@ const SQL = {
 
 type StoredOrphan = Orphan & { readonly seq: number }
 
+interface Leased {
+  readonly seq: number
+  readonly isJoined: number | null
+}
+
 interface Parts {
   readonly retention: Retention
   readonly joins: Pick<Joins, 'begin' | 'childChanged'>
@@ -55,14 +61,12 @@ interface Parts {
 /** The life of a row of `jobs`, but for its claims. Methods that change it run inside the engine's transaction. */
 export class Jobs {
   private readonly sql: Record<keyof typeof SQL, Statement>
-  private readonly leased: (id: string, lease: number) => number | undefined
 
   constructor(
     db: Database,
     private readonly parts: Parts,
   ) {
     this.sql = prepareAll(db, SQL)
-    this.leased = prepareValue(db, "SELECT seq FROM jobs WHERE id = ? AND lease = ? AND status = 'running'")
   }
 
   /** One that is past its retention is gone, whether or not it has been swept yet. */
@@ -145,16 +149,16 @@ export class Jobs {
     this.sql.forget.run(from, to)
   }
 
-  /** The `seq` of the job, if the lease is still good. */
-  leasedSeq({ id, lease }: JobChange): number | undefined {
-    return this.leased(id, lease)
+  /** Nothing if the lease is no longer good. */
+  leased({ id, lease }: JobChange): Leased | undefined {
+    return this.sql.leased.get(id, lease)
   }
 
-  settle(seq: number): void {
+  settle({ seq }: Leased): void {
     this.sql.settled.run(seq)
   }
 
-  change(seq: number, change: JobChange, now: number): void {
+  change({ seq, isJoined }: Leased, change: JobChange, now: number): void {
     const { sql, parts } = this
     if (change.to === 'next') {
       const { keyword, priority, input, state } = change.step
@@ -165,7 +169,7 @@ export class Jobs {
     else if (change.to === 'postponed') sql.postponed.run(...timing(dueAfter(change.delayMs, now), now), seq)
     else if ('outcome' in change) {
       sql[change.to].run(change.outcome, now, seq)
-      parts.joins.childChanged(seq, now)
+      if (isJoined) parts.joins.childChanged(seq, now)
       if (change.to === 'failed') this.reportFailure(change.id, now)
     } else sql[change.to].run(seq)
   }
