@@ -1,9 +1,9 @@
 import { type Claim, type Claimed, type Job, SUSPECT_AFTER_CRASHES, SUSPECTS_AT_ONCE } from '../job.js'
 import type { Hindrance, Limit } from '../limit.js'
-import { type Database, prepareAll, type Statement } from './driver.js'
+import { type Database, prepareAll, prepareArrays, type Statement } from './driver.js'
 import { GROUP } from './format-3.js'
 import { GroupRound } from './group-round.js'
-import { JOB, type Row, toJob } from './job-rows.js'
+import { columnsToJob, JOB } from './job-rows.js'
 import type { Head, Lanes } from './lanes.js'
 import { type Candidate, type Limits, markOf, type Room } from './limits.js'
 
@@ -12,7 +12,6 @@ const CHOSEN = 'seq IN (SELECT value FROM json_each(?))'
 
 const SQL = {
   take: `UPDATE OR FAIL jobs SET status = 'running', lease = lease + 1, limits = ? WHERE ${CHOSEN}`,
-  taken: `SELECT ${JOB} FROM jobs WHERE ${CHOSEN} ORDER BY seq`,
   suspects: `SELECT ${CANDIDATE} FROM jobs WHERE status = 'suspect' ORDER BY crashes, seq`,
   anySuspect: "SELECT 1 FROM jobs WHERE status = 'suspect' LIMIT 1",
   byId: `SELECT ${CANDIDATE} FROM jobs WHERE id = ?
@@ -29,6 +28,7 @@ const limitsOf = (job: Candidate, limits: readonly Limit[]): Limit[] =>
 /** Makes waiting jobs run, as far as their limits allow. */
 export class Claims {
   private readonly sql: Record<keyof typeof SQL, Statement>
+  private readonly taken: (list: string) => unknown[][]
 
   constructor(
     db: Database,
@@ -36,6 +36,7 @@ export class Claims {
     private readonly limits: Limits,
   ) {
     this.sql = prepareAll(db, SQL)
+    this.taken = prepareArrays(db, `SELECT ${JOB} FROM jobs WHERE ${CHOSEN} ORDER BY seq`)
   }
 
   fromLane(claim: Claim, now: number): Claimed {
@@ -103,7 +104,7 @@ export class Claims {
     if (chosen.length === 0) return []
     const list = JSON.stringify(chosen)
     this.sql.take.run(markOf(limits), list)
-    const jobs = this.sql.taken.all<Row<Job>>(list).map(toJob)
+    const jobs = this.taken(list).map(columnsToJob)
     this.limits.holdSlots(jobs, limits)
     return jobs
   }

@@ -8,8 +8,11 @@ export interface Statement {
   get<Row>(...parameters: Parameter[]): Row | undefined
   all<Row>(...parameters: Parameter[]): Row[]
   iterate<Row>(): Iterable<Row>
-  /** Only better-sqlite3 has this. */
+  /** Only better-sqlite3 has these two. */
   pluck?(): Statement
+  raw?(): Statement
+  /** Only later versions of `node:sqlite` have this. */
+  setReturnArrays?(isOn: boolean): void
 }
 
 /** What `node:sqlite` and better-sqlite3 have in common. */
@@ -79,6 +82,15 @@ export function prepareValue<T>(db: Database, sql: string): (...parameters: Para
     for (const column in row) return row[column]
     return undefined
   }
+}
+
+/** Prepares a query whose rows are given as arrays. */
+export function prepareArrays(db: Database, sql: string): (...parameters: Parameter[]) => unknown[][] {
+  const statement = db.prepare(sql)
+  statement.raw?.()
+  statement.setReturnArrays?.(true)
+  return (...parameters) =>
+    statement.all<object>(...parameters).map((row) => (Array.isArray(row) ? row : Object.values(row)))
 }
 
 export function transact<T>(db: Database, work: () => T): T {

@@ -9,7 +9,7 @@ import { REQUESTS_KEPT_MS, type Retention } from '../retention.js'
 import type { DueSchedules, NewSchedule, Occurrence, StoredSchedule } from '../schedule.js'
 import { unseal } from '../sealed-unit.js'
 import type { Commit, Evidence, Query, Snapshot, Verdict } from '../store.js'
-import { applyUnit } from './apply-unit.js'
+import { applyUnits } from './apply-units.js'
 import { type Database, transact } from './driver.js'
 import { Tables } from './tables.js'
 import { Transactions } from './transactions.js'
@@ -81,12 +81,10 @@ export class Engine {
   }
 
   commit(units: readonly Commit[], serial: number): Verdict[] {
-    const now = this.date()
-    return units.map((unit, index) => {
-      const verdict = applyUnit(this.tables, unseal(unit), now)
+    const verdicts = applyUnits(this.tables, units, this.date())
+    for (const [index, verdict] of verdicts.entries())
       if (verdict !== 'committed') this.transactions.noteRefusal(serial, index)
-      return verdict
-    })
+    return verdicts
   }
 
   didCommit(receipt: Receipt, index: number): boolean {

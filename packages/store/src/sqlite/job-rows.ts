@@ -6,6 +6,9 @@ export const PROGRESS_STEP = -1
 /** The status of a job that may be claimed. */
 export const READY = `iif(crashes >= ${SUSPECT_AFTER_CRASHES}, 'suspect', 'waiting')`
 
+/** What becomes of a job that is done, but for its outcome and its time. */
+export const DONE = "status = 'done', steps = steps + 1, tries = tries + 1, terms = '', input = '', state = ''"
+
 const WAS_CLAIMED = 1
 const IS_JOINED = 2
 const HAS_JOINED = 4
@@ -24,7 +27,7 @@ export type Row<T extends Job> = T & { readonly seq: number; readonly flags: num
 type Mutable<T> = { -readonly [Name in keyof T]: T[Name] }
 
 /** Leaves out what is absent, which then need not be copied to the host. */
-export function toJob(row: Row<Job>): Job {
+function toJob(row: Row<Job>): Job {
   const { id, keyword, priority, terms, input, state, steps, lease, tries, crashes, submittedAt, flags } = row
   const user = row.user ?? undefined
   // biome-ignore format: the columns in order
@@ -35,6 +38,14 @@ export function toJob(row: Row<Job>): Job {
   if (flags & IS_JOINED) job.isJoined = true
   if (flags & HAS_JOINED) job.hasJoined = true
   return job
+}
+
+/** Takes the columns of `JOB` in order. A driver makes an array in half the time that it takes for an object. */
+export function columnsToJob(columns: unknown[]): Job {
+  // biome-ignore format: the columns in order
+  const [seq, id, keyword, priority, user, terms, input, state, steps, lease, tries, crashes, group, debounce, submittedAt, flags] = columns
+  // biome-ignore format: the columns in order
+  return toJob({ seq, id, keyword, priority, user, terms, input, state, steps, lease, tries, crashes, group, debounce, submittedAt, flags } as Row<Job>)
 }
 
 export function toRecord(row: Row<JobRecord>): JobRecord {

@@ -5,7 +5,7 @@ import type { JobChange, JobRecord, NewJob, Orphan, Survey } from '../job.js'
 import { keptMs, type Retention } from '../retention.js'
 import type { Debounced } from './debounced.js'
 import { type Database, prepareAll, type Statement } from './driver.js'
-import { dueAfter, READY, RECORD, type Row, timing, toRecord } from './job-rows.js'
+import { DONE, dueAfter, READY, RECORD, type Row, timing, toRecord } from './job-rows.js'
 import type { Joins } from './joins.js'
 import type { Keywords } from './keywords.js'
 
@@ -22,8 +22,7 @@ const SQL = {
   remove: 'DELETE FROM jobs WHERE id = ?',
   forget: "DELETE FROM jobs WHERE id >= ? AND id < ? AND +status = 'done'",
   leased: "SELECT seq, is_joined AS isJoined FROM jobs WHERE id = ? AND lease = ? AND status = 'running'",
-  done: `UPDATE OR FAIL jobs SET status = 'done', outcome = ?, ended_at = ?, steps = steps + 1, tries = tries + 1, terms = '',
-    input = '', state = '' WHERE seq = ?`,
+  done: `UPDATE OR FAIL jobs SET ${DONE}, outcome = ?, ended_at = ? WHERE seq = ?`,
   failed: "UPDATE OR FAIL jobs SET status = 'failed', outcome = ?, ended_at = ?, tries = tries + 1 WHERE seq = ?",
   retry: 'UPDATE OR FAIL jobs SET status = ?, due_at = ?, outcome = ?, tries = tries + 1 WHERE seq = ?',
   postponed: 'UPDATE OR FAIL jobs SET status = ?, due_at = ?, started = 0 WHERE seq = ?',

@@ -13,6 +13,7 @@ import { Keywords } from './keywords.js'
 import { Lanes } from './lanes.js'
 import { Limits } from './limits.js'
 import { Notes } from './notes.js'
+import { PlainWrites } from './plain-writes.js'
 import { Rates } from './rates.js'
 import { Records } from './records.js'
 import { Schedules } from './schedules.js'
@@ -25,6 +26,7 @@ export class Tables {
   readonly notes: Notes
   readonly joins: Joins
   readonly jobs: Jobs
+  readonly plain: PlainWrites
   readonly debounced: Debounced
   readonly lanes: Lanes
   readonly rates: Rates
@@ -44,6 +46,7 @@ export class Tables {
     this.debounced = new Debounced(db)
     const { joins, keywords, debounced } = this
     this.jobs = new Jobs(db, { retention, joins, keywords, debounced })
+    this.plain = new PlainWrites(db)
     this.lanes = new Lanes(db)
     this.rates = new Rates(db)
     this.claims = new Claims(db, this.lanes, new Limits(db, this.rates))
