@@ -43,6 +43,19 @@ export async function psql(url, text) {
   }
 }
 
+/** The place that `at` gives for a new schema, with the `empty` that lets conformance tests share it. */
+export function emptiable(at) {
+  const url = newSchema()
+  const sweep = `DO $$ DECLARE name text; BEGIN
+    FOR name IN SELECT tablename FROM pg_tables WHERE schemaname = current_schema
+      AND tablename NOT IN ('tpos_format', 'nodes', 'receipts', 'retention', 'witnessed', 'unfolded')
+      -- Jobs go first, since their triggers write to other tables.
+      ORDER BY tablename <> 'jobs'
+    LOOP EXECUTE format('DELETE FROM %I', name); END LOOP;
+  END $$`
+  return Object.assign(at(url), { empty: () => psql(url, sweep) })
+}
+
 /**
  * A line to the server that can fail. `rule` sees what a client is about to send, and may answer
  * `'before'` to cut that connection unsent, `'after'` to cut it as the answer comes, or `'late'` to cut it and keep the message for `deliver`.

@@ -4,12 +4,17 @@ import { expect, onTestFinished } from 'vitest'
 /** A wait that no test outlasts. */
 export const LONG_MS = 3_600_000
 
+export async function openStore(place, retention) {
+  const store = place({ endedMs: 1e9, failedMs: 1e9, ...retention })
+  await store.open(() => {})
+  return store
+}
+
 /** Gives a function that opens a store for one test. `reopen` is a crash for the jobs that it leaves running. */
 export function opener(newPlace) {
   return async function open(retention = {}, place = newPlace()) {
-    const store = place({ endedMs: 1e9, failedMs: 1e9, ...retention })
+    const store = await openStore(place, retention)
     onTestFinished(() => store.close())
-    await store.open(() => {})
     return Object.assign(store, {
       reopen: () => store.close().then(() => open(retention, place)),
       openAnother: () => open(retention, place),

@@ -1,5 +1,4 @@
 import { describe } from 'vitest'
-import { opener } from './driving.js'
 import { declarations } from './queue/declarations.js'
 import { flow } from './queue/flow.js'
 import { jobIndex } from './queue/job-index.js'
@@ -9,6 +8,7 @@ import { limits } from './queue/limits.js'
 import { notes } from './queue/notes.js'
 import { rates } from './queue/rates.js'
 import { schedules } from './queue/schedules.js'
+import { sharingOpener } from './queue/shared-store.js'
 import { turns } from './queue/turns.js'
 
 const SUBJECTS = {
@@ -26,9 +26,9 @@ const SUBJECTS = {
 
 /**
  * What every store must do as a `QueueStore`. `newPlace` and `isDurable` are as for `conformance`. With `isCluster`,
- * several stores can be open on one place.
+ * several stores can be open on one place. A place may have `empty`, as `sharingOpener` says.
  */
 export function queueConformance(newPlace, { isDurable, isCluster = false }) {
-  const open = opener(newPlace)
+  const open = sharingOpener(newPlace)
   for (const [name, subject] of Object.entries(SUBJECTS)) describe(name, () => subject(open, { isDurable, isCluster }))
 }

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { isLong } from '../../../../test/support/long.js'
 import { MAX_PAGE_BYTES } from '../../src/index.js'
 import {
   change,
@@ -107,7 +108,7 @@ export function jobIndex(open, { isDurable }) {
     expect(await row(store)).toMatchObject({ waiting: 1, delayed: 1, running: 0, failed: 1 })
   })
 
-  test.runIf(process.env.TPOS_LONG)('the job that takes a page past its size is its last', async () => {
+  test.runIf(isLong)('the job that takes a page past its size is its last', async () => {
     const store = await open()
     const input = JSON.stringify('x'.repeat(MAX_PAGE_BYTES / 7.5))
     for (let i = 1; i <= 9; i++) await submit(store, [job(`${i}`, { input })])

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { isLong } from '../../../../test/support/long.js'
 import { MAX_SCHEDULES } from '../../src/index.js'
 import { change, claim, claimIds, declare, eventually, fail, job, LONG_MS, listed } from '../driving.js'
 
@@ -153,7 +154,7 @@ export function schedules(open, { isDurable, isCluster }) {
     await eventually(() => rules(fresh)).toEqual(['added hourly', 'changed daily', 's hourly'])
   })
 
-  test.runIf(process.env.TPOS_LONG)('one schedule too many is refused, and the others can be replaced', async () => {
+  test.runIf(isLong)('one schedule too many is refused, and the others can be replaced', async () => {
     const store = await open()
     await Promise.all(Array.from({ length: MAX_SCHEDULES }, (_, i) => store.setSchedule(schedule(`s${i}`))))
     await expect(store.setSchedule(schedule('more'))).rejects.toMatchObject({ code: 'OVERLOADED' })
