@@ -5,28 +5,14 @@ import type { ClientBase } from 'pg'
 import { isPostgres, readAddress } from './address.js'
 import { Database, isClean } from './database.js'
 import { migrate } from './migrations.js'
+import { MOVED_TABLES, type MovedTable } from './moved-tables.js'
 import { identifier, sql } from './sql/text.js'
 import { SYNCED } from './writer.js'
 
 const BATCH_ROWS = 5000
 const BATCH_LENGTH = 8 * MiB
 
-const JOB =
-  'seq, id, status, keyword, priority, key, fingerprint, steps, tries, crashes, lease, submitted_at, due_at, ended_at, terms, input, state, outcome'
-
-/**
- * For each table, a query on SQLite that gives its rows under PostgreSQL's column names. A job that was running belongs
- * to no live node, so the job counts as caught in a crash.
- */
-const ROWS = {
-  records: 'SELECT table_name, key, value FROM records',
-  jobs: `SELECT ${JOB}, user AS user_name, iif(started, 'true', 'false') AS started, '' AS node, 0 AS claims, 'false' AS is_joined, 'false' AS is_void FROM jobs`,
-  conversations: 'SELECT * FROM conversations',
-  letters: 'SELECT * FROM letters',
-  receipts: `SELECT epoch, serial, at, '{"refused":' || refused || '}' AS result FROM receipts`,
-}
-
-/** Copies a SQLite store into an empty schema, in one transaction, and gives the number of rows in each table. */
+/** Copies a SQLite store into an empty schema, in one transaction, and gives the number of records, jobs, conversations, letters and schedules. */
 export async function move(given: string, url: string): Promise<Record<string, number>> {
   if (isPostgres(given) || !isPostgres(url)) throw badConfig('give the SQLite file first, and then a postgres:// URL.')
   const path = pathOf(given, 'the store to move')
@@ -44,7 +30,10 @@ export async function move(given: string, url: string): Promise<Record<string, n
       )
       await checkEmpty(client, db.address.shown)
       const counts: Record<string, number> = {}
-      for (const [table, select] of Object.entries(ROWS)) counts[table] = await copy(file.db, client, table, select)
+      for (const [table, moved] of Object.entries(MOVED_TABLES)) {
+        const count = await copy(file.db, client, table, moved)
+        if (moved.isReported) counts[table] = count
+      }
       // A letter's number is its id, which is never used again.
       const last =
         file.db.prepare("SELECT seq FROM sqlite_sequence WHERE name = 'letters'").get<{ seq: number }>()?.seq ?? 0
@@ -74,24 +63,18 @@ export async function move(given: string, url: string): Promise<Record<string, n
 async function checkEmpty(client: ClientBase, shown: string): Promise<void> {
   await client.query('LOCK TABLE nodes IN EXCLUSIVE MODE')
   const { rows } = await client.query(`SELECT EXISTS (SELECT FROM nodes WHERE expires_at > now_ms()) AS busy,
-    EXISTS (SELECT FROM records UNION ALL SELECT FROM jobs UNION ALL SELECT FROM conversations UNION ALL SELECT FROM letters) AS used`)
+    EXISTS (SELECT FROM records UNION ALL SELECT FROM jobs UNION ALL SELECT FROM conversations UNION ALL SELECT FROM letters
+      UNION ALL SELECT FROM schedules) AS used`)
   if (rows[0].busy) throw new TposError('STORE_LOCKED', `a node is running on the store ${shown}. Stop it first.`)
   if (rows[0].used)
     throw badConfig(`the store ${shown} has data already. Move to an empty database, or to a new ?schema=.`)
 }
 
-async function copy(from: SqliteDatabase, to: ClientBase, table: string, select: string): Promise<number> {
+async function copy(from: SqliteDatabase, to: ClientBase, table: string, moved: MovedTable): Promise<number> {
   let count = 0
   let batch: string[] = []
   let length = 0
-  // `value` and `result` are JSON in the target, and come as text.
-  const insert =
-    {
-      records:
-        'SELECT table_name, key, value::json FROM jsonb_to_recordset($1) r (table_name text, key text, value text)',
-      receipts:
-        'SELECT epoch, serial, at, result::jsonb FROM jsonb_to_recordset($1) r (epoch text, serial bigint, at bigint, result text) ON CONFLICT DO NOTHING',
-    }[table] ?? `SELECT * FROM jsonb_populate_recordset(NULL::${table}, $1)`
+  const { select, complete, insert = `SELECT * FROM jsonb_populate_recordset(NULL::${table}, $1)` } = moved
 
   async function flush(): Promise<void> {
     count += (await to.query(`INSERT INTO ${table} ${insert}`, [`[${batch}]`])).rowCount ?? 0
@@ -100,8 +83,8 @@ async function copy(from: SqliteDatabase, to: ClientBase, table: string, select:
   }
 
   const statement = from.prepare(select)
-  for (const row of statement.iterate<object>()) {
-    const text = JSON.stringify(row)
+  for (const row of statement.iterate<Record<string, unknown>>()) {
+    const text = JSON.stringify(complete?.(row) ?? row)
     length += text.length
     if (batch.push(text) === BATCH_ROWS || length > BATCH_LENGTH) await flush()
   }
