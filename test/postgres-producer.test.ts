@@ -1,25 +1,15 @@
-import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { PostgresProducerStore, PostgresStore, readAddress } from '../packages/postgres/src/index.js'
+import { PostgresProducerStore, readAddress } from '../packages/postgres/src/index.js'
 import { claim, eventually, finish, ids, job, keyed, statuses, submit } from '../packages/store/test/driving.js'
-import { failure, root } from './support/executive.js'
+import { failure } from './support/executive.js'
 import { connection, faultyLine, newSchema, psql } from './support/postgres.js'
+import { nodeOn } from './support/postgres-store.js'
 
 async function producerOn(url) {
   const store = new PostgresProducerStore({ address: readAddress(url) })
   const heard = []
   onTestFinished(() => store.close())
   await store.open((ended) => heard.push(ended))
-  return Object.assign(store, { heard })
-}
-
-async function nodeOn(url, endedMs = 1e9) {
-  const entry = join(root, 'dist/postgres-thread.cjs')
-  const store = new PostgresStore({ address: readAddress(url), retention: { endedMs, failedMs: 1e9 }, entry })
-  const heard = []
-  onTestFinished(() => store.close())
-  store.listen((news) => heard.push(news))
-  await store.open(() => {})
   return Object.assign(store, { heard })
 }
 

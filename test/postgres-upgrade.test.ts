@@ -7,6 +7,7 @@ import { migrate } from '../packages/postgres/src/migrations.js'
 import { MIGRATIONS } from '../packages/postgres/src/sql/formats.js'
 import { failure, root } from './support/executive.js'
 import { connection, newSchema, psql, schemaOf } from './support/postgres.js'
+import { nodeOn } from './support/postgres-store.js'
 import { open } from './support/store.js'
 
 async function firstFormat(parameters = '') {
@@ -16,10 +17,32 @@ async function firstFormat(parameters = '') {
   return store
 }
 
-test('the released migration is as it was', () => {
-  expect(createHash('sha256').update(MIGRATIONS[0]).digest('hex')).toBe(
+test('the released migrations are as they were', () => {
+  expect(MIGRATIONS.slice(0, 2).map((text) => createHash('sha256').update(text).digest('hex'))).toEqual([
     '954ace2f0c2b7f1890b55b17a31b6fb31f8f4b79cf217ba7c19372e35676069c',
+    '05ac0c18e70fab2151f707849ad5dceb3f15fbedc265af5a045104616aea7ce5',
+  ])
+})
+
+test('the jobs of format 1 are counted and listed after the upgrade, and its conversations go on', async () => {
+  const url = await firstFormat()
+  await psql(
+    url,
+    `UPDATE nodes SET expires_at = 9e15; UPDATE jobs SET due_at = 9e15 WHERE status = 'delayed';
+    INSERT INTO jobs (id, status, ended_at, keyword, lease, priority, steps, submitted_at, terms, input, state, outcome)
+    SELECT *, 50, 0, 1, '', '', '', '' FROM (VALUES ('suspect', 'suspect', NULL, 'DO', 1), ('done', 'done', 2, 'DO', 1),
+      ('cancelled', 'cancelled', 2, 'DO', 0), ('void', 'cancelled', 2, '', 0)) rows;
+    INSERT INTO conversations VALUES ('terminal', 'prompt', 'REPLY', 9e15, '1', '2')`,
   )
+  const store = await nodeOn(url, Infinity)
+  expect(await store.backlog([])).toMatchObject([
+    { keyword: 'DO', waiting: 2, delayed: 1, running: 1, failed: 1 },
+    { keyword: 'ONCE', waiting: 0, delayed: 0, running: 1, failed: 0 },
+  ])
+  const names = async (filter) => (await store.list(filter, 20)).map(({ key, id }) => key ?? id).join(' ')
+  expect(await names({})).toBe('failed parked running started waiting suspect done cancelled')
+  expect(await names({ group: 'ann' })).toBe('parked')
+  expect(await store.conversations(['terminal'])).toMatchObject([{ keyword: 'REPLY', state: '1' }])
 })
 
 test('a schema of format 1 is upgraded whole, with its records, keys, jobs and mail', async () => {
@@ -65,4 +88,22 @@ test('an upgrade that meets an open transaction lets other writes by, and gives 
   expect(await psql(store, 'SELECT version FROM tpos_format')).toEqual([{ version: 1 }])
   await holder.query('COMMIT')
   await upgrade()
+})
+
+test.each([1, 2])('an upgrade from format %i does not deadlock with nodes that keep claiming', async (format) => {
+  const store = newSchema('timeout=5s')
+  const [upgrader, ...nodes] = await Promise.all([store, store, store].map(connection))
+  await migrate(upgrader, readAddress(store), MIGRATIONS.slice(0, format))
+  let isUpgraded = false
+  // As a claim and a commit do, each takes a weak lock, and then needs a stronger lock or another table.
+  const claiming = `SET search_path = ${schemaOf(store)}; SELECT FROM nodes; SELECT FROM jobs FOR UPDATE;
+    SELECT pg_sleep(0.002); UPDATE jobs SET lease = 0`
+  const loops = nodes.map(async (node) => {
+    while (!isUpgraded) await node.query(claiming)
+  })
+  await migrate(upgrader, readAddress(store)).finally(() => {
+    isUpgraded = true
+  })
+  await Promise.all(loops)
+  expect(await psql(store, 'SELECT version FROM tpos_format')).toEqual([{ version: MIGRATIONS.length }])
 })

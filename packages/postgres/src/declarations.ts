@@ -4,7 +4,7 @@ import { type Sql, sql } from './sql/text.js'
 import { scheduleRow } from './timetable.js'
 import { SYNCED, UNSYNCED } from './writer.js'
 
-/** What this node has declared. The declaration is kept in the node's row, and so ends with the node. */
+/** What this node has declared. The store keeps the declaration for as long as the node has its row. */
 export class Declarations {
   /** The lane of `FAILED_SERVICE` while that is listed, as of the last look. */
   failedLane: Lane | undefined
@@ -43,7 +43,7 @@ export class Declarations {
 
   private async run(statements: Sql): Promise<void> {
     const [row] = await this.db.query<{ stored: boolean; service: Lane | null }>(sql`${statements};
-      SELECT EXISTS (SELECT FROM nodes WHERE id = ${this.db.node} AND declaration IS NOT NULL) AS stored,
+      SELECT EXISTS (SELECT FROM declarations WHERE id = ${this.db.node}) AS stored,
         (SELECT listed FROM keywords WHERE name = ${FAILED_SERVICE}) AS service`)
     this.isStored = row?.stored ?? false
     this.failedLane = row?.service ?? undefined

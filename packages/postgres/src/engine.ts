@@ -232,7 +232,7 @@ export class Engine extends JobEngine {
         await this.sessions.tidy()
         await this.ownedNames.tidy()
         await this.declarations.keepInForce()
-        // A join looks at its jobs before the sweep can delete them.
+        // Executives survey after most events, but not after those that they cannot know of.
         this.noteProgress(await this.readiness.workOffEvents())
         hasMore = await this.expiry.sweep()
       } catch {

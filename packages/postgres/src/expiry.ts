@@ -24,6 +24,8 @@ export class Expiry {
     const now = performance.now()
     const isPast = sql`is_past_retention(status, key, fingerprint, ended_at, ${endedMs}, ${failedMs})`
     const isYoung = sql`ended_at > now_ms() - ${Math.min(requestsMs, this.window.oldestMs(now))}`
+    // A join that has yet to look at its jobs must still find those that ended long before.
+    const isUnneeded = sql`id NOT IN (SELECT unnest(children) FROM job_events)`
     const remove = (name: Sql, table: Sql, column: Sql, ageMs: number, only = sql`true`): Sql => sql`${name} AS (
       DELETE FROM ${table} WHERE ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE ${only} AND ${column} <= now_ms() - ${ageMs}
       ORDER BY ${column} LIMIT ${CHUNK} FOR UPDATE SKIP LOCKED)) RETURNING 1)`
@@ -31,9 +33,9 @@ export class Expiry {
     const [row] = await this.db.query<{
       most: number
     }>(sql`${UNSYNCED}; SELECT restore_supplanted(), compact_counts(); WITH
-      ${remove(sql`a`, sql`jobs`, sql`ended_at`, requestsMs, sql`status IN ('done', 'cancelled')`)},
-      ${remove(sql`young`, sql`jobs`, sql`ended_at`, endedMs, sql`status IN ('done', 'cancelled') AND ${isYoung} AND ${isPast}`)},
-      ${remove(sql`b`, sql`jobs`, sql`ended_at`, failedMs, sql`status = 'failed' AND ${isPast}`)},
+      ${remove(sql`a`, sql`jobs`, sql`ended_at`, requestsMs, sql`status IN ('done', 'cancelled') AND ${isUnneeded}`)},
+      ${remove(sql`young`, sql`jobs`, sql`ended_at`, endedMs, sql`status IN ('done', 'cancelled') AND ${isYoung} AND ${isPast} AND ${isUnneeded}`)},
+      ${remove(sql`b`, sql`jobs`, sql`ended_at`, failedMs, sql`status = 'failed' AND ${isPast} AND ${isUnneeded}`)},
       ${remove(sql`c`, sql`conversations`, sql`expires_at`, 0)},
       ${remove(sql`d`, sql`letters`, sql`expires_at`, 0)},
       ${remove(sql`e`, sql`forgotten`, sql`at`, requestsMs)},

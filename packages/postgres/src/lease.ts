@@ -3,7 +3,6 @@ import type { News } from '@tpos/store'
 import type { Pool, PoolClient } from 'pg'
 import type { Database } from './database.js'
 import { channelOf, GATHER_MS, notifying, Outbox, readNews } from './news.js'
-import { MIGRATIONS } from './sql/formats.js'
 import { identifier, type Sql, sql } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
 
@@ -102,8 +101,7 @@ export class Lease {
       db.transact<{ kept: boolean | null; peers: boolean }>(
         client,
         sql`${UNSYNCED}; ${listening}
-      WITH renewed AS (INSERT INTO nodes (id, expires_at, format) VALUES (${db.node}, now_ms() + ${leaseMs}, ${MIGRATIONS.length})
-        ON CONFLICT (id) DO UPDATE SET expires_at = excluded.expires_at)
+      WITH renewed AS (INSERT INTO nodes VALUES (${db.node}, now_ms() + ${leaseMs}) ON CONFLICT (id) DO UPDATE SET expires_at = excluded.expires_at)
       SELECT (SELECT expires_at > now_ms() FROM nodes WHERE id = ${db.node}) AS kept, EXISTS (SELECT FROM nodes WHERE id <> ${db.node}) AS peers`,
         leaseMs / 2,
       ),

@@ -18,6 +18,11 @@ const OLDEST_SERVER = 140000
 const LOCK_WAIT_MS = 500
 /** The SQLSTATEs of a lock wait that timed out, and of a deadlock. */
 const LOCK_FAILURES = ['55P03', '40P01']
+/**
+ * The tables that an upgrade from each format alters, in the order in which running nodes lock them. An upgrade that
+ * locked them as it went along would deadlock with a busy node on every try.
+ */
+const ALTERED_TABLES: Record<number, string> = { 1: 'nodes, jobs', 2: 'supplanted, jobs' }
 
 /** Brings a schema up to date and in line with its name, all the way or not at all. Nodes that start together take turns. */
 export async function migrate(client: ClientBase, address: Address, migrations = MIGRATIONS): Promise<void> {
@@ -64,6 +69,7 @@ export async function migrate(client: ClientBase, address: Address, migrations =
     // A copy of a schema lists the nodes of the original. If they stayed, this schema's nodes would take them for dead,
     // and end their transactions.
     if (strays.length > 0) await runAll([...strays, 'DELETE FROM nodes'])
+    if (format < migrations.length && ALTERED_TABLES[format]) await client.query(`LOCK TABLE ${ALTERED_TABLES[format]}`)
     await runAll(await repairs.unpublishableTables())
     for (const migration of migrations.slice(format)) {
       await client.query(migration)

@@ -48,7 +48,6 @@ LANGUAGE plpgsql :settings :in_index_order AS $$
 DECLARE
   lane lane_claim;
   others text[];
-  current_others text[];
   homes text[];
   is_live boolean;
   is_by_groups boolean;
@@ -56,8 +55,7 @@ DECLARE
   ids text[];
   seen text[];
 BEGIN
-  SELECT bool_or(id = me), array_agg(id) FILTER (WHERE id <> me), array_agg(id) FILTER (WHERE id <> me AND format >= 3)
-  INTO is_live, others, current_others FROM nodes;
+  SELECT bool_or(id = me), coalesce(array_agg(id) FILTER (WHERE id <> me), '{}') INTO is_live, others FROM nodes;
   IF is_live IS NOT TRUE THEN RETURN; END IF;
   lane_index := -1;
   FOR lane IN SELECT * FROM jsonb_populate_recordset(NULL::lane_claim, claims) LOOP
@@ -66,8 +64,9 @@ BEGIN
     seen := NULL;
     lane.limits := nullif(lane.limits, '[]');
     lane."takesTurns" := lane."takesTurns" IS TRUE;
-    -- An older node gets no job of a limited keyword, not even a step of its own call.
-    homes := coalesce(CASE WHEN lane.limits IS NULL THEN others ELSE current_others END, '{}');
+    homes := others;
+    -- An older node, which declares nothing, gets no job of a limited keyword: not even a step of its own call.
+    IF lane.limits IS NOT NULL AND others <> '{}' THEN homes := ARRAY(SELECT id FROM declarations WHERE id = ANY (others)); END IF;
     is_by_groups := coalesce(lane.limits @> '[{"perGroup": true}]', false);
     IF lane."takesTurns" AND NOT is_by_groups THEN
       is_by_groups := (SELECT true FROM jobs WHERE status = 'waiting' AND keyword = lane.keyword AND priority = lane.priority

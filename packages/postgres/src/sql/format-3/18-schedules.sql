@@ -14,20 +14,20 @@ CREATE TABLE schedules (
 );
 CREATE INDEX schedules_due ON schedules (next_at);
 
--- Heartbeats wait for this lock, so the upgrade takes it last. An older node has no declaration, and so
--- counts as live and not whole. `format` is 2 for any older node.
-ALTER TABLE nodes ADD COLUMN format smallint NOT NULL DEFAULT 2, ADD COLUMN declared_at bigint, ADD COLUMN declaration jsonb;
+-- What each node has declared, for as long as the node has its row. An older node has no declaration, and so counts as
+-- live and not whole. This is no column of nodes, so that the upgrade need not hold up heartbeats.
+CREATE TABLE declarations (id text COLLATE "C" PRIMARY KEY, declared_at bigint NOT NULL, declaration jsonb NOT NULL);
 
 CREATE FUNCTION declared_schedules()
 RETURNS TABLE (declared_at bigint, name text, keyword text, rule text, input text, next_at bigint, processor text, upper_keyword text)
 LANGUAGE sql STABLE BEGIN ATOMIC
-  SELECT n.declared_at, s.name, s.keyword, s.rule, s.input, ceil(s."nextAt")::bigint, coalesce(s.processor, ''), s.upper_keyword FROM nodes n,
-    jsonb_to_recordset(n.declaration->'schedules') s (name text, keyword text, rule text, input text, "nextAt" numeric, processor text, upper_keyword text)
+  SELECT d.declared_at, s.name, s.keyword, s.rule, s.input, ceil(s."nextAt")::bigint, coalesce(s.processor, ''), s.upper_keyword FROM nodes n JOIN declarations d USING (id),
+    jsonb_to_recordset(d.declaration->'schedules') s (name text, keyword text, rule text, input text, "nextAt" numeric, processor text, upper_keyword text)
   WHERE n.expires_at > now_ms();
 END;
 
 CREATE FUNCTION may_fire(stored schedules, me text) RETURNS boolean LANGUAGE sql STABLE
-  RETURN stored.processor IS NULL OR EXISTS (SELECT FROM nodes WHERE id = me AND declaration->'schedules'
+  RETURN stored.processor IS NULL OR EXISTS (SELECT FROM declarations WHERE id = me AND declaration->'schedules'
     @> jsonb_build_array(jsonb_build_object('name', stored.name, 'keyword', stored.keyword, 'rule', stored.rule, 'input', stored.input)));
 
 -- Brings the schedules and $FAILED in line with what the live nodes declare. Writes only what differs.
@@ -36,10 +36,11 @@ DECLARE
   live record;
 BEGIN
   PERFORM take_turn('schedules');
+  DELETE FROM declarations WHERE id NOT IN (SELECT id FROM nodes);
   SELECT count(*) AS count, bool_and(coalesce((declaration->'isWhole')::boolean, false)) AS is_whole,
     bool_or((declaration->'hasFailedService')::boolean) AS has_failed_service,
     jsonb_path_query_array(jsonb_agg(declaration->'processors'), '$[*][*]') AS processors
-  INTO live FROM nodes WHERE expires_at > now_ms();
+  INTO live FROM nodes LEFT JOIN declarations USING (id) WHERE expires_at > now_ms();
   INSERT INTO schedules AS old SELECT DISTINCT ON (name) name, keyword, rule, input, next_at, processor, upper_keyword FROM declared_schedules()
   WHERE name NOT IN (SELECT name FROM schedules JOIN declared_schedules() USING (name, keyword, rule, input, processor))
   ORDER BY name, declared_at DESC
@@ -53,7 +54,7 @@ END $$;
 CREATE FUNCTION declare_node(me text, given jsonb, listing jsonb) RETURNS void LANGUAGE plpgsql :settings AS $$
 BEGIN
   PERFORM take_turn('schedules');
-  UPDATE nodes SET declaration = given, declared_at = now_ms() WHERE id = me;
+  INSERT INTO declarations VALUES (me, now_ms(), given) ON CONFLICT (id) DO UPDATE SET declared_at = now_ms(), declaration = given;
   INSERT INTO keywords AS old SELECT key, value FROM jsonb_each(listing)
   ON CONFLICT (name) DO UPDATE SET listed = excluded.listed WHERE old.listed <> excluded.listed;
   PERFORM reconcile_declarations();
