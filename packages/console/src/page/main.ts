@@ -1,7 +1,8 @@
 import type { Master } from '../master.js'
 import { connectMaster } from '../remote.js'
 import { button, element, form, input } from './dom.js'
-import * as panels from './panels.js'
+import { overview } from './overview/view.js'
+import { type Act, LIMIT } from './panel.js'
 
 const EVERY_MS = 1000
 const title = element('h1', {}, 'tpos')
@@ -15,7 +16,7 @@ function say(text: string, isBad = false): void {
 function open(master: Master): void {
   let last: Promise<void> = Promise.resolve()
   let isCutOff = false
-  const act: panels.Act = async (label, command, question) => {
+  const act: Act = async (label, command, question) => {
     if (question && !confirm(question)) return
     say(`${label}…`)
     try {
@@ -40,26 +41,13 @@ function open(master: Master): void {
     ),
     open: button('Open listener', () => act('Open the listener', master.openListener)),
   }
-  const all = [
-    panels.counts(),
-    panels.throughput(),
-    panels.latency(),
-    panels.core(master, act),
-    panels.transactions(master, act, 'Core queue', ({ coreQueue }) => coreQueue),
-    panels.keywords(master, act),
-    panels.failed(master, act),
-    panels.terminals(master, act),
-    panels.transactions(master, act, 'Running', ({ running }) => running),
-    panels.transactions(master, act, 'Dispatcher queue', ({ dispatcherQueue }) => dispatcherQueue),
-    panels.transactions(master, act, 'Suspended', ({ suspended }) => suspended),
-    panels.trace(master, act),
-  ]
+  const all = overview(master, act)
 
   async function look(isPrompted: boolean): Promise<void> {
     try {
       const stats = await master.stats()
       const at = performance.now()
-      const inspection = await master.inspect({ limit: panels.LIMIT })
+      const inspection = await master.inspect({ limit: LIMIT })
       switches.allow.hidden = !inspection.logonsBarred
       switches.bar.hidden = inspection.logonsBarred
       switches.open.hidden = !inspection.listenerClosed

@@ -1,0 +1,27 @@
+import type { Master } from '../../master.js'
+import type { Act, Panel } from '../panel.js'
+import { latency, throughput } from './charts.js'
+import { core } from './core.js'
+import { counts } from './counts.js'
+import { failed } from './failed.js'
+import { keywords } from './keywords.js'
+import { terminals } from './terminals.js'
+import { trace } from './trace.js'
+import { transactions } from './transactions.js'
+
+export function overview(master: Master, act: Act): Panel[] {
+  return [
+    counts(),
+    throughput(),
+    latency(),
+    core(master, act),
+    transactions(master, act, 'Core queue', ({ coreQueue }) => coreQueue),
+    keywords(master, act),
+    failed(master, act),
+    terminals(master, act),
+    transactions(master, act, 'Running', ({ running }) => running),
+    transactions(master, act, 'Dispatcher queue', ({ dispatcherQueue }) => dispatcherQueue),
+    transactions(master, act, 'Suspended', ({ suspended }) => suspended),
+    trace(master, act),
+  ]
+}
