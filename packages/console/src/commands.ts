@@ -2,8 +2,10 @@ import { channel } from 'node:diagnostics_channel'
 import { closedError, type Executive, readInspectOptions, transactionId, writeLog } from '@tpos/executive'
 import { badConfig, type Check, checkOptions, checks, messageOf, show, TposError } from '@tpos/protocol'
 import { listTerminals, type Monitor } from '@tpos/tds'
-import { COMMANDS, type Command, type Inspection, type Master, masterOver } from './master.js'
-import { summarise, Tracer } from './tracer.js'
+import { jobCommands } from './job-commands.js'
+import { formatJobCount } from './job-figures.js'
+import { COMMANDS, type Command, type Inspection, isBulk, type Master, masterOver } from './master.js'
+import { Tracer } from './tracer.js'
 
 const MAX_PROFILE_MS = 60_000
 const HARD = { hard: checks.boolean }
@@ -14,6 +16,13 @@ function read<T>(value: unknown, check: Check<T>, what: string): T {
   const checked = check.read(value)
   if (checked === undefined) throw badConfig(`${what} must be ${check.expected}, not ${show(value)}.`)
   return checked
+}
+
+/** A command's arguments for the log and the channel, which never hold an input. */
+function withoutInput(command: Command, args: unknown[]): unknown[] {
+  if (command !== 'schedule') return args
+  const { input: _, ...rule } = checks.object.read(args[2]) ?? {}
+  return [args[0], args[1], rule]
 }
 
 export function commandsAreOff(): TposError {
@@ -28,10 +37,11 @@ export class Commands {
     private readonly engine: Executive,
     private readonly monitor: Monitor,
   ) {
-    const { controls, jobVerbs, reloader } = engine
+    const { controls, reloader } = engine
     const { logons } = monitor
     const tracer = new Tracer(engine)
     this.master = {
+      ...jobCommands(engine),
       stats: async () => engine.stats(),
       inspect: (options) => this.inspect(options),
       users: (options) => listTerminals(logons, options),
@@ -54,14 +64,6 @@ export class Commands {
         controls.adjust(keyword, checked)
       },
       cancel: async (id) => controls.cancel(read(id, transactionId, 'an id')),
-      failed: async (options) =>
-        (await jobVerbs.failed(options)).map(({ id, keyword, user, attempts, endedAt, error }) => ({
-          ...{ id, keyword, user, attempts, endedAt: Number(endedAt) },
-          ...summarise(error),
-        })),
-      job: (id) =>
-        jobVerbs.status(id).then(({ keyword, status, dueAt }) => ({ keyword, status, dueAt: dueAt?.getTime() })),
-      retry: (id) => jobVerbs.retry(id),
       trace: async (filter) => tracer.set(filter),
       traced: async (after = 0) => ({
         filter: tracer.filter,
@@ -98,13 +100,15 @@ export class Commands {
   async give(command: Command, args: unknown[], who: { by: string; address?: string | undefined }): Promise<unknown> {
     const { config, closing } = this.engine
     const onlyReads = COMMANDS[command]
-    const log = (outcome: string): void =>
-      writeLog(config.logger, onlyReads ? 'debug' : 'warn', { ...who, command, args }, outcome)
+    const fields = { ...who, command, args: withoutInput(command, args) }
+    const log = (outcome: string): void => writeLog(config.logger, onlyReads ? 'debug' : 'warn', fields, outcome)
     try {
       if (closing.isStopping && !onlyReads) throw closedError()
       log(`${show(who.by)} gives the master command ${command}`)
-      if (!onlyReads) given.publish({ ...who, command, args })
-      return await (this.master[command] as (...args: unknown[]) => Promise<unknown>)(...args)
+      if (!onlyReads) given.publish(fields)
+      const result = await (this.master[command] as (...args: unknown[]) => Promise<unknown>)(...args)
+      if (isBulk(command)) log(`the master command ${command} has changed ${formatJobCount(result as number)}`)
+      return result
     } catch (error) {
       log(`the master command ${command} has failed: ${messageOf(error)}`)
       throw error

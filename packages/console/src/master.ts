@@ -1,6 +1,18 @@
-import type { Excerpt, FailedOptions, InspectOptions, JobStatus, Stats, Workings } from '@tpos/executive'
+import type {
+  Backlog,
+  Excerpt,
+  FailedOptions,
+  InspectOptions,
+  JobFilter,
+  JobStatus,
+  JobsOptions,
+  ScheduleOptions,
+  Stats,
+  Workings,
+} from '@tpos/executive'
 import type { Duration } from '@tpos/protocol'
 import type { TerminalView, UsersOptions } from '@tpos/tds'
+import type { JobDetails, JobSummary, ScheduleSummary } from './job-views.js'
 
 /** What an executive holds just now. */
 export interface Inspection extends Workings {
@@ -41,8 +53,39 @@ export interface Traced {
   message: string | undefined
 }
 
-/** The master commands, the same in the executive's process and from afar. What they set lasts until the executive closes. */
-export interface Master {
+export interface JobStanding extends Pick<JobStatus, 'keyword' | 'status'> {
+  /** While it is delayed, in milliseconds since 1970. */
+  dueAt: number | undefined
+  /** If a limit or a join holds it back. */
+  why?: string | undefined
+}
+
+/** The commands that act on the store, and so on all of its nodes. */
+export interface JobMaster {
+  /** How many jobs each keyword has in the whole store. */
+  backlog(): Promise<Backlog>
+  /** Oldest first, and without their inputs. */
+  jobs(options?: JobsOptions): Promise<JobSummary[]>
+  failed(options?: FailedOptions): Promise<FailedJob[]>
+  /** How a stored job stands. */
+  job(id: string): Promise<JobStanding>
+  /** One job in full: its input, state, progress and error, and why it waits. */
+  inspectJob(id: string): Promise<JobDetails>
+  /** False if the job had not failed. */
+  retry(id: string): Promise<boolean>
+  /** Cancels the jobs that fit, failed ones included, and gives their number. The filter must name something. */
+  cancelAll(filter: JobFilter): Promise<number>
+  /** Queues the failed jobs that fit again, and gives their number. The filter must name something. */
+  retryAll(filter: JobFilter): Promise<number>
+  schedules(): Promise<ScheduleSummary[]>
+  /** Stores a schedule, in place of any of that name. */
+  schedule(name: string, keyword: string, options: ScheduleOptions): Promise<void>
+  /** False if there was no such schedule. */
+  unschedule(name: string): Promise<boolean>
+}
+
+/** The master commands, the same in the executive's process and from afar. What they set outside the store lasts until the executive closes. */
+export interface Master extends JobMaster {
   stats(): Promise<Stats>
   /** The core map, the queues, and why each transaction waits. */
   inspect(options?: InspectOptions): Promise<Inspection>
@@ -62,11 +105,6 @@ export interface Master {
   set(keyword: string, settings: { priority?: number | undefined; bypass?: number | undefined }): Promise<void>
   /** By a transaction's number, or a job's id. False if it has ended, or its commit has begun. */
   cancel(id: number | string): Promise<boolean>
-  failed(options?: FailedOptions): Promise<FailedJob[]>
-  /** How a stored job stands. `dueAt` is set while it is delayed, in milliseconds since 1970. */
-  job(id: string): Promise<Pick<JobStatus, 'keyword' | 'status'> & { dueAt: number | undefined }>
-  /** False if the job had not failed. */
-  retry(id: string): Promise<boolean>
   /** Logs and keeps each end of a transaction that fits the filter, in place of any earlier one. `false` stops that. */
   trace(filter: TraceFilter | false): Promise<void>
   /** The filter, and the latest 1,000 that it has kept, or those of them after a `seq`. */
@@ -83,6 +121,10 @@ export const COMMANDS: Readonly<Record<keyof Master, boolean>> = {
   users: true,
   failed: true,
   job: true,
+  backlog: true,
+  jobs: true,
+  inspectJob: true,
+  schedules: true,
   traced: true,
   barLogons: false,
   allowLogons: false,
@@ -94,12 +136,19 @@ export const COMMANDS: Readonly<Record<keyof Master, boolean>> = {
   set: false,
   cancel: false,
   retry: false,
+  cancelAll: false,
+  retryAll: false,
+  schedule: false,
+  unschedule: false,
   trace: false,
   reload: false,
   profile: false,
 }
 
 export type Command = keyof Master
+
+/** Whether the command's time grows with the number of jobs. */
+export const isBulk = (command: Command): boolean => command === 'cancelAll' || command === 'retryAll'
 
 export function masterOver(give: (command: Command, args: unknown[]) => Promise<unknown>): Master {
   const methods = Object.keys(COMMANDS).map((name) => [name, (...args: unknown[]) => give(name as Command, args)])

@@ -1,4 +1,6 @@
 import type { Executive, KeywordStats, Stats, Times } from '@tpos/executive'
+import { BacklogReading, NO_JOBS } from './backlog-reading.js'
+import { COUNTED } from './job-figures.js'
 
 type Labels = Record<string, string>
 type Sample = readonly [value: number, labels?: Labels, suffix?: string]
@@ -53,7 +55,21 @@ function histogram({ buckets, count, meanMs }: Times, labels: Labels): Sample[] 
   ]
 }
 
-/** In Prometheus's text format. The only labels are keywords that a processor has, and tpos's own error codes. */
+/** Until the store has answered once there are no counts, since zeros would say that it is empty. */
+function backlogFamilies({ depths, isStale }: BacklogReading, keywords: string[]): string[] {
+  const rows = depths ? [...new Map([...keywords.map((keyword) => [keyword, NO_JOBS] as const), ...depths])] : []
+  const counts = rows.flatMap(([keyword, depth]) =>
+    COUNTED.map((status): Sample => [depth[status], { keyword, status }]),
+  )
+  const ages = rows.map(([keyword, { oldestMs }]): Sample => [oldestMs / 1000, { keyword }])
+  return [
+    family('jobs', 'gauge', 'Jobs in the whole store', counts),
+    family('oldest_job_age_seconds', 'gauge', 'How long the oldest waiting job has been due', ages),
+    family('backlog_stale', 'gauge', 'Whether the figures for jobs are out of date', [[Number(isStale || !depths)]]),
+  ]
+}
+
+/** In Prometheus's text format. The only labels are keywords of processors and of stored jobs, and tpos's own words. */
 export function metricsOf(engine: Executive): string {
   const stats = engine.stats()
   const { insight } = engine.scheduler
@@ -101,6 +117,7 @@ export function metricsOf(engine: Executive): string {
     family('core_used_bytes', 'gauge', 'What copies have reserved of it', [[stats.core.used]]),
     family('copies', 'gauge', 'Copies in core', [[stats.copies]]),
     family('terminals', 'gauge', 'Terminals that have a line', [[stats.terminals]]),
+    ...backlogFamilies(BacklogReading.of(engine), Object.keys(stats.keywords)),
     ...HISTOGRAMS.map(([field, name, help]) =>
       family(
         `${name}_seconds`,

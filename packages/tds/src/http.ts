@@ -84,10 +84,7 @@ export class Routes {
     const allow = verb === 'call' || verb === 'submit' ? 'POST' : 'GET'
     const refusal = wrongMethod(request, allow)
     if (refusal) return refusal
-    if (verb === 'health')
-      return this.guarded.engine.closing.closesAt === undefined && !this.node.areListenersClosed
-        ? respond(200, '{"status":"ok"}')
-        : respond(503, '{"status":"closing"}')
+    if (verb === 'health') return this.health()
     if (this.node.areListenersClosed)
       return problem(503, 'CLOSED', 'the listener is closed for now.', { 'retry-after': '1' })
 
@@ -123,6 +120,16 @@ export class Routes {
     } catch (error) {
       return this.failure(error, who)
     }
+  }
+
+  /** The reason is a fixed text. The store's own words may hold an address or a path, and anyone may ask here. */
+  private async health(): Promise<HttpResponse> {
+    const { closing, storeHealth } = this.guarded.engine
+    const isClosed = (): boolean => closing.closesAt !== undefined || this.node.areListenersClosed
+    const trouble = isClosed() ? undefined : await storeHealth.trouble()
+    if (isClosed()) return respond(503, '{"status":"closing"}')
+    if (trouble === undefined) return respond(200, '{"status":"ok"}')
+    return respond(503, '{"status":"failing","reason":"the store is failing"}')
   }
 
   private async call(who: ExternalUser, keyword: string, input: unknown, options: object): Promise<HttpResponse> {
