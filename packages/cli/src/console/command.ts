@@ -2,14 +2,18 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { connectMaster } from '@tpos/console'
 import { badConfig, MAX_TIMER_MS, parseDuration, printable, show, TposError, toPlainJson } from '@tpos/protocol'
 import { type Command, InvalidArgumentError } from 'commander'
-import { anyNumber, fileName, wholeOrZero } from '../flags.js'
-import { type ConsoleFlags, ORDERS, type Outcome } from './orders.js'
+import { anyNumber, fileName, json, wholeOrZero } from '../flags.js'
+import type { ConsoleFlags, Outcome } from './order.js'
+import { ORDERS } from './orders.js'
 
 const CLEAR = '\x1b[H\x1b[2J'
+const USAGE_WIDTH = 48
+
+const spelt = (flag: string): string => `--${flag.replace(/[A-Z]/, (capital) => `-${capital.toLowerCase()}`)}`
 
 const usageOf = (name: string): string => {
   const { argument, flags = [] } = ORDERS[name] ?? {}
-  return [name, argument, ...flags.map((flag) => `[--${flag}]`)].filter(Boolean).join(' ')
+  return [name, argument, ...flags.map((flag) => `[${spelt(flag)}]`)].filter(Boolean).join(' ')
 }
 
 /** A bare number would be milliseconds, which nobody means here. */
@@ -19,8 +23,17 @@ function withUnit(text: string): string {
   return text
 }
 
+/** Checks the JSON and leaves it as text, since commander would turn a parsed `null` into an empty string. */
+function jsonText(text: string): string {
+  json(text)
+  return text
+}
+
 export function addConsoleCommand(program: Command): void {
-  const commands = Object.entries(ORDERS).map(([name, { help }]) => `  ${usageOf(name).padEnd(48)}${help}`)
+  const commands = Object.entries(ORDERS).map(([name, { help }]) => {
+    const usage = usageOf(name)
+    return `  ${usage.length < USAGE_WIDTH ? usage.padEnd(USAGE_WIDTH) : `${usage}\n  ${' '.repeat(USAGE_WIDTH)}`}${help}`
+  })
   program
     .command('console')
     .summary('see and steer a running executive')
@@ -29,13 +42,18 @@ export function addConsoleCommand(program: Command): void {
     .argument('[command]', 'see below', 'show')
     .argument('[argument]')
     .option('-w, --watch', 'again and again')
-    .option('--every <duration>', 'with --watch (default: 1s)', withUnit)
+    .option('--every <duration>', 'with --watch (default: 1s), or for a schedule', withUnit)
     .option('--json', 'print a line of JSON')
     .option('--limit <count>', 'rows in each list', wholeOrZero)
-    .option('--keyword <keyword>', 'only this keyword')
+    .option('--keyword <keyword>', 'only this keyword, or the one to schedule')
     .option('--user <name>', 'only this user')
+    .option('--group <name>', 'only this group')
+    .option('--status <status>', 'delayed, waiting, running, done, failed or cancelled')
     .option('--state <state>', 'idle, running, asking or away')
     .option('--after <id>', 'the last job of the previous page')
+    .option('--cron <line>', 'for a schedule, such as "0 2 * * *"')
+    .option('--time-zone <zone>', 'of --cron, such as Europe/Paris')
+    .option('--input <json>', "of a schedule's jobs", jsonText)
     .option('--hard', 'cancel what is running')
     .option('--priority <number>', '0 to 100', anyNumber)
     .option('--bypass <count>', 'a whole number, or Infinity', anyNumber)
@@ -50,7 +68,7 @@ async function give(url: string, name: string, argument: string | undefined, fla
   if (!order) throw badConfig(`there is no command ${show(name)}. There are: ${Object.keys(ORDERS).join(', ')}.`)
   const allowed = ['json', ...(order.flags ?? []), ...(flags.watch ? ['every'] : [])]
   const stray = Object.keys(flags).find((flag) => !allowed.includes(flag))
-  if (stray) throw badConfig(`--${stray} does not belong here. Write: tpos console <url> ${usageOf(name)}`)
+  if (stray) throw badConfig(`${spelt(stray)} does not belong here. Write: tpos console <url> ${usageOf(name)}`)
   if (argument === undefined ? order.argument?.startsWith('<') : !order.argument)
     throw badConfig(`write: tpos console <url> ${usageOf(name)}`)
   const token = process.env.TPOS_MASTER_TOKEN?.trim()

@@ -1,41 +1,10 @@
 import { writeFileSync } from 'node:fs'
-import { formatWhy, type Master } from '@tpos/console'
+import { formatStanding, formatWhy } from '@tpos/console'
 import { badConfig, messageOf, show } from '@tpos/protocol'
-import type { TerminalState } from '@tpos/tds'
-import { showFailed, showInspection, showStats, showTerminals, showTraced } from './screen.js'
+import { JOB_ORDERS } from './job-orders.js'
+import { done, type Order, shown } from './order.js'
+import { showInspection, showStats, showTerminals, showTraced } from './screen.js'
 
-export interface ConsoleFlags {
-  json?: boolean
-  watch?: boolean
-  every?: string
-  limit?: number
-  keyword?: string
-  user?: string
-  state?: TerminalState
-  after?: string
-  hard?: boolean
-  priority?: number
-  bypass?: number
-  duration?: string
-  output?: string
-}
-
-/** What a command gave, and the same for a person. */
-export interface Outcome {
-  readonly result: unknown
-  readonly text: string
-}
-
-export interface Order {
-  /** Its argument, as the help shows it. */
-  readonly argument?: string
-  readonly flags?: readonly (keyof ConsoleFlags)[]
-  readonly help: string
-  run(master: Master, argument: string, flags: ConsoleFlags): Promise<Outcome>
-}
-
-const shown = <T>(result: T, toText: (result: T) => string): Outcome => ({ result, text: toText(result) })
-const done = (): Outcome => ({ result: null, text: 'Done.' })
 const idOf = (text: string): number | string => (/^#?\d{1,15}$/.test(text) ? Number(text.replace('#', '')) : text)
 
 /** The latest line of the trace that has been printed. */
@@ -66,13 +35,7 @@ export const ORDERS: Record<string, Order> = {
       if (typeof idOf(id) === 'number') return { result: found, text: 'No transaction with that number waits or runs.' }
       const job = await master.job(id)
       const isPaused = (await master.stats()).keywords[job.keyword]?.paused
-      const texts: Record<string, string> = {
-        delayed: `It is delayed until ${new Date(job.dueAt ?? 0).toISOString()}.`,
-        waiting: `It waits in the store${isPaused ? ', and its keyword is paused' : ' for its turn, or for a processor that has its keyword'}.`,
-        running: 'It is committing, or running on another node.',
-        failed: 'It has failed.',
-      }
-      return { result: [job], text: `${job.keyword}: ${texts[job.status] ?? `It is ${job.status}.`}` }
+      return { result: [job], text: `${job.keyword}: ${formatStanding(job, isPaused)}` }
     },
   },
   users: {
@@ -121,16 +84,7 @@ export const ORDERS: Record<string, Order> = {
         was ? 'Done.' : 'There is none to cancel: it has ended, or its commit has begun.',
       ),
   },
-  failed: {
-    flags: ['watch', 'limit', 'after'],
-    help: 'list failed jobs',
-    run: async (master, _, { limit, after }) => shown(await master.failed({ limit, after }), showFailed),
-  },
-  retry: {
-    argument: '<id>',
-    help: 'queue a failed job again',
-    run: async (master, id) => shown(await master.retry(id), (was) => (was ? 'Done.' : 'It has not failed.')),
-  },
+  ...JOB_ORDERS,
   trace: {
     flags: ['keyword', 'user'],
     help: 'keep the ends of transactions',

@@ -23,7 +23,7 @@ const MAX_CELL = 40
 const plain = (cell: Cell): string => oneLine(`${cell ?? ''}`)
 
 /** Only the last column is never cut. */
-function table(title: string, headings: string[], rows: Cell[][]): string {
+export function table(title: string, headings: string[], rows: Cell[][]): string {
   if (rows.length === 0) return title
   const last = headings.length - 1
   const cut = (text: string, i: number): string =>
