@@ -20,14 +20,18 @@ async function busy() {
   return { tp, id, staged: await tp.stage([], [], { user: HOSTILE }) }
 }
 
-test('`tpos console` shows an executive once, as JSON or continuously, and gives commands', async () => {
-  const { tp, id, staged } = await busy()
-  const cwd = folder()
-  const give = (args, token = masterToken) =>
+const consoleOf =
+  (tp, cwd) =>
+  (args, token = masterToken) =>
     node([join(root, 'dist/cli.js'), 'console', tp.url, ...args], {
       cwd,
       env: { ...process.env, TPOS_MASTER_TOKEN: token },
     })
+
+test('`tpos console` shows an executive once, as JSON or continuously, and gives commands', async () => {
+  const { tp, id, staged } = await busy()
+  const cwd = folder()
+  const give = consoleOf(tp, cwd)
   await Promise.all([give(['pause', 'echo']), give(['set', 'DO', '--priority', '70', '--bypass', 'Infinity'])])
   const held = tp.call('ECHO', 1)
   const [screen, json, why, failed] = await Promise.all(
@@ -76,17 +80,51 @@ test('`tpos console` shows an executive once, as JSON or continuously, and gives
   )
 })
 
+test('`tpos console` shows and steers jobs and schedules', async () => {
+  const { tp, id, staged } = await busy()
+  await staged.go()
+  const give = consoleOf(tp)
+  const delayed = await Promise.all([1, 2].map((n) => tp.submit('ECHO', n, { delay: '1h', group: 'g' })))
+  const rule = ['--cron', '0 2 * * *', '--time-zone', 'Asia/Tokyo']
+  const [backlog, page, job] = await Promise.all([
+    give(['backlog']),
+    give(['jobs', '--group', 'g', '--limit', '1']),
+    give(['job', id]),
+    give(['schedule', HOSTILE, '--keyword', 'ECHO', ...rule, '--input', 'null']),
+  ])
+  expect(backlog.stdout).toMatch(/ECHO +0 +2 +0 +0\n/)
+  expect(page.stdout).toMatch(new RegExp(`^Jobs: 1\n.*delayed.*add --after ${delayed[0].id}\n$`, 's'))
+  expect(job.stdout).toMatch(/Tries: 1\n.*Input:\n {2}\[ \[ 'fail'.*Stack:\n {2}RangeError.*script\.js/s)
+
+  const [schedules, cancelled, unnamed] = await Promise.all([
+    give(['schedules']),
+    give(['cancel-all', '--group', 'g']),
+    give(['retry-all']),
+  ])
+  expect(schedules.stdout).toContain('0 2 * * * (Asia/Tokyo)')
+  expect(schedules.stdout + job.stdout).not.toContain('\x1b')
+  expect([cancelled.stdout, unnamed.status, unnamed.stderr]).toEqual([
+    'Cancelled 2 jobs.\n',
+    2,
+    expect.stringContaining('keyword'),
+  ])
+})
+
 test('in Chromium, the web console shows and steers an executive, loads nothing, and keeps names as text', async ({
   skip,
 }) => {
   const page = await newPage(skip)
   const { tp, id, staged } = await busy()
   const [requests, errors] = [new Set(), []]
-  page.on('request', (request) => requests.add(request.url().replace(/master\/\w+$/, 'master')))
+  page.on('request', (request) => requests.add(request.url().replace(/master\/.+$/, 'master')))
   page
     .on('pageerror', (error) => errors.push(error))
     .on('console', (line) => line.text().includes('Security') && errors.push(line.text()))
-  page.on('dialog', (dialog) => (dialog.type() === 'confirm' ? dialog.accept() : errors.push(dialog.message())))
+  const questions = []
+  page.on('dialog', (dialog) => {
+    ;(dialog.type() === 'confirm' ? questions : errors).push(dialog.message())
+    return dialog.accept()
+  })
   const part = (name) => page.getByRole('region', { name, exact: true })
   const press = (within, name) => within.getByRole('button', { name, exact: true }).click()
   const shows = (name, text) => part(name).getByText(text).first().waitFor()
@@ -99,6 +137,28 @@ test('in Chromium, the web console shows and steers an executive, loads nothing,
   }
   for (const name of ['Keywords', 'Failed jobs', 'Terminals', 'Running']) await shows(name, MARKUP)
   await shows('Core', '128 MiB of 1 GiB')
+
+  const delayed = await Promise.all(Array.from({ length: 21 }, () => tp.submit('ECHO', 1, { delay: '1h' })))
+  await tp.schedule(MARKUP, 'ECHO', { every: '1h' })
+  await press(page, 'Jobs')
+  await press(part('Jobs'), id)
+  for (const text of [`'fail', '${MARKUP}`, /RangeError: <img.*script\.js/s]) await shows('Job', text)
+  await press(part('Job'), 'Retry')
+  await page.getByText(`Retry ${id}: done`).waitFor()
+  await press(part('Backlog'), '21')
+  await press(part('Jobs'), 'Next')
+  await press(part('Jobs'), delayed[20].id)
+  await shows('Job', 'It is delayed until')
+  await press(part('Jobs'), 'Cancel all')
+  await page.getByText('"ECHO": 21 jobs').waitFor()
+  await press(part('Schedules'), 'Remove')
+  await expect.poll(() => tp.schedules()).toEqual([])
+  expect(questions).toEqual([
+    'Cancel every unfinished or failed job with status "delayed" and keyword "ECHO", on all pages?',
+    `Remove the schedule ${MARKUP} for good?`,
+  ])
+  expect(await page.locator('img').count()).toBe(0)
+  await press(page, 'Overview')
 
   await press(page.getByRole('row', { name: /^ECHO / }), 'Pause')
   await shows('Keywords', 'ECHO (paused)')

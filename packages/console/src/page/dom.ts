@@ -19,6 +19,9 @@ export const button = (label: string, onclick: () => unknown): HTMLButtonElement
 export const input = (label: string, properties: Partial<HTMLInputElement> = {}): HTMLInputElement =>
   element('input', { ariaLabel: label, placeholder: label, ...properties })
 
+export const select = (label: string, any: string, values: readonly string[]): HTMLSelectElement =>
+  element('select', { ariaLabel: label }, ...['', ...values].map((value) => element('option', { value }, value || any)))
+
 export function form(label: string, submit: () => unknown, ...fields: Child[]): HTMLFormElement {
   const onsubmit = (event: Event): void => {
     event.preventDefault()
@@ -43,6 +46,8 @@ export interface Row {
   readonly key: string
   readonly cells: readonly (string | number | undefined)[]
   readonly actions?: Record<string, () => unknown>
+  /** By column: what a click on that cell's text does. */
+  readonly links?: Record<number, () => unknown>
 }
 
 /** Rows are changed in place, so that an update takes no click, focus or selection from the reader. */
@@ -62,13 +67,14 @@ export class Table {
 
   show(rows: readonly Row[]): void {
     const shown = new Map<string, HTMLTableRowElement>()
-    for (const { key, cells, actions = {} } of rows) {
-      let name = `${key} ${Object.keys(actions)}`
+    for (const { key, cells, actions = {}, links = {} } of rows) {
+      let name = `${key} ${Object.keys(actions)} ${Object.keys(links)}`
       while (shown.has(name)) name += '+'
-      const row = this.rows.get(name) ?? this.make(actions)
+      const row = this.rows.get(name) ?? this.make(actions, links)
       for (const [i, cell] of Array.from(row.cells).slice(0, cells.length).entries()) {
         const text = `${cells[i] ?? ''}`
-        if (cell.textContent !== text) cell.textContent = cell.title = text
+        const holder = cell.firstElementChild ?? cell
+        if (holder.textContent !== text) holder.textContent = cell.title = text
       }
       shown.set(name, row)
     }
@@ -79,8 +85,10 @@ export class Table {
     this.node.hidden = rows.length === 0
   }
 
-  private make(actions: Record<string, () => unknown>): HTMLTableRowElement {
+  private make(actions: Record<string, () => unknown>, links: Record<number, () => unknown>): HTMLTableRowElement {
     const cells = this.headings.map((heading) => element('td', { className: heading === this.prose ? 'prose' : '' }))
+    for (const [i, onclick] of Object.entries(links))
+      cells[Number(i)]?.append(element('button', { type: 'button', className: 'link', onclick }))
     const buttons = Object.entries(actions).map(([label, act]) => button(label, act))
     return element('tr', {}, ...cells, element('td', {}, ...buttons))
   }

@@ -1,6 +1,7 @@
 import type { Master } from '../master.js'
 import { connectMaster } from '../remote.js'
 import { button, element, form, input } from './dom.js'
+import { jobsView } from './jobs/view.js'
 import { overview } from './overview/view.js'
 import { type Act, LIMIT } from './panel.js'
 
@@ -20,7 +21,8 @@ function open(master: Master): void {
     if (question && !confirm(question)) return
     say(`${label}…`)
     try {
-      say(`${label}: ${(await command()) === false ? 'too late' : 'done'}`)
+      const outcome = await command()
+      say(`${label}: ${outcome === false ? 'too late' : typeof outcome === 'string' ? outcome : 'done'}`)
     } catch (error) {
       say(`${label}: ${(error as Error).message}`, true)
     }
@@ -41,7 +43,24 @@ function open(master: Master): void {
     ),
     open: button('Open listener', () => act('Open the listener', master.openListener)),
   }
-  const all = overview(master, act)
+  const views = Object.entries({ Overview: overview(master, act), Jobs: jobsView(master, act) }).map(
+    ([name, panels]) => ({
+      name,
+      panels,
+      node: element('main', { className: name.toLowerCase() }, ...panels.map(({ card }) => card.node)),
+      tab: button(name, () => {
+        turnTo(name)
+        return refresh(true)
+      }),
+    }),
+  )
+
+  function turnTo(chosen: string): void {
+    for (const { name, node, tab } of views) {
+      node.hidden = name !== chosen
+      tab.ariaCurrent = `${name === chosen}`
+    }
+  }
 
   async function look(isPrompted: boolean): Promise<void> {
     try {
@@ -52,7 +71,9 @@ function open(master: Master): void {
       switches.bar.hidden = inspection.logonsBarred
       switches.open.hidden = !inspection.listenerClosed
       switches.close.hidden = inspection.listenerClosed
-      await Promise.all(all.map(({ show }) => show({ at, stats, inspection, isPrompted })))
+      // The overview goes on while it is hidden, so that its charts have no gap.
+      const live = views.filter(({ name, node }) => name === 'Overview' || !node.hidden).flatMap(({ panels }) => panels)
+      await Promise.all(live.map(({ show }) => show({ at, stats, inspection, isPrompted })))
       if (isCutOff) say('')
       isCutOff = false
     } catch (error) {
@@ -73,8 +94,10 @@ function open(master: Master): void {
   }
 
   say('')
-  const header = element('header', {}, title, status, ...Object.values(switches))
-  document.body.replaceChildren(header, element('main', {}, ...all.map(({ card }) => card.node)))
+  turnTo('Overview')
+  const tabs = element('nav', {}, ...views.map(({ tab }) => tab))
+  const header = element('header', {}, title, tabs, status, ...Object.values(switches))
+  document.body.replaceChildren(header, ...views.map(({ node }) => node))
   void keep()
 }
 

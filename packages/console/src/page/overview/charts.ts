@@ -1,7 +1,6 @@
 import { formatCount, formatMs, recentP99, STAGES } from '../../figures.js'
 import { Chart } from '../chart.js'
 import { Card } from '../dom.js'
-
 import type { Panel, Snapshot } from '../panel.js'
 
 function chartOf(

@@ -2,7 +2,6 @@ import { formatSize } from '@tpos/protocol'
 import { formatState } from '../../figures.js'
 import type { Master } from '../../master.js'
 import { Card, colour, element, Table } from '../dom.js'
-
 import type { Act, Panel, Snapshot } from '../panel.js'
 
 export function core(master: Master, act: Act): Panel {

@@ -1,6 +1,5 @@
 import { totalsOf } from '../../figures.js'
 import { Card, element } from '../dom.js'
-
 import type { Panel } from '../panel.js'
 
 export function counts(): Panel {

@@ -1,19 +1,15 @@
 import type { Master } from '../../master.js'
 import { Card, Table } from '../dom.js'
-
-import { type Act, LIMIT, type Panel, type Snapshot, timeOf } from '../panel.js'
+import { type Act, LIMIT, type Panel, storePanel, timeOf } from '../panel.js'
 
 const FAILED_EVERY_MS = 5000
 
 export function failed(master: Master, act: Act): Panel {
   const table = new Table(['Ended', 'Keyword', 'User', 'Tries', 'Error'], 'Error')
   const card = new Card('Failed jobs', false, table.node)
-  let dueAt = 0
-  async function show({ at, isPrompted }: Snapshot): Promise<void> {
-    if (at < dueAt && !isPrompted) return
-    dueAt = at + FAILED_EVERY_MS
-    try {
-      const jobs = await master.failed({ limit: LIMIT })
+  async function read(): Promise<() => void> {
+    const jobs = await master.failed({ limit: LIMIT })
+    return () => {
       card.note.textContent = jobs.length < LIMIT ? `${jobs.length}` : `the oldest ${LIMIT}`
       table.show(
         jobs.map(({ id, keyword, user, attempts, endedAt, code, message }) => ({
@@ -25,9 +21,7 @@ export function failed(master: Master, act: Act): Panel {
           },
         })),
       )
-    } catch (error) {
-      card.note.textContent = (error as Error).message
     }
   }
-  return { card, show }
+  return storePanel(card, read, FAILED_EVERY_MS)
 }

@@ -1,7 +1,6 @@
 import { formatCount, formatKeyword, formatMs, formatTimes, STAGES } from '../../figures.js'
 import type { Master } from '../../master.js'
 import { Card, form, input, Table } from '../dom.js'
-
 import type { Act, Panel, Snapshot } from '../panel.js'
 
 export function keywords(master: Master, act: Act): Panel {

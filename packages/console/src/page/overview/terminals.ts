@@ -1,16 +1,12 @@
 import type { TerminalState } from '@tpos/tds'
 import type { Master } from '../../master.js'
-import { Card, element, input, Table } from '../dom.js'
-
+import { Card, element, input, select, Table } from '../dom.js'
 import { type Act, LIMIT, type Panel, type Snapshot, share } from '../panel.js'
 
 export function terminals(master: Master, act: Act): Panel {
   const table = new Table(['User', 'Terminal', 'State', 'Requests'])
   const pattern = input('User pattern')
-  const options = ['', 'idle', 'running', 'asking', 'away'].map((value) =>
-    element('option', { value }, value || 'any state'),
-  )
-  const state = element('select', { ariaLabel: 'State' }, ...options)
+  const state = select('State', 'any state', ['idle', 'running', 'asking', 'away'])
   const card = new Card('Terminals', false, element('form', { onsubmit: () => false }, pattern, state), table.node)
   const cancel = (user: string, hard: boolean) => (): void =>
     act(

@@ -1,7 +1,6 @@
 import { formatMs } from '../../figures.js'
 import type { Master, Traced } from '../../master.js'
 import { button, Card, form, input, Table } from '../dom.js'
-
 import { type Act, type Panel, type Snapshot, timeOf } from '../panel.js'
 
 const MAX_TRACED = 100

@@ -2,7 +2,6 @@ import type { Excerpt, TransactionView } from '@tpos/executive'
 import { formatMs, formatWhy } from '../../figures.js'
 import type { Inspection, Master } from '../../master.js'
 import { Card, Table } from '../dom.js'
-
 import { type Act, type Panel, type Snapshot, share } from '../panel.js'
 
 export function transactions(
