@@ -21,6 +21,13 @@ Ctrl-C ends it.`)
 const terminals = await Promise.all(USERS.map((user) => tp.connect({ user, terminal: 'desk' })))
 await terminals[2].begin('HELP')
 
+// For the Jobs view: exports that wait for each other, a reminder for later, and a schedule made at run time.
+for (const user of USERS) {
+  for (let month = 1; month <= 12; month++) await tp.submit('EXPORT', { month, rows: 400 }, { user })
+  await tp.submit('RECEIPT', 'a gift card', { user, delay: '2h' })
+}
+await tp.schedule('weekly-report', 'REPORT', { cron: '0 6 * * 1', timeZone: 'Europe/Paris', input: 50 })
+
 // The console shows what fails.
 const send = (keyword, input) => tp.call(keyword, input, { user: USERS[randomInt(USERS.length)] }).catch(() => {})
 
