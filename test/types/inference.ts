@@ -1,4 +1,5 @@
 // Compiled against the built package by types.test.ts, and never run.
+import { createProducer } from 'tpos/producer'
 import { createExecutive, type Policy, type Prefixed, TposError } from 'tpos'
 import { defineProcessor, type Tx } from 'tpos/processor'
 import { testProcessor } from 'tpos/testing'
@@ -111,3 +112,25 @@ expectTypeOf(await stepper.call('PARSED', '1')).toEqualTypeOf<number>()
 expectTypeOf(await stepper.submit('FIRST', 'a', { delay: 5 })).toEqualTypeOf<{ id: string }>()
 // @ts-expect-error: the input is text
 await stepper.submit('FIRST', 1)
+
+const jobs = defineProcessor({
+  name: 'jobs',
+  limit: { running: 2 },
+  keywords: {
+    TICK: { schedule: { every: '1m' }, limit: [{ rate: '1/s' }], run: () => 1 },
+    async PAY(cents: number, tx) {
+      const charge = await tx.once('charge', async (key) => ({ key, isBusy: cents > 0 }))
+      return charge.isBusy ? tx.postpone('1s') : charge.key
+    },
+  },
+})
+expectTypeOf(await (await testProcessor(jobs)).call('PAY', 1)).toEqualTypeOf<string>()
+const producer = await createProducer<typeof jobs>()
+await producer.submit('PAY', 1, { group: 'g', at: new Date(), debounce: 'd', retries: 1, timeout: '1s' })
+await producer.schedule('tick', 'TICK', { cron: '@daily' })
+// @ts-expect-error: a misspelt keyword
+await producer.submit('PAID', 1)
+// @ts-expect-error: PAY needs an input
+await producer.schedule('pay', 'PAY', { every: '1m' })
+// @ts-expect-error: only a keyword has a schedule
+defineProcessor({ name: 'p', schedule: { every: '1m' }, keywords: { A: () => 1 } })

@@ -1,5 +1,5 @@
 import type { Effect } from '@tpos/link'
-import type { Next } from '@tpos/processor'
+import type { Next, Postponed } from '@tpos/processor'
 
 /** Rolls a job's unit back, to run again later. */
 export interface Postponement {
@@ -8,8 +8,9 @@ export interface Postponement {
 }
 
 /** What `tx.next`, `join`, `postpone` and `ask` give. The step takes effect when the handler returns it. */
-export class NextStep implements Next {
+export class NextStep implements Next, Postponed {
   declare readonly '~next': true
+  declare readonly '~postponed': true
 
   constructor(readonly effect: Effect | Postponement) {}
 }

@@ -1,12 +1,35 @@
 // `tx.once`, as far as the copy goes. The host remembers the values, and says whether an effect is to run.
-import type { OnceAnswer } from '@tpos/link'
+import type { OnceAnswer, Request } from '@tpos/link'
 import { badConfig, borrow, checks, decode, messageOf, show, TposError, toText } from '@tpos/protocol'
 import { resultFault } from './result-faults.js'
-import type { Run } from './run.js'
+
+/** What one run has done with `tx.once`. */
+export interface RunEffects {
+  /** The names that have given a value. */
+  readonly given: Set<string>
+  /** The tickets whose effect has not begun, though the host may think so. The run's end reports them. */
+  readonly unbegun: Set<number>
+}
+
+/** What `tx.once` uses of a run. */
+interface OnceRun {
+  effects: RunEffects | undefined
+  readonly ended: boolean
+  readonly reason: TposError | undefined
+  readonly hasReadAhead: boolean
+  readonly keyword: { readonly name: string; readonly maxOutput: number }
+  readonly host: {
+    reportEffect(ticket: number, value: string | undefined): void
+    log(run: OnceRun, level: 'warn', fields: object, message: string): void
+  }
+  ask(request: Request): Promise<unknown>
+  abort(reason: TposError): never
+  endedError(): TposError
+}
 
 let lastTicket = 0
 
-export async function once(run: Run, name: string, effect: (key: string) => unknown): Promise<unknown> {
+export async function once(run: OnceRun, name: string, effect: (key: string) => unknown): Promise<unknown> {
   if (checks.storedName.read(name) === undefined)
     throw badConfig(`the name for \`tx.once\` must be ${checks.storedName.expected}, not ${show(name)}.`)
   if (typeof effect !== 'function')
@@ -29,12 +52,12 @@ export async function once(run: Run, name: string, effect: (key: string) => unkn
   return decode(value)
 }
 
-function askHost(run: Run, name: string, ticket: number): Promise<OnceAnswer> {
+function askHost(run: OnceRun, name: string, ticket: number): Promise<OnceAnswer> {
   return run.ask({ verb: 'once', name, ticket, hasReadAhead: run.hasReadAhead }) as Promise<OnceAnswer>
 }
 
 /** Reports how the effect ended even if the run has been stopped meanwhile, since the effect has then still happened. */
-async function perform(run: Run, name: string, ticket: number, effect: () => unknown): Promise<void> {
+async function perform(run: OnceRun, name: string, ticket: number, effect: () => unknown): Promise<void> {
   let result: unknown
   try {
     result = await effect()
@@ -51,6 +74,6 @@ async function perform(run: Run, name: string, ticket: number, effect: () => unk
   }
 }
 
-function repeatAdvice({ keyword }: Run, name: string): string {
+function repeatAdvice({ keyword }: OnceRun, name: string): string {
   return `${keyword.name} gave \`tx.once\` the name ${show(name)} again, so that effect does not run. In a loop, put the item's id in the name.`
 }

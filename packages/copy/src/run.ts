@@ -1,6 +1,8 @@
 // Runs one handler in a copy: starts it, serves its waits, and reports how it ended.
+import type { RunEffects } from './once-verb.js'
+import { Parking } from './parking.js'
 import type { LogLevel, Time } from '@tpos/link'
-import { type Extras, type Request, type Timer, takeOver } from '@tpos/link'
+import { type Extras, type Request, takeOver } from '@tpos/link'
 import { borrowToSend, decode, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
 import { readFailure, readJoined } from '@tpos/queue'
 import { spoilt } from '@tpos/store'
@@ -57,13 +59,6 @@ interface Asked extends Gate<unknown> {
   readonly take: Take | undefined
 }
 
-interface Parked {
-  resolve(): void
-  reject(reason: unknown): void
-  /** Set while the handler still sleeps. */
-  timer: Timer | undefined
-}
-
 /** One attempt at a transaction, from the start of its handler to its one end. */
 export class Run {
   ended = false
@@ -78,8 +73,7 @@ export class Run {
   movable: ArrayBuffer[] | undefined
   /** Set once the handler has called a verb whose result the handler must then return. */
   goesOnBy: 'next' | 'join' | 'postpone' | 'ask' | undefined
-  /** For `tx.once`: the names that have given a value, and the tickets whose effect the host may think is running. */
-  effects: { readonly given: Set<string>; readonly unbegun: Set<number> } | undefined
+  effects: RunEffects | undefined
   /** Numbers the requests that get an answer. The host counts them too. */
   asks = 0
   /** The copy has gone on to other work since the run started. */
@@ -97,8 +91,7 @@ export class Run {
   private asked: Map<number, Asked> | undefined
   private hasAwaitedMember = false
   private controller: AbortController | undefined
-  private parked: Set<Parked> | undefined
-  private waking = false
+  private parking: Parking | undefined
 
   constructor(
     readonly host: RunHost,
@@ -249,36 +242,21 @@ export class Run {
 
   /** Waits for `sleepMs`, if given, and then for a CPU. */
   park(sleepMs?: number): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const parked: Parked = { resolve, reject, timer: undefined }
-      this.parked ??= new Set()
-      this.parked.add(parked)
-      this.showParked()
-      if (sleepMs === undefined) this.wake(parked)
-      else parked.timer = this.host.time.after(sleepMs, () => this.wake(parked))
-    })
+    this.parking ??= new Parking(this.host.time, () => this.host.wake(this))
+    const resumed = this.parking.add()
+    this.showParked()
+    this.parking.sleep(resumed, sleepMs)
+    return resumed.promise
   }
 
   resume(): void {
-    this.waking = false
     this.cpuMsAtResume = this.host.cpuTime(this)
-    for (const parked of this.parked ?? []) {
-      if (parked.timer) continue
-      this.parked?.delete(parked)
-      parked.resolve()
-    }
+    this.parking?.resume()
     this.showParked()
   }
 
   private showParked(): void {
-    if (this.hasAwaitedMember) this.tell({ verb: 'parked', isParked: (this.parked?.size ?? 0) > 0 })
-  }
-
-  private wake(parked: Parked): void {
-    parked.timer = undefined
-    if (this.waking) return
-    this.waking = true
-    this.host.wake(this)
+    if (this.hasAwaitedMember) this.tell({ verb: 'parked', isParked: this.parking?.isParked ?? false })
   }
 
   private handOver(): void {
@@ -370,12 +348,7 @@ export class Run {
       }
     }
     this.asked = undefined
-    if (!this.parked) return
-    for (const { timer, reject } of this.parked) {
-      timer?.cancel()
-      // A sleep that lost a race to the result is simply dropped.
-      if (reason) reject(reason)
-    }
-    this.parked = undefined
+    this.parking?.end(reason)
+    this.parking = undefined
   }
 }

@@ -1,4 +1,4 @@
-import type { Next } from './registry.js'
+import type { Next, Postponed } from './registry.js'
 import type { Schema } from './schema.js'
 import type { KeywordSettings, ProcessorSettings } from './settings.js'
 import type { Tx } from './tx.js'
@@ -37,7 +37,7 @@ type Known<T> = 0 extends 1 & T ? never : T
 type Gives<D> = [Extract<Known<Returns<D>>, Next>] extends [never]
   ? D extends { output: Schema<unknown, infer Output> }
     ? Output
-    : Returns<D>
+    : Exclude<Returns<D>, Postponed>
   : unknown
 
 /** A handler's result is inferred without its literals and tuples, so it is held to the schema's shape only. */
@@ -60,7 +60,7 @@ type Agreeing<D> = D extends { run: unknown }
         input: D extends { input: Schema<unknown, infer Input> } ? Input : never,
         tx: never,
       ) => D extends { output: Schema<infer Result, unknown> }
-        ? Wide<Result> | Next | Promise<Wide<Result> | Next>
+        ? Wide<Result> | Next | Postponed | Promise<Wide<Result> | Next | Postponed>
         : unknown
     } & { [Key in Exclude<keyof D, keyof KeywordSettings | 'input' | 'output' | 'run'>]: never }
   : unknown

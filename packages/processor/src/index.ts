@@ -9,7 +9,7 @@ export {
   type ResultOf,
 } from './define-processor.js'
 export type { JobStatus, JoinedJob } from './jobs.js'
-export type { Keywords, Next, Tables } from './registry.js'
+export type { Keywords, Next, Postponed, Tables } from './registry.js'
 export type { Schema } from './schema.js'
 export type { KeywordSettings, Limit, ProcessorSettings, ScheduleOptions } from './settings.js'
 export type { FollowUpOptions, Log, ScanOptions, Tx } from './tx.js'

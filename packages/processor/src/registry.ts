@@ -30,7 +30,12 @@ type Entry<K> = K extends keyof Keywords ? Keywords[K] : unknown
 export type InputFor<K> = Entry<K> extends { input: infer Input } ? Input : unknown
 export type ResultFor<K> = Entry<K> extends { result: infer Result } ? Result : unknown
 
-/** What `tx.next`, `join`, `postpone` and `ask` give, for the handler to return. */
+/** What `tx.next`, `join` and `ask` give, for the handler to return. */
 export interface Next {
   readonly '~next': true
+}
+
+/** What `tx.postpone` gives, for the handler to return. It is no part of the keyword's result. */
+export interface Postponed {
+  readonly '~postponed': true
 }

@@ -1,5 +1,5 @@
 import type { Duration } from '@tpos/protocol'
-import type { InputFor, KeywordName, Next, ResultFor, Row, TableName } from './registry.js'
+import type { InputFor, KeywordName, Next, Postponed, ResultFor, Row, TableName } from './registry.js'
 
 export interface ScanOptions {
   /** Only keys that start with this. */
@@ -115,7 +115,7 @@ export interface Tx<State = unknown, Shared = unknown> {
   /** As `next`, once every job that this unit submitted has ended. `keyword` gets a `JoinedJob` for each, in order. */
   join(keyword: KeywordName, state?: unknown): Next
   /** In a job: return this to roll back, and to run again after `duration` with the same input. It costs no try. */
-  postpone(duration: Duration): Next
+  postpone(duration: Duration): Postponed
   /**
    * Runs an outside effect and remembers its value, so that a rerun gets the value and does not run the effect. A throw
    * is not remembered. `key` is the same on every try, for the outside service to tell a repeat by.

@@ -1,5 +1,5 @@
 export type { JobStatus, ScheduleOptions } from '@tpos/processor'
-export { Doubts, doubtedId, jobIdOf } from './doubts.js'
+export { Doubts, doubtedId } from './doubts.js'
 export {
   type Ending,
   errorOf,
