@@ -1,7 +1,8 @@
 // Compiled against the built package by types.test.ts, and never run.
-import { createProducer } from 'tpos/producer'
+
 import { createExecutive, type Policy, type Prefixed, TposError } from 'tpos'
 import { defineProcessor, type Tx } from 'tpos/processor'
+import { createProducer } from 'tpos/producer'
 import { testProcessor } from 'tpos/testing'
 import * as v from 'valibot'
 import { expectTypeOf } from 'vitest'

@@ -25,7 +25,11 @@ export class Parking {
   /** Without `ms`, the wait is only for a CPU. */
   sleep(wait: Gate, ms: number | undefined): void {
     if (ms === undefined) this.wake(wait)
-    else this.waits.set(wait, this.time.after(ms, () => this.wake(wait)))
+    else
+      this.waits.set(
+        wait,
+        this.time.after(ms, () => this.wake(wait)),
+      )
   }
 
   resume(): void {

@@ -1,6 +1,5 @@
 // Runs one handler in a copy: starts it, serves its waits, and reports how it ended.
-import type { RunEffects } from './once-verb.js'
-import { Parking } from './parking.js'
+
 import type { LogLevel, Time } from '@tpos/link'
 import { type Extras, type Request, takeOver } from '@tpos/link'
 import { borrowToSend, decode, type Encoded, type Gate, gate, TposError, toText } from '@tpos/protocol'
@@ -11,7 +10,9 @@ import { type Invoke, isThenable } from './handlers.js'
 import { HostedUnit, type RunUnit } from './hosted-unit.js'
 import { KeptUnit } from './kept-unit.js'
 import { NextStep } from './next-step.js'
+import type { RunEffects } from './once-verb.js'
 import type { Output } from './output.js'
+import { Parking } from './parking.js'
 import type { PendingView } from './pending-view.js'
 import { resultFault } from './result-faults.js'
 import type { Snapshots } from './snapshots.js'

@@ -1,15 +1,17 @@
+import { createProducer } from '@tpos/queue'
+
 export type { Logger } from '@tpos/link'
 export type { InputOf, JobStatus, KeywordOf, Prefixed, ResultOf, ScheduleOptions } from '@tpos/processor'
 export { type Duration, type ErrorCode, TposError } from '@tpos/protocol'
-export {
-  type Backlog,
-  createProducer,
-  type FailedOptions,
-  type JobFilter,
-  type JobsOptions,
-  type Producer,
-  type ProducerOptions,
-  type ResultOptions,
-  type ScheduleStatus,
-  type SubmitOptions,
+export type {
+  Backlog,
+  FailedOptions,
+  JobFilter,
+  JobsOptions,
+  Producer,
+  ProducerOptions,
+  ResultOptions,
+  ScheduleStatus,
+  SubmitOptions,
 } from '@tpos/queue'
+export { createProducer }
