@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { checkEffects, checkJoins, checkOrder } from './support/flow-history.js'
 import { checkHistory } from './support/history.js'
 
 /** They overlap in time, unless `more` says otherwise. */
@@ -85,4 +86,37 @@ test('the checker passes every serial history, and fails it once a later read is
       expect(kindsIn([...history, stale], lists)).toEqual(['real-time cycle'])
     }),
   )
+})
+
+test('a job that overtakes one of its group, commits twice or is lost is found, and a race of two submissions is not', () => {
+  const flow = (id, begin, end) => ({ id, group: 'g', begin, end, isDone: true })
+  const faults = (...order) => [
+    ...checkOrder([flow('a', 1, 2), flow('b', 3, 5), flow('c', 4, 6)], new Map([['g', order]])),
+  ]
+  expect(faults('a', 'c', 'b')).toEqual([])
+  expect(faults('b', 'a', 'c')).toEqual(['b overtook a'])
+  expect(faults('a', 'b', 'b')).toEqual(['b committed 2 times', 'c committed 0 times'])
+})
+
+test('a join that comes early, twice or with the wrong outcomes is found', () => {
+  const flow = { id: 'a', parts: [false, true], isDone: true }
+  const faults = (...commits) => [...checkJoins([flow], new Map([['a', commits]]), new Map([['a', 1]]))]
+  const right = { outcomes: [0, 'failed'], parts: 1 }
+  expect(faults(right)).toEqual([])
+  expect(faults(right, right)).toEqual(['a joined 2 times'])
+  expect(faults({ ...right, parts: 0 })).toEqual(['a joined after 0 of 1 parts'])
+  expect(faults({ ...right, outcomes: ['failed', 0] })).toEqual(['a was given failed,0, and not 0,failed'])
+})
+
+test('an effect may be repeated only by another process, before its record, and with the same key', () => {
+  const made = (node, key = 'k') => ({ name: 'e', node, key, made: `by ${node}` })
+  const given = (node) => ({ name: 'e', node, given: `by ${node}` })
+  const faults = (...log) => [...checkEffects(log, new Map(), new Set())]
+  expect(faults(made(0), made(1), given(1))).toEqual([])
+  expect(faults(made(0), made(0))).toEqual(['e ran twice with no crash'])
+  expect(faults(made(0), made(1, 'other'))).toEqual(['e has no key of its own'])
+  expect(faults(made(0), given(0), made(1), given(1))).toEqual([
+    'e ran again after it was recorded',
+    'e had two values',
+  ])
 })

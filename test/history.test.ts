@@ -1,5 +1,5 @@
 // Set TPOS_HISTORY_MINUTES=20 for a long run.
-import { readFileSync, writeFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import fc from 'fast-check'
@@ -7,6 +7,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { seededRandom } from '../bench/random.js'
 import { startPostgres } from '../scripts/postgres.js'
 import { folder } from './support/executive.js'
+import { checkEffects, checkJoins, checkOrder } from './support/flow-history.js'
 import { checkHistory } from './support/history.js'
 import { ListCluster } from './support/list-cluster.js'
 import { psql } from './support/postgres.js'
@@ -17,16 +18,14 @@ const MINUTES = Number(process.env.TPOS_HISTORY_MINUTES ?? 0)
 const ROUND_MS = MINUTES > 0 ? 60_000 : 8000
 const seeds = fc.sample(fc.nat(), { numRuns: Math.max(1, Math.ceil(MINUTES)), unbiased: true })
 
+const recordsOf = (table) => `SELECT key, value FROM records WHERE table_name = '${table}'`
+
 const sites = {
   async SQLite() {
     const store = newStore()
     const query = async (text) => sql(store, text)
-    const lists = async () =>
-      (await query("SELECT key, value FROM records WHERE table_name = 'lists'")).map(({ key, value }) => [
-        key,
-        JSON.parse(value),
-      ])
-    return { store, query, lists, size: 1, callers: 24, freezeMs: 300, claims: [] }
+    const records = async (table) => (await query(recordsOf(table))).map(({ key, value }) => [key, JSON.parse(value)])
+    return { store, query, records, lists: () => records('lists'), size: 1, callers: 24, freezeMs: 300, claims: [] }
   },
   async 'three nodes on PostgreSQL'() {
     const server = await startPostgres()
@@ -34,13 +33,12 @@ const sites = {
     const store = `${server.url}?lease=1500ms&timeout=4s&pool=4`
     const query = (text) => psql(store, text)
     await query('CREATE TABLE public.lists (key text PRIMARY KEY, ids text[])')
-    const both =
-      "SELECT key, value FROM records WHERE table_name = 'lists' UNION ALL SELECT key, to_json(ids) FROM lists"
-    const lists = async () => (await query(both)).map(({ key, value }) => [key, value])
+    const pairs = async (text) => (await query(text)).map(({ key, value }) => [key, value])
     return {
       store,
       query,
-      lists,
+      records: (table) => pairs(recordsOf(table)),
+      lists: () => pairs(`${recordsOf('lists')} UNION ALL SELECT key, to_json(ids) FROM lists`),
       size: 3,
       callers: 5,
       freezeMs: 2500,
@@ -63,6 +61,7 @@ async function torment(cluster, { size, freezeMs }, random) {
       await ended
       live[victim] = await cluster.start()
     } else {
+      live[victim].wasFrozen = true
       child.kill('SIGSTOP')
       await sleep(random(freezeMs / 5, freezeMs))
       child.kill('SIGCONT')
@@ -72,16 +71,39 @@ async function torment(cluster, { size, freezeMs }, random) {
   return live
 }
 
+/** `statuses` has the status of each job by its id, and `effects` is the file that they were logged to. */
+async function expectFlowsToHold(cluster, site, statuses, effects) {
+  const isDone = ({ job }) => (job === undefined ? undefined : statuses.get(job) === 'done')
+  const flows = Array.from(cluster.flows.values(), (flow) => ({ ...flow, isDone: isDone(flow) }))
+  const ofKeyword = (name) => flows.filter(({ keyword }) => keyword === name)
+  const [groups, joins, parts, values] = await Promise.all(
+    ['groups', 'joins', 'parts', 'effects'].map(async (table) => new Map(await site.records(table))),
+  )
+  const log = readFileSync(effects, 'utf8').trim().split('\n')
+  const outlived = new Set(cluster.nodes.filter(({ wasFrozen }) => wasFrozen && site.size > 1).map(({ name }) => name))
+  expect([
+    ...checkOrder(ofKeyword('ORDERED'), groups),
+    ...checkJoins(ofKeyword('FAN'), joins, parts),
+    ...checkEffects(
+      log.map((line) => JSON.parse(line)),
+      values,
+      outlived,
+    ),
+  ]).toEqual([])
+  expect(flows.filter((flow) => flow.isDone === false)).toEqual([])
+  expect(Math.min([...groups.values()].flat().length, joins.size, values.size)).toBeGreaterThan(2)
+}
+
 describe.each(Object.keys(sites))('on %s, through kills and freezes', (name) => {
   test.each(seeds)(
-    'the history is strictly serializable, work that runs once starts once, and at rest nothing is held (seed %i)',
+    'the history is strictly serializable, work that runs once starts once, groups, joins and effects keep their promises, and at rest nothing is held (seed %i)',
     { timeout: 240_000 + ROUND_MS },
     async (seed) => {
       const site = await sites[name]()
       const { store, callers, hasSql, query } = site
-      const starts = join(folder(), 'starts')
-      writeFileSync(starts, '')
-      const cluster = new ListCluster({ store, seed, starts, callers, hasSql })
+      const logs = folder({ starts: '', effects: '' })
+      const [starts, effects] = [join(logs, 'starts'), join(logs, 'effects')]
+      const cluster = new ListCluster({ store, seed, starts, effects, callers, hasSql })
       onTestFinished(() => cluster.killAll())
       const live = await torment(cluster, site, seededRandom(seed))
 
@@ -127,6 +149,7 @@ describe.each(Object.keys(sites))('on %s, through kills and freezes', (name) => 
       expect(Number(counter.value)).toBe(history.filter((each) => each.counts && tookEffect(each)).length)
       const started = readFileSync(starts, 'utf8').trim().split('\n').sort()
       expect(started.filter((id, i) => id === started[i + 1])).toEqual([])
+      await expectFlowsToHold(cluster, site, statuses, effects)
 
       const count = (outcome) => history.filter((each) => each.outcome === outcome).length
       expect([count('yes') > 100, count('no') > 0, count('unknown') > 0, started.length > 1]).toEqual(

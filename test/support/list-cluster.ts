@@ -9,6 +9,8 @@ export class ListCluster {
   transactions = new Map()
   /** Ids of transactions that were given different results for one key. */
   disagreements = []
+  /** The submissions of test/fixtures/flow-load.js. */
+  flows = new Map()
   codes = {}
   nodes = []
 
@@ -33,7 +35,8 @@ export class ListCluster {
         // A kill has cut it short.
         return
       }
-      this.record(event)
+      if (event.type === 'flow') this.flows.set(event.id, { ...this.flows.get(event.id), ...event })
+      else this.record(event)
       events.emit(event.type, event)
     })
     const ended = once(child, 'close').then(([status, signal]) => ({ status, signal, stderr }))
@@ -43,7 +46,7 @@ export class ListCluster {
         ended.then(() => Promise.reject(new Error(`a node has ended: ${stderr}`))),
       ])
     const ask = (type) => child.stdin.write('\n') && next(type)
-    const node = { child, ended, next, ask }
+    const node = { name: this.nodes.length, child, ended, next, ask, wasFrozen: false }
     this.nodes.push(node)
     await next('yes')
     return node
