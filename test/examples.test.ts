@@ -6,6 +6,7 @@ import { connectMaster } from 'tpos'
 import { expect, test } from 'vitest'
 import { folder, node, root } from './support/executive.js'
 import { started } from './support/network.js'
+import { newSchema } from './support/postgres.js'
 
 const sha = (text) => createHash('sha256').update(text).digest('hex')
 
@@ -75,4 +76,24 @@ test('the console example serves its page, and has work to show', async () => {
   await expect
     .poll(() => connectMaster(url, { token }).failed(), { timeout: 30_000 })
     .toMatchObject([{ keyword: 'RECEIPT' }])
+})
+
+test('the job queue example runs every kind of job on either store, and ends', async () => {
+  const run = async (settings) => {
+    const { status, stdout } = await node(['examples/job-queue/main.js'], { env: { ...process.env, ...settings } })
+    return [status, ...stdout.trim().split('\n').sort()]
+  }
+  const expected = [
+    0,
+    'Backlog   1 failed MAIL',
+    'Bad mail  failed: the mail service answered 503',
+    'Bills     {"invoices":4,"cents":90000}',
+    expect.stringMatching(/^Contacts {2}15 synced in [1-9]/),
+    expect.stringMatching(/^Export {4}(\d+%, )+20 pages exported/),
+    'Mail      mail to new@example.com went out at try 2',
+    'Payments  balances of 500, 300, 0',
+    'Report    {"mails":1,"failures":["MAIL: the mail service answered 503"]}',
+    expect.stringMatching(/^Schedule {2}REPORT runs next at .*T0[01]:00:00/),
+  ]
+  expect(await Promise.all([run({}), run({ STORE: newSchema() })])).toEqual([expected, expected])
 })
