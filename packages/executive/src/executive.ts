@@ -106,7 +106,11 @@ export async function startExecutive(config: Config): Promise<Executive> {
       jobs.declarer.changed()
     },
   })
-  const limitGate: LimitGate = new LimitGate({ clock, loop, scheduler, jobStarted: (job) => jobs.jobLimits.report(job, true) })
+  const limitGate: LimitGate = new LimitGate({
+    clock, loop, scheduler,
+    reserving: { giveUp: (root) => reserving.giveUp(root) },
+    jobStarted: (job) => jobs.jobLimits.report(job, true),
+  })
   const keys: Keys = new Keys({
     clock, loop, store, finds, scheduler, terminator, limitGate,
     resultWaiters: { repeat: (call, job) => resultWaiters.repeat(call, job), refresh: (id) => resultWaiters.refresh(id) },

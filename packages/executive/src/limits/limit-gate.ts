@@ -23,6 +23,7 @@ export interface LimitGateNeeds {
   readonly clock: Pick<Clock, 'now' | 'read' | 'time'>
   readonly loop: Pick<Loop, 'advanceSoon' | 'wake'>
   readonly scheduler: Pick<Scheduler<Transaction>, 'suspend' | 'resume' | 'takesTurns'>
+  readonly reserving: { giveUp(root: Transaction): void }
   /** Hears of the first start of a job that has a limit. */
   readonly jobStarted: (job: Job) => void
 }
@@ -159,6 +160,7 @@ export class LimitGate {
     bucket.line.add(transaction, priority, group)
     transaction.permit = { started(): void {}, release: () => this.stopWaiting(transaction, false) }
     this.review(bucket)
+    if (isMember) this.needs.reserving.giveUp(transaction.root)
   }
 
   private stopWaiting(transaction: Transaction, hadTurn: boolean): void {

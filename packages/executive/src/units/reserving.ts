@@ -110,6 +110,19 @@ export class Reserving {
     if (hasReservation) this.grant()
   }
 
+  /**
+   * Lets others have the records of a root that is still running, and whose member has to wait for a limit. Whoever has
+   * the limit's place may be waiting for those records. The worst outcome for the root is one more conflict.
+   */
+  giveUp(root: Transaction): void {
+    const contest = this.needs.contests.find(root)
+    if (!contest?.reservation) return
+    contest.isHolder = false
+    this.releaseHold(root)
+    this.passOn(root)
+    this.grant()
+  }
+
   grant(): void {
     if (this.isGranting) return
     this.isGranting = true
