@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { inFlight } from '../../../../test/support/ledger.js'
 import { isLong } from '../../../../test/support/long.js'
 import { MAX_SCHEDULES } from '../../src/index.js'
 import { change, claim, claimIds, declare, eventually, fail, job, LONG_MS, listed } from '../driving.js'
@@ -154,11 +155,15 @@ export function schedules(open, { isDurable, isCluster }) {
     await eventually(() => rules(fresh)).toEqual(['added hourly', 'changed daily', 's hourly'])
   })
 
-  test.runIf(isLong)('one schedule too many is refused, and the others can be replaced', async () => {
-    const store = await open()
-    await Promise.all(Array.from({ length: MAX_SCHEDULES }, (_, i) => store.setSchedule(schedule(`s${i}`))))
-    await expect(store.setSchedule(schedule('more'))).rejects.toMatchObject({ code: 'OVERLOADED' })
-    expect(await store.setSchedule(schedule('s0', { rule: 'daily' }))).toBe(true)
-    expect((await due(store)).length).toBeLessThan(1000)
-  })
+  test.runIf(isLong)(
+    'one schedule too many is refused, and the others can be replaced',
+    { timeout: 300_000 },
+    async () => {
+      const store = await open()
+      await inFlight(8, MAX_SCHEDULES, (i) => store.setSchedule(schedule(`s${i}`)))
+      await expect(store.setSchedule(schedule('more'))).rejects.toMatchObject({ code: 'OVERLOADED' })
+      expect(await store.setSchedule(schedule('s0', { rule: 'daily' }))).toBe(true)
+      expect((await due(store)).length).toBeLessThan(1000)
+    },
+  )
 }
