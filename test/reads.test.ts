@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readlinkSync, renameSync, statSync } from 'node:fs'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { connect } from '../packages/store/src/sqlite/driver.js'
 import { badDisk, canFault } from './support/bad-disk.js'
 import { begin, failure, isolations, latch } from './support/executive.js'
@@ -83,7 +83,32 @@ test('a program that has read and ends without `close` leaves a file that is who
   expect(sql(store, 'SELECT value FROM records')).toEqual([{ value: '2' }])
 })
 
-test('the log stays short under writes, though some copy is always reading', async () => {
+test('a log that has outgrown its limit is emptied, though some snapshot is always open', async () => {
+  const tp = await openLedger()
+  let writes = 0
+  const write = () => tp.call('PUT', ['large', 'one', `${writes++ % 10}`.repeat(2 ** 20)])
+  const logMiB = () => statSync(`${tp.store}-wal`).size / 2 ** 20
+  await write()
+  const readers = [connect(tp.store), connect(tp.store)]
+  const read = (db) => db.exec('BEGIN; SELECT count(*) FROM jobs')
+  read(readers[0])
+  while (logMiB() < 62) await write()
+  // Each snapshot begins before the last has ended, so SQLite finds no moment to start the log afresh by itself.
+  const relay = setInterval(() => {
+    read(readers[1])
+    readers[0].exec('COMMIT')
+    readers.reverse()
+  }, 4)
+  onTestFinished(() => {
+    clearInterval(relay)
+    for (const db of readers) db.close()
+  })
+  // On a busy machine a snapshot may outlast the store's patience, and the store tries again after 64 MiB more.
+  while (logMiB() > 8 && logMiB() < 270 && writes < 500) await write()
+  expect(logMiB()).toBeLessThanOrEqual(8)
+})
+
+test.runIf(isLong)('the log stays short under writes, though some copy is always reading', async () => {
   const tp = await openLedger({}, { cpus: 3 })
   await tp.call('FILL', 3000)
   let going = true
@@ -91,9 +116,8 @@ test('the log stays short under writes, though some copy is always reading', asy
     while (going) await tp.call('AUDIT', { accounts: 300 })
   })
   let longest = 0
-  const [writes, bytes] = isLong ? [200, 2 ** 20] : [54, 3 * 2 ** 20]
-  for (let i = 0; i < writes; i++) {
-    await tp.call('PUT', ['large', 'one', `${i % 10}`.repeat(bytes)])
+  for (let i = 0; i < 200; i++) {
+    await tp.call('PUT', ['large', 'one', `${i % 10}`.repeat(2 ** 20)])
     longest = Math.max(longest, statSync(`${tp.store}-wal`).size)
   }
   going = false
