@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process'
 import * as fs from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
@@ -18,7 +17,7 @@ import {
   statuses,
   submit,
 } from '../../test/driving.js'
-import { connect, scalar } from './driver.js'
+import { connect, scalar, tryLock } from './driver.js'
 import { MIGRATIONS, migrate } from './migrations.js'
 import { SqliteProducerStore } from './sqlite-producer-store.js'
 import { SqliteStore } from './sqlite-store.js'
@@ -153,19 +152,30 @@ test("an owner whose lock file has gone tells a producer's commit from another e
   expect((await failure(claim(owner))).message).toContain('another program has used it')
 })
 
-test("an executive that opens in a producer's process leaves that process its locks on the file", async () => {
+test.runIf(fs.existsSync('/proc/locks'))(
+  "an executive that opens in a producer's process leaves that process its lock on the file",
+  async () => {
+    const path = newPath()
+    await producer(path)
+    await executive(path)
+    // The last connection to close deletes the log, and another process goes by this lock to tell that it is the last.
+    await eventually(() => fs.readFileSync('/proc/locks', 'utf8')).toContain(`:${fs.statSync(path).ino} `)
+  },
+)
+
+test('a writer that waits for the store holds the turn, so that no other gets ahead of it', async () => {
   const path = newPath()
   const guest = await producer(path)
-  await executive(path)
-  await submit(guest, jobs('a'))
-  // The last connection to close deletes the log, and another process goes by those locks to tell that it is the last.
-  const driver = "process.getBuiltinModule('node:sqlite')?.DatabaseSync ?? require('better-sqlite3')"
-  const script = `const db = new (${driver})(process.argv[1]); db.exec('SELECT 1 FROM jobs'); db.close()`
-  expect(spawnSync(process.execPath, ['-e', script, path], { cwd: root }).status).toBe(0)
-  await submit(guest, jobs('b'))
+  const [writer, turn] = [other(path, 'BEGIN IMMEDIATE'), other(`${path}-turn`, '')]
+  const isTurnFree = () => tryLock(turn, 'BEGIN IMMEDIATE; ROLLBACK')
+  const submitted = submit(guest, jobs('a'))
+  await eventually(isTurnFree).toBe(false)
+  writer.exec('ROLLBACK')
+  await submitted
+  expect(isTurnFree()).toBe(true)
 })
 
-test('an executive and a producer that both commit without a break take turns', async () => {
+test('an executive and a producer that both commit without a break both get on', async () => {
   const path = newPath()
   const stores = await Promise.all([executive(path), producer(path)])
   const commits = [0, 0]
