@@ -10,7 +10,10 @@ export {
   connectMaster,
   type FailedJob,
   type Inspection,
+  type JobDetails,
+  type JobSummary,
   type Master,
+  type ScheduleSummary,
   type Traced,
   type TraceFilter,
 } from '@tpos/console'

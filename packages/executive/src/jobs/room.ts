@@ -97,6 +97,6 @@ export function buildJobs(needs: JobsRoomNeeds): JobsRoom {
   return {
     doubts, claimer, claimedJobs, progress, jobLimits, resultWaiters, submissions, jobVerbs, schedules, scheduleVerbs, declarer, foreignChanges, clusterWatch,
     startMarks: new StartMarks({ commits, terminator }),
-    storeHealth: new StoreHealth({ clock, store }),
+    storeHealth: new StoreHealth({ clock, logger, store }),
   }
 }

@@ -1,3 +1,4 @@
+import { type Logger, writeLog } from '@tpos/link'
 import { gate, messageOf } from '@tpos/protocol'
 import type { Store } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
@@ -8,6 +9,7 @@ const PATIENCE_MS = 2000
 
 export interface StoreHealthNeeds {
   readonly clock: Pick<Clock, 'read' | 'time'>
+  readonly logger: Logger
   readonly store: Pick<Store, 'commit'>
 }
 
@@ -18,6 +20,7 @@ export class StoreHealth {
   private verdict: Promise<string | undefined> | undefined
   /** No second probe is sent while the first has no answer. */
   private staleAt = 0
+  private isFailing = false
 
   constructor(private readonly needs: StoreHealthNeeds) {}
 
@@ -25,7 +28,11 @@ export class StoreHealth {
   async trouble(): Promise<string | undefined> {
     if (!this.isInUse) return undefined
     if (this.needs.clock.read() >= this.staleAt) this.verdict = this.probe()
-    return this.verdict
+    const trouble = await this.verdict
+    // `/health` keeps the cause to itself, since it may name a path or an address.
+    if (trouble && !this.isFailing) writeLog(this.needs.logger, 'error', {}, `a health check has failed: ${trouble}`)
+    this.isFailing = trouble !== undefined
+    return trouble
   }
 
   private probe(): Promise<string | undefined> {
