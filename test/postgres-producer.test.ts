@@ -67,7 +67,7 @@ test("in the application's serializable transaction, a submit of any kind reads 
 })
 
 test('a producer whose answer is lost settles its write by the receipt', async () => {
-  const line = await faultyLine(newSchema('timeout=1s'))
+  const line = await faultyLine(newSchema('timeout=2s'))
   const producer = await producerOn(line.url)
   line.rule = (text) => (text.includes('commit_rounds') ? 'after' : undefined)
   await submit(producer, [job('a')])

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { root } from '../../../test/support/executive.js'
-import { client, newSchema, psql } from '../../../test/support/postgres.js'
+import { client, emptiable, newSchema, psql } from '../../../test/support/postgres.js'
 import { conformance } from '../../store/test/conformance.js'
 import { queueConformance } from '../../store/test/queue-conformance.js'
 import { readAddress } from './address.js'
@@ -13,7 +13,7 @@ const at = (url) => (retention) =>
   new PostgresStore({ address: readAddress(url), retention, entry: join(root, 'dist/postgres-thread.cjs') })
 
 describe('on PostgreSQL', () => conformance(() => at(newSchema()), { isDurable: true }))
-describe('the queue on PostgreSQL', () => queueConformance(() => at(newSchema()), { isDurable: true, isCluster: true }))
+describe('the queue on PostgreSQL', () => queueConformance(() => emptiable(at), { isDurable: true, isCluster: true }))
 
 test('migrations run once each though nodes start together, in order, and all or none', async () => {
   const url = newSchema()
