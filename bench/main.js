@@ -4,6 +4,7 @@ import { availableParallelism, cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 import { scenarioNames } from './lab.js'
+import { queueRows } from './queue/rows.js'
 import { recordRows } from './records.js'
 import { scratch } from './scratch.js'
 import { quantile } from './trials.js'
@@ -186,6 +187,7 @@ const benchmarks = {
     atLeast: 2,
     skip: spawnSync('pgbench', ['--version']).status !== 0 && 'pgbench is not installed',
   },
+  ...queueRows,
   watched: {
     title: 'Trivial calls with the web console open and metrics scraped each second',
     unit: 'calls/s',
@@ -289,6 +291,23 @@ function predictions() {
   return lines.join('\n')
 }
 
+/** One trial times every look-up, since filling the store takes far longer than they do. */
+function lookups(store) {
+  const title = `Look-ups on ${store} with 1,000,000 jobs stored, against 10,000`
+  console.log(`\n${title}`)
+  const rounds = Array.from({ length: Number(values.rounds) }, () =>
+    [1_000_000, 10_000].map((jobs) => measure({ trial: 'lookupTimes', ...common, store, jobs })),
+  )
+  const median = (pick) => quantile(rounds.map(pick), 0.5)
+  const ratios = Object.keys(rounds[0][0]).map((name) => {
+    const [large, small] = [0, 1].map((side) => figure(median((round) => round[side][name])))
+    const ratio = median(([many, few]) => many[name] / few[name])
+    console.log(`  ${name.padEnd(42)}${large.padStart(9)} ms against ${small} ms: ${figure(ratio)}×`)
+    return ratio
+  })
+  return verdict(`${title}, at worst`, Math.max(...ratios), '×', { atMost: 3 })
+}
+
 /** The end of the soak against its start. */
 function soak() {
   console.log('\nTen minutes of mixed load with faults')
@@ -303,7 +322,12 @@ function soak() {
   return `${met ? 'met   ' : 'MISSED'} Soak: ${changes.join(', ')} (target: none up by more than 10%)`
 }
 
-Object.assign(benchmarks, { prediction: predictions, soak })
+Object.assign(benchmarks, {
+  lookups: () => lookups('SQLite'),
+  'pg-lookups': () => lookups('PostgreSQL'),
+  prediction: predictions,
+  soak,
+})
 
 const unknown = positionals.find((name) => !(name in benchmarks))
 if (unknown || !(Number(values.rounds) >= 1)) {

@@ -2,8 +2,9 @@
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { startPostgres } from '../scripts/postgres.js'
 import { worker } from './contenders.js'
+import { gathered } from './gathered.js'
+import { postgresServer } from './postgres-server.js'
 import { rate } from './rate.js'
 
 const PRODUCERS = 64
@@ -11,37 +12,9 @@ const SCALE = 10
 const TPCB_SECONDS = 10
 const MAX_RUNS_FOR_A_JOB = 1.05
 
-async function server() {
-  const { url } = await startPostgres({ shared_buffers: '512MB', max_wal_size: '4GB' })
-  const { default: pg } = await import('pg')
-  const client = new pg.Client(url).on('error', () => {})
-  await client.connect()
-  return { url, query: async (text) => (await client.query(text)).rows }
-}
-
 async function executive(store) {
   const { createExecutive } = await import('tpos')
   return createExecutive({ processors: [worker('bank')], store })
-}
-
-/** Gathers the submissions made while one batch is on its way into the next, as tpos does by itself. */
-function gathered(sendAll) {
-  let next
-  let last = Promise.resolve()
-  return (input) => {
-    if (!next) {
-      const inputs = []
-      last = last
-        .then(() => new Promise(setImmediate))
-        .then(() => {
-          next = undefined
-          return sendAll(inputs)
-        })
-      next = { inputs, sent: last }
-    }
-    next.inputs.push(input)
-    return next.sent
-  }
 }
 
 /** Producers have a pool of their own. */
@@ -111,7 +84,7 @@ function producers(query, { submit, unfinished }) {
 }
 
 export async function queueRate({ queue }) {
-  const { url, query } = await server()
+  const { url, query } = await postgresServer()
   const side = await queues[queue](url, () => {})
   const stretch = producers(query, side)
   await stretch({ ms: 2000 })
@@ -125,7 +98,7 @@ export async function queueRate({ queue }) {
  * since producers that outrun the workers would leave a backlog of minutes.
  */
 export async function sqlJobRate({ queue }) {
-  const { url, query } = await server()
+  const { url, query } = await postgresServer()
   await query('CREATE TABLE orders (id integer PRIMARY KEY, run integer NOT NULL)')
   const side = await queues[queue](url, async ({ a }, helpers) => {
     await helpers.query('INSERT INTO orders VALUES ($1, $2)', [a, helpers.job.attempts])
@@ -143,7 +116,7 @@ export async function sqlJobRate({ queue }) {
 
 /** The median time from the call of submit to the first line of the handler. */
 export async function queueLatency({ queue }) {
-  const { url } = await server()
+  const { url } = await postgresServer()
   let onStart
   const { submit, tp } = await queues[queue](url, () => onStart(process.hrtime.bigint()))
   const times = []
@@ -164,7 +137,7 @@ export async function queueLatency({ queue }) {
 }
 
 export async function tpcb() {
-  const { url, query } = await server()
+  const { url, query } = await postgresServer()
   const tp = await executive(url)
   const accounts = SCALE * 100_000
   for (let from = 0; from < accounts; from += 10_000) await tp.call('open', { from, to: from + 10_000, cents: 0 })
@@ -189,7 +162,7 @@ export async function tpcb() {
 }
 
 export async function pgbench() {
-  const { url, query } = await server()
+  const { url, query } = await postgresServer()
   const run = (...flags) => execFileSync('pgbench', [...flags.map(String), url], { encoding: 'utf8', stdio: 'pipe' })
   const load = (seconds) => run('-n', '-M', 'prepared', '-c', PRODUCERS, '-j', 2, '-T', seconds)
   run('-i', '-q', '-s', SCALE)

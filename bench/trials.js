@@ -8,6 +8,9 @@ import * as durable from './durable.js'
 import { kernelCost, waiterBytes } from './kernel.js'
 import { azureMemory, prediction, simulatorSpeed } from './lab.js'
 import * as postgres from './postgres.js'
+import * as groups from './queue/groups.js'
+import { lookupTimes } from './queue/lookups.js'
+import * as steps from './queue/steps.js'
 import { rate, WARM_UP_MS } from './rate.js'
 import { recordTrials } from './records.js'
 import * as remote from './remote.js'
@@ -83,6 +86,9 @@ export const trials = {
   ...remote,
   ...valueTrials,
   ...postgres,
+  ...groups,
+  ...steps,
+  lookupTimes,
   prediction,
   simulatorSpeed,
   azureMemory,
