@@ -1,4 +1,5 @@
 import type { CallOptions } from '@tpos/executive'
+import type { Flow } from './flow.js'
 import { MAILBOX, type Sight } from './handler.js'
 import type { Failure, Ledger, Request } from './ledger.js'
 import type { Life } from './life.js'
@@ -17,6 +18,7 @@ export class Callers {
     private readonly world: World,
     private readonly plans: Plans,
     private readonly ledger: Ledger,
+    private readonly flow: Flow,
   ) {}
 
   call(life: Life, subject: Subject): void {
@@ -34,9 +36,15 @@ export class Callers {
     const { dice } = this.world
     const request = this.request(this.newOrRepeated())
     const { plan } = request
-    const options = { ...this.termsOf(request), delay: dice.chance(0.2) ? dice.between(1, 30) : 0 }
+    const options = {
+      ...this.termsOf(request),
+      debounce: plan.debounce,
+      delay: dice.chance(0.2) ? dice.between(1, 30) : 0,
+    }
+    plan.isDelayed ||= options.delay > 0
     const queued = ({ id }: { id: string }): void => {
       request.id = id
+      if (plan.debounce) this.flow.debounced(id)
       if (dice.chance(0.5)) this.awaitResult(life, subject, request)
     }
     life.track(`submit ${plan.id}`, subject.submit(plan.keyword, inputOf(plan), options), queued, (error) =>
@@ -152,10 +160,10 @@ export class Callers {
     return request
   }
 
-  private termsOf({ plan, number }: Request): { user?: string; key?: string; priority?: number; context?: number } {
+  private termsOf({ plan, number }: Request): Pick<CallOptions, 'user' | 'group' | 'key' | 'priority' | 'context'> {
     const { dice } = this.world
     const priority = dice.chance(0.2) ? dice.pick([0, 50, 100]) : undefined
-    return { user: plan.family.user, key: plan.key, priority, context: number }
+    return { user: plan.family.user, group: plan.group, key: plan.key, priority, context: number }
   }
 
   private waysToStop({ host }: Life, request?: Request): { deadline?: number; signal?: AbortSignal } {

@@ -4,13 +4,43 @@ import { migrate } from '../../../store/src/sqlite/migrations.js'
 import { RecordReads } from '../../../store/src/sqlite/record-reads.js'
 
 const SQLITE_IOERR_FSYNC = 1034
-const TABLES = ['records', 'jobs', 'receipts', 'conversations', 'letters', 'sqlite_sequence', 'erased']
 
 /** A cancellation erases the input and state of a job, and the checks need them. */
 const KEEP_ERASED = `
   CREATE TABLE erased (text TEXT);
   CREATE TRIGGER keep_erased AFTER UPDATE OF status ON jobs WHEN new.status = 'cancelled'
     BEGIN INSERT INTO erased VALUES (old.input || old.state); END`
+
+/** The checks also need each job as it was queued, and each of its failures. */
+const KEEP_EVENTS = `
+  CREATE TABLE queued (id TEXT, keyword TEXT, input TEXT, at INTEGER);
+  CREATE TRIGGER keep_queued AFTER INSERT ON jobs WHEN new.steps = 0 AND new.ended_at IS NULL
+    BEGIN INSERT INTO queued VALUES (new.id, new.keyword, new.input, new.submitted_at); END;
+  CREATE TABLE failures (id TEXT, keyword TEXT);
+  CREATE TRIGGER keep_failures AFTER UPDATE OF status ON jobs WHEN new.status = 'failed' AND old.status <> 'failed'
+    BEGIN INSERT INTO failures VALUES (new.id, new.keyword); END`
+
+export interface JobRow {
+  readonly seq: number
+  readonly id: string
+  readonly keyword: string
+  readonly status: string
+  readonly priority: number
+  readonly user: string | null
+  readonly steps: number
+  readonly tries: number
+  readonly crashes: number
+  readonly lease: number
+  readonly input: string
+  readonly endedAt: number | null
+}
+
+export interface QueuedJob extends Pick<JobRow, 'id' | 'keyword' | 'input'> {
+  readonly at: number
+}
+
+const JOB_ROWS =
+  'SELECT seq, id, keyword, status, priority, user, steps, tries, crashes, lease, input, ended_at AS endedAt FROM jobs'
 
 /** A real SQLite database in memory, which outlives its executives and fails on demand. */
 export class Disk implements Database {
@@ -23,10 +53,14 @@ export class Disk implements Database {
   /** Preparing them afresh for each engine would take longer than a run. */
   private readonly statements = new Map<string, Statement>()
   private readonly reads: RecordReads
+  private readonly tables: string[]
 
   constructor() {
     migrate(this.db)
-    this.db.exec(KEEP_ERASED)
+    this.db.exec(`${KEEP_ERASED}; ${KEEP_EVENTS}`)
+    // Jobs go first, since triggers carry their deletion into other tables.
+    const tables = this.prepare("SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY name <> 'jobs'")
+    this.tables = tables.all<{ name: string }>().map(({ name }) => name)
     this.reads = new RecordReads(this)
   }
 
@@ -34,7 +68,8 @@ export class Disk implements Database {
   erase(): void {
     this.failures = 0
     this.version = 1
-    for (const table of TABLES) this.exec(`DELETE FROM ${table}`)
+    for (const table of this.tables) this.exec(`DELETE FROM ${table}`)
+    this.exec('INSERT INTO owner (opens) VALUES (0)')
   }
 
   exec(sql: string): void {
@@ -61,6 +96,25 @@ export class Disk implements Database {
   record<Value>(table: string, key: string): Value | undefined {
     const text = this.reads.get(`${table}\0${key}`)
     return text ? JSON.parse(text) : undefined
+  }
+
+  job(id: string | undefined): JobRow | undefined {
+    return this.prepare(`${JOB_ROWS} WHERE id = ?`).all<JobRow>(id ?? '')[0]
+  }
+
+  /** In order of submission. */
+  jobs(): JobRow[] {
+    return this.prepare(`${JOB_ROWS} ORDER BY seq`).all()
+  }
+
+  /** Every job that has ever been queued, in order. */
+  queuedJobs(): QueuedJob[] {
+    return this.prepare('SELECT * FROM queued ORDER BY rowid').all()
+  }
+
+  /** A row for each time that a job has failed for good. */
+  jobFailures(): Pick<JobRow, 'id' | 'keyword'>[] {
+    return this.prepare('SELECT * FROM failures').all()
   }
 
   /** The jobs that have failed or been cancelled: the text of their input and state, and the error of one that failed. */

@@ -10,7 +10,7 @@ const CAUSES: Partial<Record<ErrorCode, Feature[] | 'any'>> = {
   OVERLOADED: 'any',
   CLOSED: 'any',
   TIMEOUT: 'any',
-  CANCELLED: ['cancels', 'deadlines'],
+  CANCELLED: ['cancels', 'deadlines', 'debounces', 'bulkChanges'],
   CONFLICT: ['once', 'conversations'],
   LOCKUP: ['chains'],
   CRASHED: ['lostCopies', 'slowHandlers', 'crashes', 'storeDeaths'],
@@ -32,5 +32,7 @@ export function isExplained({ code, message }: TposError, { has }: Scenario): bo
 
 /** Whether a line at the level `error` reports trouble from outside, and not a fault of the executive's. */
 export function isExpectedInLog(message: string): boolean {
-  return /^jobs are held up: |^processor .* did not load: |^\$SHUTDOWN failed/.test(message)
+  return /^(jobs|schedules) are held up: |^the store has not taken the keywords and schedules: |^processor .* did not load: |^\$SHUTDOWN failed/.test(
+    message,
+  )
 }

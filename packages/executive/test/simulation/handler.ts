@@ -1,5 +1,8 @@
 import type { Tx } from '@tpos/processor'
-import { inputOf, isOnce, type Plan, type Plans } from './plans.js'
+import { Effects } from './effects.js'
+import { Flow } from './flow.js'
+import { LimitChecks } from './limit-checks.js'
+import { groupOf, inputOf, isOnce, type Plan, type Plans } from './plans.js'
 import type { World } from './world.js'
 
 export const MAILBOX = 'box'
@@ -13,6 +16,8 @@ export interface Sight {
 /** Stored by each unit that writes. `request` is the number that its caller gave as `context`, if any. */
 export interface Witness extends Sight {
   readonly request: number | null
+  /** The journal's moment when the run started. */
+  readonly run: number
 }
 
 /** The one handler of every keyword. It carries out a plan, and checks what a handler is promised. */
@@ -21,10 +26,18 @@ export class Handler {
   /** Of handlers with `rerun: false` or transferred input, for each plan and request. */
   private readonly starts = new Map<string, number>()
 
+  readonly limits: LimitChecks
+  readonly flow: Flow
+  private readonly effects: Effects
+
   constructor(
     private readonly world: World,
     private readonly plans: Plans,
-  ) {}
+  ) {
+    this.limits = new LimitChecks(world, plans)
+    this.flow = new Flow(world, plans)
+    this.effects = new Effects(world)
+  }
 
   readonly run = (input: { plan: string; transferred?: unknown } | undefined, tx: Tx<string | undefined>): unknown => {
     const id = tx.state ?? input?.plan
@@ -32,9 +45,15 @@ export class Handler {
     const plan = this.plans.get(id)
     const sight: Sight = { plan: id, reads: [] }
     this.world.journal.note(`start ${id}`, plan.keyword)
+    const run = this.world.journal.moment
     this.started.add(plan)
+    if (tx.group !== groupOf(plan)) this.world.journal.fail(`${id} ran in the group ${tx.group}`)
+    if (plan.unit === id) {
+      this.limits.started(plan, tx, run)
+      this.flow.started(plan, input, tx)
+    }
     if (isOnce(plan) || input?.transferred) this.countStart(plan, tx)
-    return plan.steps.length === 0 ? this.end(plan, sight, tx) : this.takeSteps(plan, sight, tx)
+    return plan.steps.length === 0 ? this.end(plan, sight, tx, run) : this.takeSteps(plan, sight, tx, run)
   }
 
   commitsOf(unit: string): number {
@@ -53,10 +72,11 @@ export class Handler {
     const name = `${plan.id} ${tx.context}`
     const starts = (this.starts.get(name) ?? 0) + 1
     this.starts.set(name, starts)
-    if (starts > 1 + plan.family.retries) this.world.journal.fail(`${plan.id} may run only once, and started twice`)
+    if (starts > 1 + plan.family.retries + this.flow.postponementsOf(plan.unit))
+      this.world.journal.fail(`${plan.id} may run only once, and started twice`)
   }
 
-  private async takeSteps(plan: Plan, sight: Sight, tx: Tx<unknown>): Promise<unknown> {
+  private async takeSteps(plan: Plan, sight: Sight, tx: Tx<unknown>, run: number): Promise<unknown> {
     const see = (list: string, value: unknown): string[] => {
       // Further up the list, the unit's own id is the append of another request for the same plan.
       const units = ((value ?? []) as string[]).filter((unit, i, all) => unit !== plan.unit || i < all.length - 1)
@@ -92,9 +112,15 @@ export class Handler {
         case 'mail':
           tx.send(`${plan.id} ${i}`, { to: MAILBOX })
           break
-        case 'submit':
-          tx.submit(step.plan.keyword, inputOf(step.plan), { delay: step.delayMs, key: step.plan.key })
+        case 'effect':
+          await this.effects.cause(`${plan.id} ${i}`, step.ms, tx)
           break
+        case 'submit': {
+          const { keyword, key, debounce, group } = step.plan
+          const ownGroup = group === plan.group ? undefined : group
+          tx.submit(keyword, inputOf(step.plan), { delay: step.delayMs, key, debounce, group: ownGroup })
+          break
+        }
         case 'spawn': {
           const read = step.meanwhile && tx.get('lists', step.meanwhile)
           const member = tx.spawn(step.plan.keyword, inputOf(step.plan))
@@ -103,18 +129,22 @@ export class Handler {
         }
       }
     }
-    return this.end(plan, sight, tx)
+    return this.end(plan, sight, tx, run)
   }
 
-  private end({ id, ending, successor, delayMs, writes }: Plan, sight: Sight, tx: Tx<unknown>): unknown {
+  private end(plan: Plan, sight: Sight, tx: Tx<unknown>, run: number): unknown {
+    const { id, ending, successor, delayMs, writes } = plan
+    this.limits.ended(run)
     if (writes) {
       tx.add('commits', id, 1)
-      tx.put('witnesses', id, { ...sight, request: tx.context ?? null })
+      tx.put('witnesses', id, { ...sight, request: tx.context ?? null, run })
     }
     if (ending === 'throw' || (ending === 'flaky' && tx.attempt === 1)) throw new Error(JSON.stringify(sight))
     if (ending === 'abort') tx.abort(JSON.stringify(sight))
+    if (ending === 'postpone' && this.flow.postpones(plan, tx)) return tx.postpone(delayMs)
     if (!successor) return sight
     const { keyword, id: state } = successor
+    if (ending === 'join') return tx.join(keyword, state)
     return ending === 'next' ? tx.next(keyword, state, { after: delayMs }) : tx.ask(sight, keyword, state)
   }
 }

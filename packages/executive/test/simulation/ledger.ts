@@ -122,6 +122,8 @@ export class Ledger {
       if (stored !== steps) journal.fail(`${request.plan.id} committed ${stored} steps and not ${steps}, though ${why}`)
     }
     this.auditEffects(committed)
+    this.handler.limits.audit()
+    this.handler.flow.audit()
     const lists = new Map(scenario.lists.map((list) => [list, disk.record<string[]>('lists', list) ?? []]))
     const history = [...Array.from(committed, (id) => this.entryOf(this.plans.get(id))), ...this.readers]
     for (const { kind, ids } of checkHistory(history, lists)) journal.fail(`the history has a ${kind}: ${ids}`)
@@ -136,14 +138,14 @@ export class Ledger {
       if (error && !sightIn(error)) this.mustBeExplained(error)
     }
     const hasStopped = ({ id }: Plan): boolean => stopped.some(({ text }) => text.includes(`"${id}"`))
-    const follows = (effect: Plan, cause: string, how: 'submit' | 'next' | 'ask'): void => {
+    const follows = (effect: Plan, cause: string, how: 'submit' | Plan['ending']): void => {
       if (committed.has(effect.id) && !committed.has(cause) && effect.key === undefined)
         journal.fail(`${effect.id} committed, and ${cause}, which leads to it, did not`)
       if (how !== 'ask' && committed.has(cause) && !committed.has(effect.id) && !hasStopped(effect))
         journal.fail(`${cause} committed, and its job ${effect.id} was lost`)
     }
     for (const { id, unit, steps, ending, successor } of this.plans.all.values()) {
-      if (successor) follows(successor, unit, ending as 'next' | 'ask')
+      if (successor) follows(successor, unit, ending)
       for (const [i, step] of steps.entries()) {
         if (step.verb === 'submit') follows(step.plan, unit, 'submit')
         if (step.verb === 'mail' && committed.has(unit) && !this.letters.has(`${id} ${i}`))

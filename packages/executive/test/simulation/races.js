@@ -38,4 +38,10 @@ export const RACES = [
     guard: 'await needs.claimedJobs.outstanding.finished()',
     without: '',
   },
+  {
+    // A call starts, and is not counted against its rate.
+    name: 'uncounted-start',
+    guard: 'bucket.started(transaction, now)',
+    without: 'bucket.unstarted.delete(transaction)',
+  },
 ]

@@ -3,11 +3,16 @@ import type { ExecutiveOptions } from '@tpos/executive'
 import type { KeywordSettings, ProcessorSettings } from '@tpos/processor'
 import type { Dice } from './dice.js'
 
-const WORK = ['keys', 'jobs', 'sequences', 'chains', 'conversations', 'mail', 'sleeps', 'throws', 'once'] as const
+/** `once` is `rerun: false`, `effects` is `tx.once`, and `notices` is `$FAILED`. */
+// biome-ignore format: a list of words
+const WORK = [
+  'keys', 'jobs', 'sequences', 'chains', 'conversations', 'mail', 'sleeps', 'throws', 'once',
+  'groups', 'limits', 'postponements', 'joins', 'debounces', 'effects', 'notices', 'schedules',
+] as const
 // biome-ignore format: a list of words
 const TROUBLE = [
   'cancels', 'deadlines', 'slowHandlers', 'lostCopies', 'failedLoads', 'reloads', 'pauses', 'stalls',
-  'diskFaults', 'storeDeaths', 'restarts', 'crashes',
+  'diskFaults', 'storeDeaths', 'restarts', 'crashes', 'bulkChanges',
 ] as const
 
 export type Feature = (typeof WORK)[number] | (typeof TROUBLE)[number]
@@ -15,8 +20,16 @@ export type Feature = (typeof WORK)[number] | (typeof TROUBLE)[number]
 export interface ProcessorPlan {
   readonly name: string
   readonly settings: ProcessorSettings
-  /** The first letters of a keyword tell its kind: PLAIN, RETRY, ONCE, or SPARE, which a reload may remove. */
+  /** The first letters of a keyword tell its kind: PLAIN, RETRY, ONCE, LIMITED, ORDERED, TICK, or SPARE, which a reload may remove. */
   readonly keywords: Record<string, KeywordSettings>
+}
+
+export interface SimulatedLimit {
+  readonly name: string
+  readonly keywords: readonly string[]
+  readonly running: number | undefined
+  readonly rate: { readonly count: number; readonly windowMs: number } | undefined
+  readonly perGroup: boolean
 }
 
 export interface Scenario {
@@ -24,6 +37,7 @@ export interface Scenario {
   readonly has: Readonly<Record<Feature, boolean>>
   readonly options: Pick<ExecutiveOptions, 'core' | 'cpus' | 'policy' | 'maxTasks' | 'loadTimeout'>
   readonly processors: readonly ProcessorPlan[]
+  readonly limits: readonly SimulatedLimit[]
   readonly lists: readonly string[]
   /** Most calls go to one keyword and one list, so that they take turns, read ahead or get a forecast. */
   readonly isHot: boolean
@@ -36,6 +50,9 @@ export interface Scenario {
   readonly syncMs: number
 }
 
+/** The period of every schedule. */
+export const TICK_MS = 50
+
 const COPY_MIB = 16
 const POLICIES = ['fair', 'tpos', 'strict', 'fifo', 'ageing', 'edf', 'sjf', 'easy'] as const
 
@@ -44,11 +61,14 @@ export function drawScenario(dice: Dice, only: readonly Feature[] | undefined): 
   const draw = (features: readonly Feature[], share: number): [Feature, boolean][] =>
     features.map((feature) => [feature, only?.includes(feature) ?? dice.chance(share)])
   const features = [...draw(WORK, dice.pick([0.3, 0.6, 0.9])), ...draw(TROUBLE, dice.pick([0.15, 0.3, 0.6]))]
-  const processors = Array.from({ length: dice.between(1, 3) }, (_, i) => drawProcessor(dice, i))
+  const has = Object.fromEntries(features) as Scenario['has']
+  const length = dice.between(1, 3)
+  const limits = has.limits ? drawLimits(dice, length) : []
+  const processors = Array.from({ length }, (_, i) => drawProcessor(dice, i, has, limits))
   const residents = processors.reduce((sum, { settings }) => sum + (settings.resident ?? 0), 0)
   const isHot = dice.chance(0.22)
   return {
-    has: Object.fromEntries(features) as Scenario['has'],
+    has,
     options: {
       core: `${COPY_MIB * (residents + dice.pick([1, 2, 3, 8]))}MiB`,
       cpus: dice.between(1, 4),
@@ -57,6 +77,7 @@ export function drawScenario(dice: Dice, only: readonly Feature[] | undefined): 
       loadTimeout: 200,
     },
     processors,
+    limits,
     lists: ['x', 'y', 'z', 'w'].slice(0, dice.between(1, 4)),
     isHot,
     sharesFile: dice.chance(0.7),
@@ -67,12 +88,33 @@ export function drawScenario(dice: Dice, only: readonly Feature[] | undefined): 
   }
 }
 
-function drawProcessor(dice: Dice, index: number): ProcessorPlan {
+/** Each limit is shared by the keywords of its kind in all processors. Now and then both kinds have the rate. */
+function drawLimits(dice: Dice, processors: number): SimulatedLimit[] {
+  const named = (kind: string): string[] => Array.from({ length: processors }, (_, i) => `${kind}${i}`)
+  const [limited, ordered] = [named('LIMITED'), named('ORDERED')]
+  const rate = { count: dice.between(1, 3), windowMs: dice.pick([10, 40]) }
+  const rated = dice.chance(0.3) ? [...limited, ...ordered] : limited
+  const others = [
+    { name: 'places', keywords: limited, running: dice.between(1, 3), rate: undefined, perGroup: dice.chance(0.3) },
+    { name: 'slots', keywords: rated, running: undefined, rate, perGroup: dice.chance(0.3) },
+  ]
+  const order = { name: 'order', keywords: ordered, running: 1, rate: undefined, perGroup: true }
+  return [order, ...(dice.chance(0.3) ? others : [dice.pick(others)])]
+}
+
+function drawProcessor(dice: Dice, index: number, has: Scenario['has'], limits: SimulatedLimit[]): ProcessorPlan {
   const keyword = (own: KeywordSettings): KeywordSettings => ({
     priority: dice.pick([10, 50, 50, 90]),
     timeout: dice.pick([20, 100, 400]),
     ...own,
   })
+  const limited = (name: string): Record<string, KeywordSettings> => {
+    const limit = limits
+      .filter(({ keywords }) => keywords.includes(name))
+      .map(({ keywords, rate, ...rest }) => ({ ...rest, rate: rate && (`${rate.count}/${rate.windowMs}ms` as const) }))
+    return { [name]: keyword({ limit, retries: 1, backoff: dice.pick([0, 5, 20]) }) }
+  }
+  const schedule = { every: TICK_MS, input: { schedule: 'declared' } }
   return {
     name: `p${index}`,
     settings: {
@@ -87,6 +129,10 @@ function drawProcessor(dice: Dice, index: number): ProcessorPlan {
       [`RETRY${index}`]: keyword({ retries: 2, backoff: dice.pick([0, 5, 20]) }),
       [`ONCE${index}`]: keyword({ rerun: false }),
       [`SPARE${index}`]: keyword({}),
+      ...(has.limits && { ...limited(`LIMITED${index}`), ...limited(`ORDERED${index}`) }),
+      ...(has.schedules && index === 0 && { TICK: keyword({ schedule }) }),
     },
   }
 }
+
+export const isQuiet = ({ has }: Scenario): boolean => !TROUBLE.some((feature) => has[feature])

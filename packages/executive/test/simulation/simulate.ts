@@ -1,4 +1,5 @@
 // One run from one seed: a rough phase of work and trouble, a calm phase in which all must finish, and the audit.
+import { BulkChanges } from './bulk-changes.js'
 import { Callers } from './callers.js'
 import { Dice } from './dice.js'
 import { Disk } from './disk.js'
@@ -9,7 +10,8 @@ import { leftoversIn } from './leftovers.js'
 import { Module } from './module.js'
 import { Operator } from './operator.js'
 import { Plans } from './plans.js'
-import { drawScenario, type Feature } from './scenario.js'
+import { drawScenario, type Feature, TICK_MS } from './scenario.js'
+import { Schedules } from './schedules.js'
 import type { Subject } from './subject.js'
 import { Timeline } from './timeline.js'
 import type { World } from './world.js'
@@ -62,13 +64,18 @@ class Run {
   private readonly callers: Callers
   private readonly modules: Module[]
   private readonly operator: Operator
+  private readonly schedules: Schedules
+  private readonly bulk: BulkChanges
 
   constructor(private readonly world: World) {
     const plans = new Plans(world)
     const handler = new Handler(world, plans)
     this.ledger = new Ledger(world, plans, handler)
-    this.callers = new Callers(world, plans, this.ledger)
-    this.modules = world.scenario.processors.map((plan) => new Module(plan, handler))
+    this.callers = new Callers(world, plans, this.ledger, handler.flow)
+    this.schedules = new Schedules(world, this.ledger)
+    this.bulk = new BulkChanges(world, plans, this.ledger)
+    const others = { TICK: this.schedules.tick, ...(world.scenario.has.notices && { $FAILED: handler.flow.notice }) }
+    this.modules = world.scenario.processors.map((plan) => new Module(plan, handler, others))
     this.operator = new Operator(world, this.modules, this.callers, this.ledger)
   }
 
@@ -77,6 +84,7 @@ class Run {
     await this.roughPhase()
     await this.calmPhase()
     this.ledger.audit()
+    this.schedules.audit()
   }
 
   private async roughPhase(): Promise<void> {
@@ -84,6 +92,7 @@ class Run {
     const { operator } = this
     const actions = this.actions()
     for (let left = scenario.actions, waits = 0; left > 0 && waits < 200; ) {
+      if (scenario.has.schedules && dice.chance(0.04)) await timeline.sleep(TICK_MS - (timeline.now % TICK_MS))
       // Calls that are made together share a dispatch.
       if (dice.chance(0.35)) await timeline.sleep(dice.around(scenario.gapMs))
       else if (dice.chance(0.5)) await timeline.sleepThrough(dice.between(1, 12), 3 * scenario.gapMs)
@@ -111,7 +120,10 @@ class Run {
       [isHot ? 30 : 10, (subject) => callers.call(operator.life, subject)],
       [when(has.jobs, 6), (subject) => callers.submit(operator.life, subject)],
       [when(has.conversations, 4), (subject) => callers.converse(operator.life, subject)],
-      [when(has.jobs || has.sequences, 3), (subject) => callers.attendToJob(operator.life, subject)],
+      [when(has.jobs || has.sequences || has.joins, 3), (subject) => callers.attendToJob(operator.life, subject)],
+      [when(has.jobs && (has.limits || has.debounces), 8), (subject) => callers.submit(operator.life, subject)],
+      [when(has.schedules, 1), (subject) => this.schedules.change(operator.life, subject)],
+      [when(has.bulkChanges, 1), (subject) => this.bulk.change(operator.life, subject)],
       [0.2, awaitRoom],
       [0.3, (subject) => subject.inspect()],
       [when(has.cancels, 0.7), (subject) => operator.cancelAsMaster(subject)],
@@ -138,13 +150,23 @@ class Run {
     const { life } = operator
     const subject = life.subject as Subject
     await operator.restore(subject)
+    await this.until(unsettled)
+    await this.until(this.schedules.awaitedOccurrences())
+    if (world.scenario.has.schedules) await this.stopSchedules(subject)
     await this.until(() => (life.unsettled.size > 0 ? unsettled() : disk.unfinished()))
+    this.bulk.compareCounts(life, subject)
     void this.callers.askAfterAll(life, subject).then(() => this.tryEachProcessor(subject))
     await world.timeline.sleep(0)
     await this.until(unsettled)
     await this.until(() => leftoversIn(subject.executive))
     operator.closeForGood(subject)
     await this.until(() => (life.host.isAlive ? ['the last close'] : []))
+  }
+
+  /** An executive on a slow disk would otherwise never come to rest. */
+  private async stopSchedules(subject: Subject): Promise<void> {
+    this.modules[0]?.deploy('without its schedule')
+    await Promise.all([subject.unschedule('made'), subject.reload('p0')])
   }
 
   /** Whatever has happened to a processor, it must come to serve again. */

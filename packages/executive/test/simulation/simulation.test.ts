@@ -21,7 +21,7 @@ async function digestsOf(seeds: number[]): Promise<number[]> {
 const seedsFrom = (first: number, length: number): number[] => Array.from({ length }, (_, i) => first + i)
 
 // To see the events of a seed that fails: node packages/executive/test/simulation/run.js SEED
-test('the executive keeps its guarantees through any mix of work and trouble', { timeout: RUNS * 200 }, async () => {
+test('the executive keeps its guarantees through any mix of work and trouble', { timeout: RUNS * 600 }, async () => {
   expect(await failuresOf(seedsFrom(FIRST, RUNS))).toEqual([])
 })
 

@@ -8,14 +8,14 @@ import {
   startExecutive,
 } from '@tpos/executive'
 import type { Link, LinkListener, Time } from '@tpos/link'
-import type { Store } from '@tpos/store'
+import type { QueueStore, Store } from '@tpos/store'
 import type { Dice } from './dice.js'
 import type { Scenario } from './scenario.js'
 
 export interface Surroundings {
   readonly time: Time
   readonly chance: Dice
-  readonly store: Store
+  readonly store: Store & QueueStore
   readonly logger: Logger
   link(processor: number, listener: LinkListener): Link
 }
@@ -28,7 +28,7 @@ export const TRANSIENT_CLASSES = ['Transaction', 'Task', 'Chain', 'Reservation']
 export const EMPTY_FIELDS = [
   'Outstanding.count', 'Batcher.inFlight', 'Batcher.queue', 'waitingBytes', 'committingBytes', 'submittingBytes', 'heldBytes',
   'suspectsHeld', 'Pipeline.entries', 'sharedLength', 'Reservations.records', 'Reservations.prefixes', 'byJob', 'Keys.holds',
-  'watched', 'leaving',
+  'watched', 'leaving', 'LimitGate.waiting', 'LimitGate.members', 'LimitGate.due', 'JobProgress.unsent',
 ]
 
 export type Subject = ReturnType<typeof verbsOf>
@@ -41,7 +41,7 @@ export async function startSubject(scenario: Scenario, { link, logger, ...rest }
 }
 
 function verbsOf(executive: Executive) {
-  const { jobVerbs: jobs, controls, reloader, mailboxes, processors, scheduler } = executive
+  const { jobVerbs: jobs, scheduleVerbs, controls, reloader, mailboxes, processors, scheduler } = executive
   return {
     executive,
     call: (keyword: string, input: unknown, options: CallOptions) => executive.admission.call(keyword, input, options),
@@ -53,6 +53,12 @@ function verbsOf(executive: Executive) {
     status: jobs.status.bind(jobs),
     cancel: jobs.cancel.bind(jobs),
     retry: jobs.retry.bind(jobs),
+    jobs: jobs.jobs.bind(jobs),
+    backlog: jobs.backlog.bind(jobs),
+    cancelAll: jobs.cancelAll.bind(jobs),
+    retryAll: jobs.retryAll.bind(jobs),
+    schedule: scheduleVerbs.schedule.bind(scheduleVerbs),
+    unschedule: scheduleVerbs.unschedule.bind(scheduleVerbs),
     mailbox: mailboxes.iterate.bind(mailboxes),
     reload: reloader.reload.bind(reloader),
     pause: controls.pause.bind(controls),
