@@ -44,4 +44,16 @@ export const RACES = [
     guard: 'bucket.started(transaction, now)',
     without: 'bucket.unstarted.delete(transaction)',
   },
+  {
+    // A job is retried, and does not ask the store what its effects gave.
+    name: 'forgotten-effect',
+    guard: 'if (root.job?.wasClaimed) {',
+    without: 'if (false) {',
+  },
+  {
+    // While a job waits for its retry, a later one of its group is claimed.
+    name: 'lost-place',
+    guard: 'keepsEarlierPlace: `SELECT seq, id FROM jobs INDEXED BY jobs_keeping_place WHERE',
+    without: 'keepsEarlierPlace: `SELECT seq, id FROM jobs INDEXED BY jobs_keeping_place WHERE tries < 0 AND',
+  },
 ]

@@ -2,7 +2,7 @@
 //
 //   node run.js 1 50000          the seeds from 1 to 50,000
 //   node run.js 1234             one seed, with a line for each event
-//   node run.js races            puts back each race of races.js, and looks for the first seed that finds it
+//   node run.js races [name…]    puts back each race of races.js, or those named, and looks for the first seed that finds it
 import { bundle } from './bundle.js'
 import { RACES } from './races.js'
 
@@ -38,7 +38,9 @@ async function findRace(race) {
 const words = process.argv.slice(2)
 const seeds = words.map(Number)
 if (words[0] === 'races') {
-  for (const race of RACES) if (!(await findRace(race))) process.exitCode = 1
+  const races = RACES.filter(({ name }) => words.length === 1 || words.includes(name))
+  if (races.length < words.length - 1) throw new Error(`The races are ${RACES.map(({ name }) => name).join(', ')}.`)
+  for (const race of races) if (!(await findRace(race))) process.exitCode = 1
 } else if (seeds.length > 0 && seeds.length <= 2 && seeds.every(Number.isSafeInteger) && !(seeds[0] > seeds[1])) {
   if (!(await runSeeds(...seeds))) process.exitCode = 1
 } else {

@@ -8,14 +8,14 @@ import {
   startExecutive,
 } from '@tpos/executive'
 import type { Link, LinkListener, Time } from '@tpos/link'
-import type { QueueStore, Store } from '@tpos/store'
+import type { SqliteStore } from '@tpos/store'
 import type { Dice } from './dice.js'
 import type { Scenario } from './scenario.js'
 
 export interface Surroundings {
   readonly time: Time
   readonly chance: Dice
-  readonly store: Store & QueueStore
+  readonly store: SqliteStore
   readonly logger: Logger
   link(processor: number, listener: LinkListener): Link
 }
