@@ -12,6 +12,7 @@ const NAMES = ['declared', 'made'] as const
 export class Schedules {
   /** What the last change is known to have left of the schedule `made`. */
   private made: 'present' | 'absent' | 'unknown' = 'absent'
+  private wasRemoved = false
   private changesUnderWay = 0
   private occurrencesAtRemoval = 0
 
@@ -22,11 +23,11 @@ export class Schedules {
 
   /** The handler of `TICK`. Now and then it fails, or is slow enough to meet trouble. */
   readonly tick = async ({ schedule }: { schedule: string }, tx: Tx<unknown>): Promise<void> => {
-    const { dice, disk, journal, scenario, isCalm } = this.world
+    const { dice, disk, journal, isCalm } = this.world
     journal.note(`the schedule ${schedule} ticks`)
     const unfinished = this.occurrencesOf(schedule).filter(({ id }) => disk.job(id)?.endedAt === null)
-    // `retryAll` may bring an old occurrence back.
-    if (unfinished.length > 1 && !scenario.has.bulkChanges)
+    // A schedule that is removed and made again knows nothing of its earlier jobs.
+    if (unfinished.length > 1 && !(schedule === 'made' && this.wasRemoved))
       journal.fail(`the schedule ${schedule} has ${unfinished.length} unfinished jobs`)
     if (!isCalm && dice.chance(0.3)) throw new Error('{"plan":"tick","reads":[]}')
     if (!isCalm && dice.chance(0.3)) await tx.sleep(dice.around(5))
@@ -37,6 +38,7 @@ export class Schedules {
     const isAlone = this.changesUnderWay++ === 0
     this.checkRemoval()
     this.made = 'unknown'
+    this.wasRemoved ||= !isMade
     const options = { every: TICK_MS, input: { schedule: 'made' } }
     const change: Promise<unknown> = isMade ? subject.schedule('made', 'TICK', options) : subject.unschedule('made')
     const changed = (): void => {
