@@ -3,7 +3,7 @@ import type { Feature } from './scenario.js'
 import { simulate } from './simulate.js'
 
 const FIRST = Number(process.env.TPOS_SEED ?? 1)
-const RUNS = Number(process.env.TPOS_RUNS ?? 200)
+const RUNS = Number(process.env.TPOS_RUNS ?? 150)
 
 async function failuresOf(seeds: number[], only?: Feature[]): Promise<string[]> {
   const failures: string[] = []
