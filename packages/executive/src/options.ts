@@ -15,6 +15,7 @@ import {
 import type { KeywordSettings, ProcessorSettings } from '@tpos/processor'
 import { badConfig, checkOptions, checks, type Duration, encode, MiB, type Size, show } from '@tpos/protocol'
 import { storeOption } from '@tpos/queue'
+import { DEFAULT_RETENTION } from '@tpos/store'
 import type { Listing } from './copies/listing.js'
 import { readSiteKeywords, SITE_SETTINGS } from './copies/settings.js'
 import { createStore, type ExecutiveStore, type Producers } from './create-store.js'
@@ -168,7 +169,10 @@ export function readConfig(options: ExecutiveOptions): Config {
     loadTimeoutMs: given.loadTimeout ?? 30_000,
     store: createStore(
       given.store,
-      { endedMs: given.retention ?? DAY_MS, failedMs: given.failedRetention ?? 30 * DAY_MS },
+      {
+        endedMs: given.retention ?? DEFAULT_RETENTION.endedMs,
+        failedMs: given.failedRetention ?? DEFAULT_RETENTION.failedMs,
+      },
       logger,
       producers,
     ),
