@@ -160,7 +160,7 @@ export class LimitGate {
     bucket.line.add(transaction, priority, group)
     transaction.permit = { started(): void {}, release: () => this.stopWaiting(transaction, false) }
     this.review(bucket)
-    if (isMember) this.needs.reserving.giveUp(transaction.root)
+    this.needs.reserving.giveUp(transaction.root)
   }
 
   private stopWaiting(transaction: Transaction, hadTurn: boolean): void {

@@ -111,8 +111,8 @@ export class Reserving {
   }
 
   /**
-   * Lets others have the records of a root that is still running, and whose member has to wait for a limit. Whoever has
-   * the limit's place may be waiting for those records. The worst outcome for the root is one more conflict.
+   * Lets others have the records of a root that has to wait for a limit, or whose member has to. Whoever has the
+   * limit's place may be waiting for those records. The worst outcome for the root is one more conflict.
    */
   giveUp(root: Transaction): void {
     const contest = this.needs.contests.find(root)
