@@ -17,7 +17,7 @@ import { type StoreThread, startThread } from './thread.js'
 import { ThreadClient } from './thread-client.js'
 import { hasHadProducer } from './write-turns.js'
 
-const PRODUCER_WATCH_MS = 25
+const PRODUCER_WATCH_MS = 125
 
 export interface SqliteOptions {
   /** An absolute path, or `':memory:'`. */
