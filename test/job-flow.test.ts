@@ -96,8 +96,8 @@ describe.each(HOSTS)('on %s', (host) => {
       state: 'kept',
       jobs: [
         { status: 'done', result: 'slow' },
-        { status: 'failed', error: [true, 'DOWN'] },
-        { status: 'cancelled', error: [true, 'CANCELLED'] },
+        { status: 'failed', error: { name: 'Error', code: 'DOWN' } },
+        { status: 'cancelled', error: { name: 'TposError', code: 'CANCELLED' } },
         { id: old.id, status: 'done', result: 'old' },
         { status: 'done', result: { jobs: [{ result: 0 }] } },
       ],

@@ -170,10 +170,7 @@ test('`running`, `rate` and order hold for jobs among nodes', async () => {
   await resultsOf(nodes[0], jobs)
   expect(rated.busiest(180)).toBeLessThanOrEqual(5)
   expect(pair.peak()).toBeLessThanOrEqual(2)
-  expect([ordered.peak(), ordered.started()]).toEqual([
-    1,
-    [...range(15), 0, 5, 10].sort((a, b) => a - b),
-  ])
+  expect([ordered.peak(), ordered.started()]).toEqual([1, [...range(15), 0, 5, 10].sort((a, b) => a - b)])
 })
 
 test('a call that waits for a limit has no seat and says why, and a paused keyword keeps no place of a shared limit', async () => {

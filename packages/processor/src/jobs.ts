@@ -23,7 +23,7 @@ export interface JobStatus {
   /** Its latest `tx.progress`. */
   progress?: unknown
   result: unknown
-  /** Why it failed, or why its latest try did. */
+  /** Why it failed, or why its latest try did. `$FAILED` gets the error's fields as plain data. */
   error: (Error & { code?: string }) | undefined
   /** From `status` alone: the limit or the join that holds it back, in a sentence. */
   why?: string | undefined
@@ -34,5 +34,6 @@ export interface JoinedJob<Result = unknown> {
   id: string
   status: 'done' | 'failed' | 'cancelled'
   result: Result | undefined
+  /** The error's fields, as plain data. */
   error: (Error & { code?: string }) | undefined
 }

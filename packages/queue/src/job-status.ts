@@ -38,7 +38,8 @@ export function describeJob(job: JobRecord, isUnstarted = false): JobStatus {
 
 /** The input of `$FAILED`, from its job's `state`. */
 export function readFailure(text: string): JobStatus {
-  return describeJob(withoutNulls(JSON.parse(text)))
+  const job = describeJob(withoutNulls(JSON.parse(text)))
+  return { ...job, error: job.error && asData(job.error) }
 }
 
 /** The input of the step after `tx.join`, from the store's list as JSON. */
@@ -47,6 +48,11 @@ export function readJoined(text: string): JoinedJob[] {
     id: job.id,
     status: job.status,
     result: job.status === 'done' ? decode(job.outcome) : undefined,
-    error: job.status === 'done' ? undefined : errorOf(job),
+    error: job.status === 'done' ? undefined : asData(errorOf(job)),
   }))
+}
+
+/** A handler's input is plain data, so that the handler can store it or return it. */
+function asData({ name, message, stack, code }: Error & { code?: string }): Error & { code?: string } {
+  return { name, message, ...(stack !== undefined && { stack }), ...(code !== undefined && { code }) }
 }
