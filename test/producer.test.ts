@@ -6,8 +6,8 @@ import { failure, folder, latch, node, root } from './support/executive.js'
 import { connection } from './support/postgres.js'
 import { eventually, journal, openQueue, range, resultsOf, STORES } from './support/queue.js'
 
-async function openProducer(store) {
-  const producer = await createProducer({ store })
+async function openProducer(store, logger) {
+  const producer = await createProducer({ store, logger })
   onTestFinished(producer.close)
   return producer
 }
@@ -38,8 +38,14 @@ describe.each(Object.entries(STORES))('on %s', (_, newStore) => {
   test('a producer submits, follows, cancels, retries and schedules the work of a running executive', async () => {
     const store = newStore()
     const tp = await openQueue(store)
-    const producer = await openProducer(store)
+    const warnings = []
+    const ignore = () => {}
+    const warn = (_, text) => warnings.push(text)
+    const producer = await openProducer(store, { debug: ignore, info: ignore, warn, error: ignore })
     const { log, reached, started } = journal()
+
+    await Promise.all([producer.submit('URGNET'), producer.submit('URGNET')])
+    expect(warnings).toEqual([expect.stringMatching(/URGNET.*spelling/)])
 
     const keyed = await producer.submit('urgent', { tag: 'once' }, { key: 'k', user: 'u' })
     expect([

@@ -70,7 +70,7 @@ export async function createProducer<P = ProcessorDefinition>(options: ProducerO
   }
   const waiters: JobWaiters = new JobWaiters({ clock, logger, limits, store, finds, doubts, inHand })
   const results = new ResultWatch(systemTime, waiters, (isOn) => store.watch?.(isOn))
-  const keywords = new KeywordList(store, systemTime)
+  const keywords = new KeywordList(store, systemTime, logger)
   const keys = { around: (_: unknown, submit: () => Promise<Verdict>): Promise<Verdict> => submit() }
   const submissions = new Submissions({ clock, logger, limits, store, finds, doubts, keys, whyClosed })
   const ids = new Ids(systemTime, systemChance)

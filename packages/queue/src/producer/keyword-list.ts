@@ -1,10 +1,13 @@
-import { isKeyword, type Time } from '@tpos/link'
+import { isKeyword, type Logger, type Time, writeLog } from '@tpos/link'
 import { MiB, show, TposError } from '@tpos/protocol'
 import type { Declarations, ListedKeyword } from '@tpos/store'
 import type { Target } from '../new-job.js'
 
 /** How long a reading of the list is used. */
 const FRESH_MS = 1000
+
+/** A producer warns of so many unlisted keywords, once each. */
+const MAX_WARNINGS = 100
 
 /** The most that a producer takes, whatever the keyword allows. */
 export const MAX_INPUT_BYTES = 128 * MiB
@@ -28,10 +31,12 @@ export class KeywordList {
   private reading: Promise<Map<string, ListedKeyword>> | undefined
   /** While a reading is under way it stays in use, so that jobs are stored in the order of their submission. */
   private staleAt = 0
+  private readonly warned = new Set<string>()
 
   constructor(
     private readonly store: Pick<Declarations, 'keywords'>,
     private readonly time: Pick<Time, 'now'>,
+    private readonly logger: Logger,
   ) {}
 
   /** A keyword that is not listed is taken on trust, since its executive may not have been deployed yet. */
@@ -41,10 +46,19 @@ export class KeywordList {
         'UNKNOWN_KEYWORD',
         `${show(keyword)} cannot be a keyword, which is one word that does not start with $ or {.`,
       )
-    const listed = (await this.read()).get(keyword.toUpperCase())
+    const all = await this.read()
+    const listed = all.get(keyword.toUpperCase())
+    if (!listed && all.size > 0) this.warnOf(keyword)
     if (!listed) return { ...UNLISTED, fullName: keyword }
     const { rerun, maxInput, roles, priority } = listed
     return { fullName: listed.keyword, rerun, maxInput, roles, scheduled: { priority }, isListed: true }
+  }
+
+  private warnOf(keyword: string): void {
+    if (this.warned.has(keyword) || this.warned.size >= MAX_WARNINGS) return
+    this.warned.add(keyword)
+    const text = `No executive has listed the keyword ${show(keyword)}, so its jobs will wait until one does. Check the spelling.`
+    writeLog(this.logger, 'warn', { keyword }, text)
   }
 
   private read(): Promise<Map<string, ListedKeyword>> {
