@@ -43,6 +43,8 @@ export class TposError extends Error {
   declare readonly id?: string
   /** The units of a `tx.next` sequence that had committed, if any had. An error that a handler threw has it too. */
   declare readonly committedSteps?: number
+  /** For a remote caller: the transaction's number, which the server's log has as `tx`. An error that a handler threw has it too. */
+  declare readonly transaction?: number
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options)

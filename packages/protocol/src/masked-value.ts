@@ -22,12 +22,22 @@ function isSecretField(holder: object, key: string, value: unknown, holderKey: s
   return key === 'value' && isSecretHeader(Object(holder).name ?? Object(holder).key)
 }
 
+function spellingsOf(secret: string): string[] {
+  return [
+    secret,
+    JSON.stringify(secret).slice(1, -1),
+    new URLSearchParams({ secret }).toString().slice('secret='.length),
+  ]
+}
+
 /**
  * Gives the value itself if it holds no credentials, and otherwise a copy with those masked. It never throws.
  * In a copy, instances of classes other than errors become plain objects, because their methods may need private fields.
+ * `secrets` are masked wherever they occur in a text, also as JSON or a URL would spell them.
  */
-export function maskCredentials(original: unknown): unknown {
+export function maskCredentials(original: unknown, secrets?: readonly string[]): unknown {
   const copies = new Map<object, unknown>()
+  const spellings = secrets?.flatMap(spellingsOf).sort((a, b) => b.length - a.length) ?? []
   let hasMasked = false
 
   function replace(note: string): string {
@@ -101,7 +111,7 @@ export function maskCredentials(original: unknown): unknown {
 
   function mask(value: unknown, key: string, depth: number): unknown {
     if (typeof value === 'string') {
-      const text = maskText(value)
+      const text = maskText(spellings.reduce((rest, secret) => rest.replaceAll(secret, MASK), value))
       return text === value ? value : replace(text)
     }
     if (typeof value !== 'object' || value === null) return value
