@@ -9,6 +9,10 @@ export interface Credentials {
 export interface Authority {
   user: string
   roles?: readonly string[] | undefined
+  /** The caller's tenant, for turns and limits. Default: the user. */
+  group?: string | undefined
+  /** Becomes `tx.context`. */
+  context?: unknown
 }
 
 type Verdict = Authority | undefined | null | false | ''
@@ -21,6 +25,11 @@ export interface Identity {
   readonly user: string | undefined
   readonly roles: readonly string[]
   readonly isVerified: boolean
+  /** What `authenticate` has given. */
+  readonly group?: string | undefined
+  readonly context?: unknown
+  /** Where a remote peer has come from. */
+  readonly address?: string | undefined
   /** @internal True for a terminal in the executive's own process. */
   readonly isLocal?: boolean
 }

@@ -54,7 +54,7 @@ export class Handlers {
 function inTrace(invoke: Invoke): Invoke {
   const api = findApi()
   if (!api) return invoke
-  return (input, tx) => api.context.with(contextOf(api, tx.traceparent), () => invoke(input, tx))
+  return (input, tx) => api.context.with(contextOf(api, tx), () => invoke(input, tx))
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

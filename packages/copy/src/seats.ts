@@ -15,7 +15,7 @@ import {
   type Time,
   weightOf,
 } from '@tpos/link'
-import { type Encoded, type ErrorCode, MiB, packError, sizeOf, TposError } from '@tpos/protocol'
+import { type Encoded, type ErrorCode, MiB, maskCredentials, packError, sizeOf, TposError } from '@tpos/protocol'
 import { AbandonedHandlers } from './abandoned-handlers.js'
 import type { CoreCheck } from './core-check.js'
 import type { Holder } from './holder.js'
@@ -164,7 +164,7 @@ export class Seats implements RunHost {
       type: 'failed',
       run: run.number,
       cpuMs: this.cpuTime(run),
-      error: packError(error),
+      error: packError(run.extras?.secrets ? maskCredentials(error, run.extras.secrets) : error),
       isInResult: isResultFault(error),
     })
     this.vacate(run)

@@ -45,7 +45,15 @@ export class Transaction implements Tx<never> {
   }
 
   get traceparent(): string | undefined {
-    return this.#run.extras?.traceparent
+    return this.#run.extras?.trace?.traceparent
+  }
+
+  get tracestate(): string | undefined {
+    return this.#run.extras?.trace?.tracestate
+  }
+
+  get terminal(): string | undefined {
+    return this.#run.extras?.terminal
   }
 
   get keyword(): string {
@@ -152,7 +160,7 @@ export class Transaction implements Tx<never> {
   }
 
   get ask(): Tx['ask'] {
-    return (prompt, keyword, state) => verbs.ask(this.#live(), prompt, keyword, state)
+    return (prompt, keyword, state, form) => verbs.ask(this.#live(), prompt, keyword, state, form)
   }
 
   get write(): Tx['write'] {
@@ -238,11 +246,15 @@ function emit(run: Run, verb: 'write' | 'send', value: unknown, isStored = false
 }
 
 function log(run: Run, level: LogLevel, first: unknown, ...rest: unknown[]): void {
+  const secrets = run.extras?.secrets
   const hasFields = typeof first === 'object' && first !== null
   const fields = first instanceof Error ? { err: first } : hasFields ? first : {}
   const words = hasFields ? rest : [first, ...rest]
   // The host masks the line too, but credentials are easier to find in an object than in its printed form.
-  const masked = words.map((word) => (typeof word === 'object' ? maskCredentials(word) : word))
+  const masked = words.map((word) => (typeof word === 'object' || secrets ? maskCredentials(word, secrets) : word))
   const message = first instanceof Error && words.length === 0 ? first.message : format(...masked)
-  run.host.log(run, level, fields, message.slice(0, MAX_LOG_CHARACTERS))
+  const shown = secrets
+    ? (maskCredentials([fields, message], secrets) as [object, string])
+    : ([fields, message] as const)
+  run.host.log(run, level, shown[0], shown[1].slice(0, MAX_LOG_CHARACTERS))
 }

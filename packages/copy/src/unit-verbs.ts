@@ -1,7 +1,17 @@
 // The verbs that act on the unit. Arguments are checked here, where a mistake has the handler's stack.
 
 import { checkTiming, delay, type Effect, JOB_OPTIONS } from '@tpos/link'
-import { badConfig, borrow, checkOptions, encode, encodeToSend, show, TposError, toText } from '@tpos/protocol'
+import {
+  badConfig,
+  borrow,
+  checkOptions,
+  encode,
+  encodeToSend,
+  readForm,
+  show,
+  TposError,
+  toText,
+} from '@tpos/protocol'
 import { ABSENT, readScan, recordId } from '@tpos/store'
 import { NextStep, type Postponement } from './next-step.js'
 import { resultFault } from './result-faults.js'
@@ -88,8 +98,12 @@ export function postpone(run: Run, duration: unknown): NextStep {
   return goOn(run, { verb: 'postpone', delayMs })
 }
 
-export function ask(run: Run, prompt: unknown, keyword: string, state: unknown): NextStep {
+export function ask(run: Run, prompt: unknown, keyword: string, state: unknown, given: unknown): NextStep {
+  const form = given === undefined ? undefined : readForm(given)
+  // The form goes to the terminal with the prompt, and so has the same limit.
+  if (form) borrow(form, 'form', run.keyword.maxOutput)
   return goOn(run, {
+    form,
     verb: 'ask',
     keyword: named(keyword),
     value: stored(run, state, 'state'),

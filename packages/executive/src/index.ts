@@ -34,3 +34,4 @@ export { type ExecutiveOptions, type ProcessorEntry, readConfig, type TerminalOp
 export type { CallOptions, CheckedCallOptions, Numbered } from './transaction/call-options.js'
 export { closedError } from './transaction/refusals.js'
 export type { Route } from './transaction/route.js'
+export { transactionOf } from './transaction/transaction.js'

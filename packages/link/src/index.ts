@@ -53,7 +53,7 @@ export { enterStore, leaveStore } from './store-guard.js'
 export { type Envelope, type ThreadData, ThreadEnd } from './thread-end.js'
 export { ThreadLink } from './thread-link.js'
 export { systemTime, type Time, type Timer } from './time.js'
-export { type Api, contextOf, findApi, toTraceparent } from './traceparent.js'
+export { type Api, contextOf, findApi } from './traceparent.js'
 export { buffersOf, forDispatch, takeOver } from './transfer.js'
 export {
   type Batch,

@@ -1,5 +1,5 @@
 // What a handler asks of the host, and the text forms in which the commonest requests travel.
-import { type Encoded, KiB, sizeOf } from '@tpos/protocol'
+import { type Encoded, type Form, KiB, sizeOf } from '@tpos/protocol'
 import type { SubmitTerms } from './job-settings.js'
 
 /** The commonest requests are text: one of these letters, a record's id and, for a write, NUL and its value. */
@@ -21,7 +21,13 @@ export type Effect =
   | { readonly verb: 'submit'; readonly keyword: string; readonly value: string; readonly terms: SubmitTerms }
   | { readonly verb: 'next'; readonly keyword: string; readonly value: string; readonly afterMs: number }
   | { readonly verb: 'join'; readonly keyword: string; readonly value: string }
-  | { readonly verb: 'ask'; readonly keyword: string; readonly value: string; readonly prompt: Encoded }
+  | {
+      readonly verb: 'ask'
+      readonly keyword: string
+      readonly value: string
+      readonly prompt: Encoded
+      readonly form: Form | undefined
+    }
   | { readonly verb: 'post'; readonly mailbox: string; readonly value: string }
 
 /** What a handler asks of the host. A get, a scan, `sql`, `spawn`, `start` and `once` are answered. */

@@ -1,10 +1,9 @@
-// Finds OpenTelemetry's API, and carries a span between threads as a `traceparent` text.
+// Finds OpenTelemetry's API, and turns the name of a span back into a context.
 import { createRequire } from 'node:module'
-import type { Context, SpanContext } from '@opentelemetry/api'
+import type { Context } from '@opentelemetry/api'
+import { parseTraceparent, type TraceContext } from '@tpos/protocol'
 
 export type Api = typeof import('@opentelemetry/api')
-
-const FORMAT = /^00-(?!0{32})([\da-f]{32})-(?!0{16})([\da-f]{16})-([\da-f]{2})$/
 
 /**
  * OpenTelemetry's API, if an SDK has registered itself on this thread. Without an SDK there is nobody to tell, and
@@ -20,14 +19,16 @@ export function findApi(): Api | undefined {
   }
 }
 
-/** A span as W3C's Trace Context writes it. */
-export function toTraceparent({ traceId, spanId, traceFlags }: SpanContext): string {
-  return `00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, '0')}`
-}
-
-/** A context whose span is the span that the text names, or none if the text is no `traceparent`. */
-export function contextOf({ ROOT_CONTEXT, trace }: Api, traceparent = ''): Context {
-  const [, traceId, spanId = '', flags = ''] = FORMAT.exec(traceparent) ?? []
-  if (!traceId) return ROOT_CONTEXT
-  return trace.setSpanContext(ROOT_CONTEXT, { traceId, spanId, traceFlags: Number.parseInt(flags, 16), isRemote: true })
+/** A context whose span is the one named, or that has none if the name is malformed. */
+export function contextOf(
+  { ROOT_CONTEXT, trace, createTraceState }: Api,
+  { traceparent, tracestate }: TraceContext,
+): Context {
+  const span = parseTraceparent(traceparent)
+  if (!span) return ROOT_CONTEXT
+  return trace.setSpanContext(ROOT_CONTEXT, {
+    ...span,
+    isRemote: true,
+    traceState: tracestate ? createTraceState(tracestate) : undefined,
+  })
 }

@@ -1,5 +1,5 @@
 // All that the host and a copy say to each other, and the interfaces of a link's two ends.
-import type { Encoded, ErrorCode, PackedError } from '@tpos/protocol'
+import type { Encoded, ErrorCode, PackedError, TraceContext } from '@tpos/protocol'
 import type { SharedFile } from '@tpos/store'
 import type { Manifest } from './manifest.js'
 import type { Answers, Request } from './requests.js'
@@ -14,7 +14,10 @@ export interface Extras {
   readonly context: Encoded
   readonly isMember?: boolean
   readonly jobId?: string | undefined
-  readonly traceparent?: string | undefined
+  readonly trace?: TraceContext | undefined
+  readonly terminal?: string | undefined
+  /** The answers to a form's passwords, to be masked in the run's log lines and errors. */
+  readonly secrets?: readonly string[] | undefined
   readonly state?: Encoded | undefined
   /** The input is what the store keeps of other jobs, as JSON. It holds errors, which the codec cannot carry. */
   readonly inputForm?: 'joined' | 'failure' | undefined

@@ -1,4 +1,13 @@
-export { type Duration, type ErrorCode, type Size, TposError } from '@tpos/protocol'
+export {
+  type Duration,
+  type ErrorCode,
+  type Field,
+  type FieldValue,
+  type Form,
+  type FormAnswer,
+  type Size,
+  TposError,
+} from '@tpos/protocol'
 export {
   defineProcessor,
   type Handler,

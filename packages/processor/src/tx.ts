@@ -1,4 +1,4 @@
-import type { Duration } from '@tpos/protocol'
+import type { Duration, Form } from '@tpos/protocol'
 import type { InputFor, KeywordName, Next, Postponed, ResultFor, Row, TableName } from './registry.js'
 
 export interface ScanOptions {
@@ -65,10 +65,14 @@ export interface Tx<State = unknown, Shared = unknown> {
   readonly jobId: string | undefined
   /** While OpenTelemetry is on: this run's span, as the W3C header has it. */
   readonly traceparent: string | undefined
+  /** The `tracestate` header that goes with `traceparent`, if the trace has one. */
+  readonly tracestate: string | undefined
   readonly keyword: string
   readonly user: string | undefined
   /** The caller's `group`, or else its user. */
   readonly group: string | undefined
+  /** The name of the terminal that began this work, if it has given one. */
+  readonly terminal: string | undefined
   /** The caller's. None for the embedding program's own calls, which need none. */
   readonly roles: readonly string[]
   /** 1, or more if it is being run again: after a conflict, a crash or a failed try. */
@@ -124,8 +128,8 @@ export interface Tx<State = unknown, Shared = unknown> {
    * const charge = await tx.once('charge', (key) => payments.charge(order, { idempotencyKey: key }))
    */
   once<Value>(name: string, effect: (key: string) => Value | PromiseLike<Value>): Promise<Value>
-  /** Return this to commit, and to give the terminal `prompt` and the turn. Its answer is the input of `keyword`. */
-  ask(prompt: unknown, keyword: KeywordName, state?: unknown): Next
+  /** Return this to commit, and to give the terminal `prompt` and the turn. Its answer is the input of `keyword`: with a `form`, a `FormAnswer` that fits. */
+  ask(prompt: unknown, keyword: KeywordName, state?: unknown, form?: Form): Next
 
   /** Adds text or bytes to the message being built. */
   write(segment: string | Uint8Array): void

@@ -14,7 +14,7 @@ export interface Target {
   readonly scheduled: { readonly priority: number }
 }
 
-export type JobTerms = SubmitTerms & Principal & Pick<Terms, 'traceparent' | 'unchecked'>
+export type JobTerms = SubmitTerms & Principal & Pick<Terms, 'traceparent' | 'tracestate' | 'sender' | 'unchecked'>
 
 export function newJob(
   target: Target,
@@ -22,7 +22,20 @@ export function newJob(
   options: JobTerms,
   ids: Pick<Ids, 'job' | 'date'>,
 ): NewJob {
-  const { user, key, priority, delay = 0, at, retries, timeout, debounce, traceparent, unchecked } = options
+  const {
+    user,
+    key,
+    priority,
+    delay = 0,
+    at,
+    retries,
+    timeout,
+    debounce,
+    traceparent,
+    tracestate,
+    sender,
+    unchecked,
+  } = options
   if (retries && !target.rerun)
     throw badConfig(`${target.fullName} has \`rerun: false\`, so its jobs cannot have \`retries\`.`)
   const input = toText(sent.input)
@@ -36,7 +49,10 @@ export function newJob(
     user,
     key,
     fingerprint: keyed?.fingerprint,
-    terms: writeTerms({ priority, timeout, retries, context: toText(sent.context), traceparent, unchecked }, options),
+    terms: writeTerms(
+      { priority, timeout, retries, context: toText(sent.context), traceparent, tracestate, sender, unchecked },
+      options,
+    ),
     steps: 0,
     delayMs: at === undefined ? delay : Math.max(0, at - ids.date()),
   }

@@ -4,6 +4,8 @@ export interface Principal {
   readonly user?: string | undefined
   /** For turns and limits. Default: the user. */
   readonly group?: string | undefined
+  /** The name of the terminal that began the work. */
+  readonly terminalName?: string | undefined
   readonly roles?: readonly string[] | undefined
   /** A remote caller: its priority and timeout are ceilings, which raise no later step's own. */
   readonly capped?: true | undefined

@@ -12,16 +12,21 @@ export interface Terms {
   /** Set for a step of a conversation. */
   readonly terminal?: string | undefined
   readonly capped?: true | undefined
-  /** The span that queued the job. */
+  readonly terminalName?: string | undefined
+  /** The parent of the job's span. */
   readonly traceparent?: string | undefined
+  readonly tracestate?: string | undefined
+  /** The span of the submission, as a `traceparent`. */
+  readonly sender?: string | undefined
   /** A producer queued the job without knowing its keyword, so the executive has yet to check the roles and the input's size. */
   readonly unchecked?: true | undefined
 }
 
-export function writeTerms(terms: Terms, { user, roles, capped }: Principal): string {
+export function writeTerms(terms: Terms, { user, roles, capped, terminalName }: Principal): string {
   const hasCeiling = terms.priority !== undefined || terms.timeout !== undefined
   const given = Object.entries({
     ...terms,
+    terminalName,
     capped: hasCeiling ? capped : undefined,
     roles: user !== undefined && !roles?.length ? undefined : roles,
   }).filter(([, value]) => value !== undefined && value !== '')

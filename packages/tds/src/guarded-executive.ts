@@ -8,6 +8,7 @@ import {
   notFound,
   type Principal,
   type Route,
+  transactionOf,
   writeLog,
 } from '@tpos/executive'
 import { maskText, messageOf, TposError } from '@tpos/protocol'
@@ -18,6 +19,7 @@ import type { WireError } from './wire.js'
 export interface ExternalUser extends Principal {
   readonly user: string
   readonly roles: readonly string[]
+  readonly context?: unknown
 }
 
 /**
@@ -33,8 +35,11 @@ const PRIVATE_CODES: Record<string, string> = {
   IN_DOUBT: 'the store failed, and whether this committed is not known yet',
 }
 
-export function externalUserOf({ user = NOBODY, roles, isVerified }: Identity): ExternalUser {
-  return isVerified ? { user, roles } : { user: NOBODY, roles: [] }
+export function externalUserOf(
+  { user = NOBODY, roles, group, context, isVerified }: Identity,
+  terminalName?: string,
+): ExternalUser {
+  return isVerified ? { user, roles, group, context, terminalName } : { user: NOBODY, roles: [], terminalName }
 }
 
 /** The executive as terminals and HTTP callers may use it. Every call and job from outside comes through this class. */
@@ -56,11 +61,14 @@ export class GuardedExecutive {
     try {
       const route = engine.admission.route(keyword)
       engine.authorize(route, who, from)
-      const { priority, timeout, key, signal, numbered, dialog, relay, traceparent } = options
-      const { user, roles } = who
+      const { priority, timeout, key, signal, numbered, dialog, relay, trace, secrets } = options
+      const { user, roles, group, context, terminalName } = who
       return engine.admission.admit(route, input, {
         user,
         roles,
+        group,
+        context,
+        terminalName,
         capped: true,
         priority: lowered(route, priority),
         timeout,
@@ -69,7 +77,8 @@ export class GuardedExecutive {
         numbered,
         dialog,
         relay,
-        traceparent,
+        trace,
+        secrets,
       })
     } catch (error) {
       return engine.admission.refuse(error)
@@ -80,7 +89,7 @@ export class GuardedExecutive {
     who: ExternalUser,
     keyword: string,
     input: unknown,
-    options: { key?: string; delay?: number; priority?: number } & Pick<CheckedCallOptions, 'traceparent' | 'numbered'>,
+    options: { key?: string; delay?: number; priority?: number } & Pick<CheckedCallOptions, 'trace' | 'numbered'>,
   ): Promise<{ id: string }> {
     const { routes, authorize, jobVerbs } = this.engine
     const route = routes.known(keyword)
@@ -89,7 +98,7 @@ export class GuardedExecutive {
       key: options.key,
       delay: options.delay,
       numbered: options.numbered,
-      traceparent: options.traceparent,
+      trace: options.trace,
       priority: lowered(route, options.priority),
       ...who,
       capped: true,
@@ -114,13 +123,14 @@ export class GuardedExecutive {
   /** What an external user may see of an error. The stack, the cause and the error's own fields go only to the log. */
   toWireError(thrown: unknown, who: Principal | undefined): WireError {
     const { name, code, issues, id, committedSteps } = Object(thrown)
+    const transaction = transactionOf(thrown)
     const isOurs = thrown instanceof TposError
     const hidden = isOurs && Object.hasOwn(PRIVATE_CODES, code) ? PRIVATE_CODES[code] : undefined
     if (hidden || !(isOurs || thrown instanceof CamError)) {
       writeLog(
         this.engine.config.logger,
         'error',
-        { user: who?.user, err: thrown },
+        { user: who?.user, ...(transaction && { tx: transaction }), err: thrown },
         `a remote request failed: ${messageOf(thrown)}`,
       )
     }
@@ -132,6 +142,7 @@ export class GuardedExecutive {
       ...((typeof code === 'string' || typeof code === 'number') && { code }),
       ...(isOurs && { isOurs, ...(issues && { issues: plainIssues(issues) }), ...(typeof id === 'string' && { id }) }),
       ...(typeof committedSteps === 'number' && { committedSteps }),
+      ...(transaction && { transaction }),
     }
   }
 }

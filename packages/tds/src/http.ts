@@ -1,7 +1,16 @@
 // The HTTP routes for calls, jobs and health.
 import { type CamNode, decodeSegment, type HttpRequest, type HttpResponse, isOriginAllowed } from '@tpos/cam'
 import { delay, hasEnded } from '@tpos/executive'
-import { type Check, checkOptions, checks, decode, type Encoded, show, toPlainJson } from '@tpos/protocol'
+import {
+  type Check,
+  checkOptions,
+  checks,
+  decode,
+  type Encoded,
+  readTraceContext,
+  show,
+  toPlainJson,
+} from '@tpos/protocol'
 import { type ExternalUser, externalUserOf, type GuardedExecutive } from './guarded-executive.js'
 import { credentialsOf, problem, readBody, respond, statusOf, wrongMethod } from './http-messages.js'
 
@@ -98,13 +107,13 @@ export class Routes {
       const name = decodeSegment(segment)
       if (verb === 'result') return await this.result(who, name, checkOptions(query, QUERY.result, 'the query').wait)
       const key = keyOf(request.header('idempotency-key'))
-      const traceparent = request.header('traceparent')
+      const trace = readTraceContext(request.header('traceparent'), request.header('tracestate'))
       const input = await readBody(request)
       if (verb === 'call')
         return await this.call(who, name, input, {
           key,
           signal,
-          traceparent,
+          trace,
           ...checkOptions(query, QUERY.call, 'the query'),
         })
       return respond(
@@ -112,7 +121,7 @@ export class Routes {
         JSON.stringify(
           await this.guarded.submit(who, name, input, {
             key,
-            traceparent,
+            trace,
             ...checkOptions(query, QUERY.submit, 'the query'),
           }),
         ),

@@ -82,7 +82,8 @@ export class Monitor {
 
   async listen(options?: ListenOptions): Promise<Listener> {
     if (this.engine.closing.closesAt !== undefined) throw closedError()
-    return this.node.listenWith(options, this.routes.handle, this.engine.config.origins)
+    const { observer, config } = this.engine
+    return observer.outsideSpans(() => this.node.listenWith(options, this.routes.handle, config.origins))
   }
 
   async fetch(request: Request): Promise<Response> {

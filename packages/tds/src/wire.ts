@@ -61,6 +61,8 @@ export interface WireError {
   readonly issues?: unknown
   readonly id?: string
   readonly committedSteps?: number
+  /** The number of the transaction that failed, which the server's log has as `tx`. */
+  readonly transaction?: number
 }
 
 /** Why the server is ending the line. */

@@ -1,7 +1,7 @@
 import type { Scheduler } from '@tpos/kernel'
 import type { Logger } from '@tpos/link'
 import { type Service, takeOver } from '@tpos/link'
-import { type Gate, gate, TposError, toText } from '@tpos/protocol'
+import { type Gate, gate, TposError, type TraceContext, toText } from '@tpos/protocol'
 import type { Principal } from '@tpos/queue'
 import { keyOf } from '@tpos/queue'
 import type { Clock } from '../host/clock.js'
@@ -33,7 +33,7 @@ export interface AdmissionNeeds {
   readonly limitGate: { enter(call: Transaction): void; isFull(route: Route, options: CheckedCallOptions): boolean }
   readonly jobVerbs: { hasRoom(bytes: number): boolean }
   readonly observer: {
-    admitted(transaction: Transaction, traceparent: string | undefined): void
+    admitted(transaction: Transaction, parent: TraceContext | undefined): void
     turnedAway(error: unknown): void
   }
 }
@@ -98,7 +98,7 @@ export class Admission {
     if (transaction.keyed) this.needs.keys.enter(transaction)
     else if (route.limits) this.needs.limitGate.enter(transaction)
     const promise = transaction.promise()
-    this.needs.observer.admitted(transaction, checked.traceparent)
+    this.needs.observer.admitted(transaction, checked.trace)
     this.needs.loop.advanceSoon()
     return promise
   }
@@ -109,7 +109,11 @@ export class Admission {
   }
 
   /** Runs a service transaction, if a processor has that service. */
-  async serve(name: Service, input: unknown, principal: Principal = {}): Promise<unknown> {
+  async serve(
+    name: Service,
+    input: unknown,
+    principal: Principal & Pick<CheckedCallOptions, 'context'> = {},
+  ): Promise<unknown> {
     if (this.needs.closing.isStopping) throw closedError()
     return this.needs.routes.find(name) && this.admit(this.needs.routes.route(name), input, principal)
   }

@@ -6,6 +6,7 @@ import {
   formatSize,
   Outstanding,
   TposError,
+  type TraceContext,
   tooLarge,
   toText,
   utf8Length,
@@ -53,7 +54,7 @@ export interface ClaimedJobsNeeds {
   readonly limitGate: { enter(transaction: Transaction): void }
   /** If a call has this key in hand, resolves once the call has let the key go. */
   readonly keys: { untilFree(id: string): Promise<void> | undefined }
-  readonly observer: { admitted(transaction: Transaction, traceparent: string | undefined): void }
+  readonly observer: { admitted(transaction: Transaction, parent: TraceContext | undefined, sender?: string): void }
 }
 
 /** The jobs in memory: admits them to the scheduler, and sees each try to its end. */
@@ -208,7 +209,7 @@ export class ClaimedJobs {
     this.transactions.set(id, transaction)
     this.outstanding.add()
     needs.claimer.admitted(transaction)
-    needs.observer.admitted(transaction, transaction.options.traceparent)
+    needs.observer.admitted(transaction, transaction.options.trace, transaction.sender)
     if (transaction.keyword.limits) needs.limitGate.enter(transaction)
     this.giveBackIfIdle(transaction)
     needs.loop.advanceSoon()

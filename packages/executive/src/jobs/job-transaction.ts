@@ -25,6 +25,8 @@ export class JobTransaction extends Transaction {
   postponedMs: number | undefined
   /** The job's roles and the size of its input have not been checked. */
   readonly isUnchecked: boolean
+  /** The span of the job's submission, as a `traceparent`. */
+  readonly sender: string | undefined
   private readonly ownRetries: number | undefined
 
   constructor(
@@ -41,7 +43,10 @@ export class JobTransaction extends Transaction {
       unchecked = false,
       terminal,
       capped,
+      terminalName,
       traceparent,
+      tracestate,
+      sender,
       roles = user === undefined ? undefined : NO_ROLES,
       context = '',
     } = readTerms(claimed.terms)
@@ -49,13 +54,24 @@ export class JobTransaction extends Transaction {
     super(
       route,
       { input: isFailureNotice(claimed) ? claimed.state : claimed.input, context },
-      { priority, timeout, user, group, roles, dialog, capped, traceparent },
+      {
+        priority,
+        timeout,
+        user,
+        group,
+        roles,
+        dialog,
+        capped,
+        terminalName,
+        trace: traceparent ? { traceparent, tracestate } : undefined,
+      },
       logger,
     )
     this.attempt += claimed.tries + claimed.crashes
     this.mayBeDebounced = claimed.debounce !== undefined
     this.isUnchecked = unchecked && claimed.steps === 0
     this.ownRetries = retries
+    this.sender = claimed.steps === 0 ? sender : undefined
   }
 
   get retries(): number {
@@ -79,11 +95,12 @@ export class JobTransaction extends Transaction {
       attempt: this.attempt,
       context: this.context,
       jobId: id,
-      traceparent: this.traceparent,
+      trace: this.trace,
       state: isNotice ? '' : state,
       marksStart: this.marksStart,
       wantsText: true,
     }
+    if (this.options.terminalName !== undefined) extras.terminal = this.options.terminalName
     if (group !== undefined) extras.group = group
     if (isNotice || hasJoined) extras.inputForm = isNotice ? 'failure' : 'joined'
     return extras

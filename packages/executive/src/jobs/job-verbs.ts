@@ -2,6 +2,7 @@ import type { Ids } from '@tpos/link'
 import {
   type CheckedSubmitOptions,
   checkSubmitOptions,
+  type JobSpans,
   newJob,
   type Principal,
   StoredJobs,
@@ -19,6 +20,9 @@ import { jobOfRequest } from '../transaction/stored-job.js'
 import type { ClaimedJobs } from './claimed-jobs.js'
 import type { Claimer } from './claimer.js'
 
+type Submit = (spans: JobSpans | undefined) => Promise<{ id: string }>
+type Checked = CheckedSubmitOptions & Principal & Pick<CheckedCallOptions, 'trace' | 'numbered'>
+
 export interface JobVerbsNeeds extends StoredJobsNeeds {
   readonly loop: Pick<Loop, 'advanceSoon'>
   readonly ids: Pick<Ids, 'job' | 'date'>
@@ -28,7 +32,13 @@ export interface JobVerbsNeeds extends StoredJobsNeeds {
   readonly submissions: Pick<Submissions, 'hasRoom' | 'store' | 'storeWith' | 'outstanding'>
   readonly claimer: Pick<Claimer, 'isIdleFor' | 'submitted'>
   readonly claimedJobs: Pick<ClaimedJobs, 'admit'>
-  readonly observer: { callerSpan(named: string | undefined): string | undefined }
+  readonly observer: {
+    submitting(
+      keyword: string,
+      caller: Pick<CheckedCallOptions, 'trace' | 'numbered'>,
+      submit: Submit,
+    ): ReturnType<Submit>
+  }
 }
 
 /** The embedding program's verbs for jobs. */
@@ -46,13 +56,18 @@ export class JobVerbs extends StoredJobs<JobVerbsNeeds> {
   }
 
   /** For a caller whose authority has been checked. */
-  async queue(
+  queue(route: Route, input: unknown, checked: Checked): Promise<{ id: string }> {
+    return this.needs.observer.submitting(route.fullName, checked, (spans) => this.store(route, input, checked, spans))
+  }
+
+  private async store(
     route: Route,
     input: unknown,
-    checked: CheckedSubmitOptions & Principal & Pick<CheckedCallOptions, 'traceparent' | 'numbered'>,
+    checked: Checked,
+    spans: JobSpans | undefined,
   ): Promise<{ id: string }> {
-    const { store, ids, loop, submissions, claimer, claimedJobs, observer } = this.open()
-    const terms = { ...checked, traceparent: observer.callerSpan(checked.traceparent) }
+    const { store, ids, loop, submissions, claimer, claimedJobs } = this.open()
+    const terms = spans ? { ...checked, ...spans } : checked
     const job = newJob(route, encodeSent(route, input, checked.context), terms, ids)
     const { id } = job
     if (checked.client) {

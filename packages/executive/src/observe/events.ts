@@ -8,10 +8,18 @@ export interface TransactionEvent {
   id: number
   keyword: string
   user: string | undefined
+  /** The user, unless the work has a group of its own. */
+  group?: string | undefined
   jobId: string | undefined
   priority: number
   /** At the end: the time since it was admitted. */
   durationMs?: number
+  /** At the end: for how long its handlers held a thread, over all its attempts and members. */
+  cpuMs?: number
+  /** At the end: the part of the duration in which it was neither running nor committing. */
+  waitMs?: number
+  /** At the end: its last `tx.attempt`, or one less if that never started. */
+  attempts?: number
   /** At the end, if it failed. */
   error?: unknown
 }

@@ -1,9 +1,12 @@
 import type { Scheduler, Task } from '@tpos/kernel'
 import { findApi } from '@tpos/link'
-import type { TposError } from '@tpos/protocol'
+import type { TposError, TraceContext } from '@tpos/protocol'
+import type { JobSpans } from '@tpos/queue'
 import type { Clock } from '../host/clock.js'
+import type { CheckedCallOptions } from '../transaction/call-options.js'
 import { PerRoute, type RouteOwner } from '../transaction/route.js'
 import type { Transaction } from '../transaction/transaction.js'
+import { Costs } from './costs.js'
 import { channels, eventOf, type TransactionEvent } from './events.js'
 import { Meter, Stopwatch } from './meter.js'
 import { Spans } from './spans.js'
@@ -29,6 +32,7 @@ export class Observer {
   /** A load test's own count of waits. */
   onRan: ((task: Task<Transaction>) => void) | undefined
   private readonly spans: Spans | undefined
+  private readonly costs = new Costs()
   private readonly starvation = new Map<RouteOwner, Stopwatch>()
 
   constructor(private readonly needs: ObserverNeeds) {
@@ -36,14 +40,23 @@ export class Observer {
     this.spans = api && new Spans(api)
   }
 
-  /** The span of whoever is calling now, or else the span that they have named. */
-  callerSpan(named: string | undefined): string | undefined {
-    return this.spans ? this.spans.caller(named) : named
+  /** Without an SDK here, a job still keeps the span that its caller has named, for a node that has one. */
+  submitting(
+    keyword: string,
+    caller: Pick<CheckedCallOptions, 'trace' | 'numbered'>,
+    submit: (spans: JobSpans | undefined) => Promise<{ id: string }>,
+  ): Promise<{ id: string }> {
+    return this.spans ? this.spans.submitting(keyword, caller, submit) : submit(caller.trace)
   }
 
-  admitted(transaction: Transaction, traceparent: string | undefined): void {
+  /** Runs `open` outside any span, so that what it opens does not take every later request for that span's child. */
+  outsideSpans<T>(open: () => T): T {
+    return this.spans ? this.spans.outside(open) : open()
+  }
+
+  admitted(transaction: Transaction, parent: TraceContext | undefined, sender?: string): void {
     transaction.starvedMark = this.meters.of(transaction.keyword).starvation.read(this.needs.clock.now)
-    this.spans?.begin(transaction, traceparent)
+    this.spans?.begin(transaction, parent, sender)
     if (channels.start.hasSubscribers && transaction.root === transaction) channels.start.publish(eventOf(transaction))
   }
 
@@ -72,17 +85,19 @@ export class Observer {
     meter.run.add(Math.max(now - startedAt, cpuMs ?? 0))
     transaction.starvedMark = meter.starvation.read(now)
     this.spans?.of(transaction)?.endStep(cpuMs)
+    if (this.isEndHeard) this.costs.ran(transaction, now - startedAt, cpuMs ?? 0)
     this.needs.trace?.ran(task, now, cpuMs)
     this.onRan?.(task)
   }
 
-  committing(root: Transaction): void {
-    this.spans?.of(root)?.committing()
+  committing(root: Transaction, submits: readonly { keyword: string }[] | undefined): void {
+    this.spans?.of(root)?.committing(submits)
   }
 
   committed(root: Transaction, commitMs: number, hasAsked: boolean): void {
     if (hasAsked) this.dialogs++
     this.meters.of(root.keyword).commit.add(commitMs)
+    if (this.isEndHeard) this.costs.committed(root, commitMs, this.needs.clock.now)
     this.spans?.of(root)?.endStep()
   }
 
@@ -98,9 +113,16 @@ export class Observer {
     if (code === undefined) meter.committed++
     else meter.aborted++
     if (code === 'TOO_LARGE') this.overflows++
-    if (!this.onEnd && !channels.end.hasSubscribers) return
-    const durationMs = this.needs.clock.now - transaction.task.arrivedAt
-    const event = { ...eventOf(transaction), durationMs, ...(code && { error }) }
+    if (!this.isEndHeard) return
+    const { now } = this.needs.clock
+    const { group, arrivedAt } = transaction.task
+    const event = {
+      ...eventOf(transaction),
+      group,
+      durationMs: now - arrivedAt,
+      ...this.costs.total(transaction, now),
+      ...(code && { error }),
+    }
     this.onEnd?.(event)
     channels.end.publish(event)
   }
@@ -130,6 +152,10 @@ export class Observer {
   /** With an `error`, the new code was refused and `version` goes on. */
   reloaded(processor: string, version: number, error?: TposError): void {
     channels.reload.publish({ processor, version, ...(error && { error }) })
+  }
+
+  private get isEndHeard(): boolean {
+    return this.onEnd !== undefined || channels.end.hasSubscribers
   }
 
   private starvationOf(owner: RouteOwner): Stopwatch {

@@ -1,8 +1,12 @@
 import { performance } from 'node:perf_hooks'
 import type { Context, Span, Tracer } from '@opentelemetry/api'
-import { type Api, contextOf, toTraceparent } from '@tpos/link'
-import { maskText, messageOf } from '@tpos/protocol'
+import { type Api, contextOf } from '@tpos/link'
+import { maskText, messageOf, nameSpan, parseTraceparent, type TraceContext } from '@tpos/protocol'
+import { inSubmitSpan, type JobSpans, messagingAttributes } from '@tpos/queue'
+import type { CheckedCallOptions } from '../transaction/call-options.js'
 import type { Transaction } from '../transaction/transaction.js'
+
+type Caller = Pick<CheckedCallOptions, 'trace' | 'numbered'>
 
 /**
  * Makes OpenTelemetry spans. All spans are made on the host, so a copy needs no SDK, and a killed copy loses no span.
@@ -15,36 +19,53 @@ export class Spans {
     this.tracer = api.trace.getTracer('tpos')
   }
 
-  /** The span of whoever is calling now, or else the span that the caller has named. */
-  caller(named: string | undefined): string | undefined {
-    const { trace, context } = this.api
-    const span = trace.getSpanContext(context.active()) ?? trace.getSpanContext(contextOf(this.api, named))
-    return span && trace.isSpanContextValid(span) ? toTraceparent(span) : undefined
+  submitting(
+    keyword: string,
+    caller: Caller,
+    submit: (spans: JobSpans) => Promise<{ id: string }>,
+  ): Promise<{ id: string }> {
+    return inSubmitSpan(this.api, this.contextOfCaller(caller), keyword, submit)
   }
 
-  /**
-   * `parent` is a `traceparent`. A call's `parent` is only a fallback for the active span; other work starts in no
-   * context of its own.
-   */
-  begin(transaction: Transaction, parent: string | undefined): void {
+  outside<T>(work: () => T): T {
+    return this.api.context.with(this.api.ROOT_CONTEXT, work)
+  }
+
+  /** `sender` is the `traceparent` of a job's submission. */
+  begin(transaction: Transaction, parent: TraceContext | undefined, sender: string | undefined): void {
     const { api, tracer } = this
-    const { task, name, job, root } = transaction
-    const active = api.context.active()
+    const { task, name, job, root, options } = transaction
     const isCall = !job && root === transaction
-    const context = isCall && api.trace.getSpanContext(active) ? active : contextOf(api, parent)
+    const context = isCall ? this.contextOfCaller(options) : contextOf(api, parent ?? {})
+    // If the application's own instrumentation has made a span for the request, that one is the server's.
+    const isServed = isCall && options.capped && (api.trace.getSpanContext(context)?.isRemote ?? true)
+    const link = parseTraceparent(sender)
     const attributes = {
       'tpos.keyword': name,
       'tpos.processor': task.processor.name,
       'tpos.priority': task.priority,
       'tpos.transaction': root.task.id,
-      ...(job && { 'tpos.job': job.id }),
+      ...(job && { 'tpos.job': job.id, ...messagingAttributes('process', name), 'messaging.message.id': job.id }),
     }
-    const span = tracer.startSpan(name, { attributes, kind: api.SpanKind[job ? 'CONSUMER' : 'INTERNAL'] }, context)
+    const kind = api.SpanKind[job ? 'CONSUMER' : isServed ? 'SERVER' : 'INTERNAL']
+    const span = tracer.startSpan(name, { attributes, kind, links: link && [{ context: link }] }, context)
     this.open.set(transaction, new TransactionSpans(api, tracer, span, api.trace.setSpan(context, span)))
   }
 
   of(transaction: Transaction): TransactionSpans | undefined {
     return this.open.get(transaction)
+  }
+
+  /**
+   * The span that a caller has named counts, unless the active span is in the same trace and so lies between the two. A
+   * terminal's requests arrive in whatever context its line was opened, which says nothing about them.
+   */
+  private contextOfCaller({ trace = {}, numbered }: Caller): Context {
+    const { api } = this
+    const named = contextOf(api, trace)
+    const active = api.context.active()
+    const traceId = api.trace.getSpanContext(named)?.traceId
+    return numbered || (traceId && traceId !== api.trace.getSpanContext(active)?.traceId) ? named : active
   }
 }
 
@@ -65,11 +86,18 @@ class TransactionSpans {
     const startTime = Date.now() - (performance.now() - task.waitingSince)
     this.tracer.startSpan('wait', { startTime, attributes: { 'tpos.core_wait_ms': coreWaitMs } }, this.context).end()
     this.step = this.tracer.startSpan('run', { attributes: { 'tpos.attempt': attempt } }, this.context)
-    transaction.traceparent = toTraceparent(this.step.spanContext())
+    transaction.trace = nameSpan(this.step.spanContext())
   }
 
-  committing(): void {
-    this.step = this.tracer.startSpan('commit', undefined, this.context)
+  /** A commit that queues jobs is what sends them. */
+  committing(submits: readonly { keyword: string }[] = []): void {
+    const keyword = submits.every((job) => job.keyword === submits[0]?.keyword) ? submits[0]?.keyword : undefined
+    const attributes = { ...messagingAttributes('send', keyword), 'messaging.batch.message_count': submits.length }
+    this.step = this.tracer.startSpan(
+      'commit',
+      submits.length > 0 ? { kind: this.api.SpanKind.PRODUCER, attributes } : undefined,
+      this.context,
+    )
   }
 
   endStep(cpuMs?: number): void {

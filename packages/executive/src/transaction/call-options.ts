@@ -1,6 +1,6 @@
 // What a caller may say of a call, and the checks of those options.
 
-import { type Checked, checkOptions, checks, type Duration, type Encoded } from '@tpos/protocol'
+import { type Checked, checkOptions, checks, type Duration, type Encoded, type TraceContext } from '@tpos/protocol'
 import { SHARED_OPTIONS, WAIT_OPTIONS, withRoles } from '@tpos/queue'
 
 export interface CallOptions {
@@ -62,8 +62,11 @@ export interface CheckedCallOptions extends Checked<typeof OPTIONS> {
   readonly numbered?: Numbered | undefined
   readonly dialog?: Dialog | undefined
   readonly capped?: true | undefined
-  /** The span that an HTTP caller has named. */
-  readonly traceparent?: string | undefined
+  readonly terminalName?: string | undefined
+  /** The span that a remote caller has named, or the parent of a job's span. */
+  readonly trace?: TraceContext | undefined
+  /** The answers to a form's passwords, which are masked in the handlers' log lines and errors. */
+  readonly secrets?: readonly string[] | undefined
   /** For the policy alone, in a load test: a call that misses this deadline still runs. */
   readonly softDeadline?: number | undefined
   readonly estimateMs?: number | undefined

@@ -20,7 +20,7 @@ export function stepOf(route: Route, { priority, capped }: Pick<Terms, 'priority
 
 /** What a call leaves in the store at its first commit: its next step, or else its result. */
 export function jobOfCall(
-  { keyed, options, context, keyword, traceparent }: Transaction,
+  { keyed, options, context, keyword, trace }: Transaction,
   next: NextStep | undefined,
   joins: readonly string[] | undefined,
   result: string,
@@ -38,10 +38,7 @@ export function jobOfCall(
   return {
     ...common,
     ...next.step,
-    terms: writeTerms(
-      { priority, timeout, terminal: dialog?.terminal, context: toText(context), traceparent },
-      options,
-    ),
+    terms: writeTerms({ priority, timeout, terminal: dialog?.terminal, context: toText(context), ...trace }, options),
     delayMs: next.delayMs,
     group: ownGroupOf(options),
     joins,

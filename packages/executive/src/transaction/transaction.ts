@@ -3,7 +3,7 @@
 import type { Task } from '@tpos/kernel'
 import type { Extras } from '@tpos/link'
 import { writeLog } from '@tpos/link'
-import type { Encoded, TposError } from '@tpos/protocol'
+import { type Encoded, messageOf, type TposError, type TraceContext } from '@tpos/protocol'
 import type { Keyed } from '@tpos/queue'
 import { ownGroupOf } from '@tpos/queue'
 import type { Job, Step } from '@tpos/store'
@@ -51,6 +51,11 @@ export interface Attempt {
   abandon(): void
 }
 
+const failedTransactions = new WeakMap<object, number>()
+
+/** The number of the remote call that has failed with this error. */
+export const transactionOf = (error: unknown): number | undefined => failedTransactions.get(error as object)
+
 /** A call, a job's try or a spawned member, on its way through the executive. */
 export class Transaction extends Call<Route> {
   /** Set by `admitted`. */
@@ -82,7 +87,7 @@ export class Transaction extends Call<Route> {
   starvedMark = 0
   coreWaitMs = 0
   /** Names the span of the latest run, which is the parent of all that the handler starts. */
-  traceparent: string | undefined = undefined
+  trace: TraceContext | undefined = undefined
   /**
    * The keyword's `rerun` at admission. A reload may change the keyword's setting while an old copy runs the old
    * handler.
@@ -147,13 +152,13 @@ export class Transaction extends Call<Route> {
   }
 
   get extras(): Extras | undefined {
-    const { attempt, context, traceparent } = this
-    const { user, roles, dialog } = this.options
+    const { attempt, context, trace } = this
+    const { user, roles, dialog, terminalName, secrets } = this.options
     const group = this.options.group && ownGroupOf(this.options)
     const wantsText = isKeptAsText(this.options)
-    if (!user && !group && !roles?.length && !wantsText && !traceparent && attempt === 1 && context === '')
-      return undefined
-    return { user, group, roles, attempt, context, state: dialog?.state, traceparent, wantsText }
+    if (!user && !group && !roles?.length && !wantsText && !trace && attempt === 1 && context === '') return undefined
+    const extras = { user, group, roles, attempt, context, state: dialog?.state, trace, wantsText }
+    return terminalName === undefined && !secrets ? extras : { ...extras, terminal: terminalName, secrets }
   }
 
   get isOnce(): boolean {
@@ -174,6 +179,17 @@ export class Transaction extends Call<Route> {
     this.attempt++
     this.chain?.abandon()
     this.chain = undefined
+  }
+
+  /** A remote caller's error is noted, so that the caller can be told the number to look for in the log. */
+  override fail(error: unknown): void {
+    if (!this.options.capped) {
+      super.fail(error)
+      return
+    }
+    const noted = Object(error) === error ? (error as object) : new Error(messageOf(error), { cause: error })
+    failedTransactions.set(noted, this.task.id)
+    super.fail(noted)
   }
 
   override get name(): string {

@@ -1,7 +1,7 @@
 // A chain is one attempt at a unit: a root transaction, the members that it spawns, and what they leave to commit.
 
 import type { Extras } from '@tpos/link'
-import { type Encoded, sizeOf } from '@tpos/protocol'
+import { type Encoded, type Form, sizeOf } from '@tpos/protocol'
 import { ownGroupOf } from '@tpos/queue'
 import { type DialogChange, type NewJob, type NewLetter, SealedUnit, type SqlSession, Unit } from '@tpos/store'
 import { type Attempt, type NextStep, Transaction } from '../transaction/transaction.js'
@@ -23,7 +23,9 @@ export class Chain implements Attempt {
   messages: Encoded[] | undefined
   submits: NewJob[] | undefined
   next: NextStep | undefined
-  ask: { readonly prompt: Encoded; readonly keyword: string; readonly state: string } | undefined
+  ask:
+    | { readonly prompt: Encoded; readonly keyword: string; readonly state: string; readonly form: Form | undefined }
+    | undefined
   dialog: DialogChange | undefined
   letters: NewLetter[] | undefined
   sql: SqlSession | undefined
@@ -127,7 +129,9 @@ export class Member extends Transaction {
       attempt,
       context,
       isMember: true,
-      traceparent: this.traceparent,
+      trace: this.trace,
+      terminal: options.terminalName,
+      secrets: options.secrets,
       jobId: job?.id,
       marksStart: this.marksStart,
     }

@@ -1,6 +1,6 @@
 import type { Copy, Scheduler, Task } from '@tpos/kernel'
 import type { Logger } from '@tpos/link'
-import { type Encoded, sizeOf, TposError, tooLarge } from '@tpos/protocol'
+import { type Encoded, sizeOf, TposError, type TraceContext, tooLarge } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
 import type { Authorize, Route, Routes } from '../transaction/route.js'
 import { whyNotAgain } from '../transaction/terminator.js'
@@ -28,7 +28,7 @@ export interface ChainsNeeds extends SqlLockupsNeeds {
   /** False if the copy runs a version from before a reload, and that version lacks the keyword. */
   readonly hasKeyword: (copy: Copy<Transaction>, route: Route) => boolean
   readonly observer: {
-    admitted(member: Transaction, traceparent: string | undefined): void
+    admitted(member: Transaction, parent: TraceContext | undefined): void
     ended(member: Transaction, code?: string, error?: unknown): void
   }
 }
@@ -97,7 +97,7 @@ export class Chains {
     chain.members.add(member)
     this.members.add(member)
     this.spawns++
-    this.needs.observer.admitted(member, parent.traceparent)
+    this.needs.observer.admitted(member, parent.trace)
     if (route.limits) this.needs.limitGate.enter(member)
     this.lendTo(member)
   }

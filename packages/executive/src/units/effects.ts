@@ -42,11 +42,11 @@ export class Effects {
 
   private submit(transaction: Transaction, chain: Chain, { keyword, value, terms }: EffectOf<'submit'>): void {
     const { root } = chain
-    const { user, roles, group } = root.options
+    const { user, roles, group, terminalName } = root.options
     const route = this.routeFrom(transaction, keyword)
     const bytes = utf8Length(value)
     if (bytes > route.maxInput) throw tooLarge('input', route.maxInput)
-    const options = { group, ...terms, user, roles, traceparent: transaction.traceparent }
+    const options = { group, ...terms, user, roles, terminalName, ...transaction.trace }
     const job = newJob(route, { input: value, context: root.context }, options, this.needs.ids)
     this.needs.keys.checkInput(job)
     chain.unit.spend(bytes + job.terms.length)
@@ -74,14 +74,14 @@ export class Effects {
     checkJoin(chain, chain.submits ?? [])
   }
 
-  private ask(transaction: Transaction, chain: Chain, { keyword, value, prompt }: EffectOf<'ask'>): void {
+  private ask(transaction: Transaction, chain: Chain, { keyword, value, prompt, form }: EffectOf<'ask'>): void {
     if (!chain.root.options.dialog)
       throw badConfig(
         `${transaction.name} asks a question, so it needs a terminal. Start it with \`begin\` or \`enter\` on one.`,
       )
     const { fullName } = this.routeFrom(transaction, keyword)
     chain.unit.spend(utf8Length(value) + sizeOf(prompt))
-    chain.ask = { prompt, keyword: fullName, state: value }
+    chain.ask = { prompt, keyword: fullName, state: value, form }
   }
 
   private post(chain: Chain, { mailbox, value }: EffectOf<'post'>): void {

@@ -1,5 +1,5 @@
 import type { Ids } from '@tpos/link'
-import { type Encoded, toMember } from '@tpos/protocol'
+import { type Encoded, type Form, toMember } from '@tpos/protocol'
 import type { DialogChange } from '@tpos/store'
 import type { Dialog } from '../transaction/call-options.js'
 import type { Chain } from './chain.js'
@@ -8,8 +8,14 @@ import type { Chain } from './chain.js'
  * What gives the turn back: the last unit's messages with the result or the prompt. The text is stored, so a resend
  * gets every message.
  */
-function turnText(reply: Encoded, messages: readonly Encoded[], prompt: string | undefined): string {
-  return `{"reply":${toMember(reply)},"messages":[${messages.map(toMember)}]${prompt ? `,"prompt":"${prompt}"` : ''}}`
+function turnText(
+  reply: Encoded,
+  messages: readonly Encoded[],
+  prompt: string | undefined,
+  form: Form | undefined,
+): string {
+  const asked = prompt ? `,"prompt":"${prompt}"${form ? `,"form":${JSON.stringify(form)}` : ''}` : ''
+  return `{"reply":${toMember(reply)},"messages":[${messages.map(toMember)}]${asked}}`
 }
 
 /** Makes a turn of a unit's result, unless a further step follows, and gives what the unit does to the conversation. */
@@ -22,7 +28,12 @@ export function closeTurn(
   const { ask, next } = chain
   const prompt = ids.prompt()
   if (!next) {
-    chain.result = turnText(ask ? ask.prompt : (chain.result as Encoded), chain.messages ?? [], ask && prompt)
+    chain.result = turnText(
+      ask ? ask.prompt : (chain.result as Encoded),
+      chain.messages ?? [],
+      ask && prompt,
+      ask?.form,
+    )
     chain.messages = undefined
   }
   const asks = ask && { prompt, keyword: ask.keyword, state: ask.state, turn: chain.result as string, expiryMs }

@@ -20,7 +20,7 @@ export interface UnitEndsNeeds {
   readonly chains: Pick<Chains, 'returned' | 'halt'>
   readonly commitment: Pick<Commitment, 'offer' | 'check'>
   readonly verdicts: Pick<Verdicts, 'succeed'>
-  readonly observer: { committing(root: Transaction): void }
+  readonly observer: { committing(root: Transaction, submits: readonly { keyword: string }[] | undefined): void }
 }
 
 /**
@@ -88,7 +88,7 @@ export class UnitEnds {
     if (chain.isDurable) {
       root.moveTo('awaiting commit')
       chain.concludedAt = clock.now
-      observer.committing(root)
+      observer.committing(root, chain.submits)
       root.concluding()
       commitment.offer(chain)
       return

@@ -1,10 +1,11 @@
-import { type Api, findApi, type Ids, toTraceparent } from '@tpos/link'
-import { borrow, show, TposError, tooLarge, toText, utf8Length } from '@tpos/protocol'
+import { type Api, findApi, type Ids } from '@tpos/link'
+import { activeTraceContext, borrow, show, TposError, tooLarge, toText, utf8Length } from '@tpos/protocol'
 import { checkSubmitOptions, type SubmitOptions } from '../job-options.js'
 import { newJob } from '../new-job.js'
 import { lacksRole } from '../principal.js'
 import { StoredJobs, type StoredJobsNeeds } from '../stored-jobs.js'
 import type { Submissions } from '../submissions.js'
+import { inSubmitSpan, type JobSpans } from '../submit-span.js'
 import { type KeywordList, MAX_INPUT_BYTES } from './keyword-list.js'
 
 export interface ProducerJobsNeeds extends StoredJobsNeeds {
@@ -20,18 +21,25 @@ export class ProducerJobs extends StoredJobs<ProducerJobsNeeds> {
   private readonly api: Api | undefined = findApi()
 
   submit(keyword: string, input: unknown, options: SubmitOptions = {}): Promise<{ id: string }> {
-    return this.needs.track(this.queue(keyword, input, options))
+    const { api } = this
+    const queue = (spans: JobSpans | undefined): Promise<{ id: string }> => this.queue(keyword, input, options, spans)
+    // A bundle has no API to make a span with, and can still name the active one.
+    return this.needs.track(
+      api ? inSubmitSpan(api, api.context.active(), String(keyword), queue) : queue(activeTraceContext()),
+    )
   }
 
-  private async queue(keyword: string, value: unknown, options: SubmitOptions): Promise<{ id: string }> {
+  private async queue(
+    keyword: string,
+    value: unknown,
+    options: SubmitOptions,
+    spans: JobSpans | undefined,
+  ): Promise<{ id: string }> {
     const { ids, keywords, submissions } = this.open()
     const checked = checkSubmitOptions(options)
-    // Before the first wait, since the caller may go on to change its values, or leave its span.
+    // Before the first wait, since the caller may go on to change its values.
     const input = toText(borrow(value, 'input', MAX_INPUT_BYTES))
     const context = toText(borrow(checked.context, 'context', MAX_INPUT_BYTES))
-    const { api } = this
-    const span = api?.trace.getSpanContext(api.context.active())
-    const traceparent = span && api?.isSpanContextValid(span) ? toTraceparent(span) : undefined
     const target = await keywords.find(keyword)
     const bytes = utf8Length(input) + utf8Length(context)
     if (bytes > target.maxInput) throw tooLarge('input', target.maxInput)
@@ -43,7 +51,7 @@ export class ProducerJobs extends StoredJobs<ProducerJobsNeeds> {
     const job = newJob(
       target,
       { input, context },
-      { ...checked, traceparent, unchecked: target.isListed ? undefined : true },
+      { ...checked, ...spans, unchecked: target.isListed ? undefined : true },
       ids,
     )
     if (checked.client) await submissions.storeWith(checked.client, job)
