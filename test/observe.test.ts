@@ -217,6 +217,25 @@ test('diagnostics_channel tells of transactions and copies', async () => {
   ])
 })
 
+test('the end of a transaction says whose it was, and what it cost', async () => {
+  const ends = []
+  const hear = (message) => ends.push(message)
+  subscribe('tpos:transaction:end', hear)
+  onTestFinished(() => void unsubscribe('tpos:transaction:end', hear))
+  const dir = folder({
+    'p.mjs': `export default { name: 'p', keywords: {
+      BURN(ms) { for (const end = performance.now() + ms; performance.now() < end; ); } } }`,
+  })
+  const tp = await startWith({ processors: [{ module: join(dir, 'p.mjs'), maxCopies: 1, concurrency: 1 }] })
+  await Promise.all([tp.call('BURN', 40, { group: 'acme' }), tp.call('BURN', 0, { user: 'ann' })])
+  expect(ends).toMatchObject([
+    { group: 'acme', attempts: 1 },
+    { group: 'ann', attempts: 1 },
+  ])
+  expect(Math.min(ends[0].cpuMs, ends[1].waitMs)).toBeGreaterThan(35)
+  expect(ends[1].cpuMs).toBeLessThan(ends[1].waitMs)
+})
+
 test('spans lead from the caller through the thread to the commit, and on to a job that runs after a restart', async () => {
   const dir = folder({
     'sdk.mjs': `import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-node'
@@ -230,8 +249,9 @@ test('spans lead from the caller through the thread to the commit, and on to a j
           tx.submit('MAIL', null, { key: 'k', delay: 200 })
           return [tx.traceparent, trace.getTracer('mine').startSpan('mine').parentSpanContext.spanId]
         },
+        STATE: (_, tx) => tx.tracestate,
         PRICE() {}, MAIL() {}, FAIL: (_, tx) => tx.abort('no') } }`,
-    'main.mjs': `import { trace } from '@opentelemetry/api'
+    'main.mjs': `import { SpanKind, trace } from '@opentelemetry/api'
       import { createExecutive } from 'tpos'
       import { exporter } from './sdk.mjs'
       const start = () => createExecutive({ processors: ['./p.mjs'], store: 'a.db', anonymous: true })
@@ -240,15 +260,17 @@ test('spans lead from the caller through the thread to the commit, and on to a j
       await tp.close()
       tp = await start()
       await tp.result((await tp.submit('MAIL', null, { key: 'k' })).id)
-      const headers = { traceparent: '00-${'a'.repeat(32)}-${'b'.repeat(16)}-01' }
-      await tp.fetch(new Request('http://localhost/call/FAIL', { method: 'POST', headers }))
+      const headers = { traceparent: '00-${'a'.repeat(32)}-${'b'.repeat(16)}-01', tracestate: 'vendor=1' }
+      const post = async (path) => (await tp.fetch(new Request('http://localhost' + path, { method: 'POST', headers }))).json()
+      await post('/call/FAIL')
+      const state = await tp.result((await post('/submit/STATE')).id)
       await tp.close()
-      const spans = exporter.getFinishedSpans().map((span) => ({ ...span.spanContext(), name: span.name, parent: span.parentSpanContext?.spanId, error: span.attributes['error.type'] }))
-      console.log(JSON.stringify({ inside, spans }))`,
+      const spans = exporter.getFinishedSpans().map((span) => ({ ...span.spanContext(), name: span.name, parent: span.parentSpanContext?.spanId, error: span.attributes['error.type'], kind: SpanKind[span.kind], attributes: span.attributes, links: span.links.map(({ context }) => context.spanId) }))
+      console.log(JSON.stringify({ inside, state, spans }))`,
   })
   symlinkSync(join(root, 'node_modules/@opentelemetry'), join(dir, 'node_modules/@opentelemetry'), 'junction')
   const { stdout, stderr } = await node(['main.mjs'], { cwd: dir })
-  const { inside, spans } = JSON.parse(stdout || stderr)
+  const { inside, state, spans } = JSON.parse(stdout || stderr)
   const pathOf = ({ name, parent }) => {
     const above = spans.find(({ spanId }) => spanId === parent)
     return above ? `${pathOf(above)} ${name}` : name
@@ -257,10 +279,13 @@ test('spans lead from the caller through the thread to the commit, and on to a j
   expect(spans.map(pathOf).sort()).toEqual(
     [
       'request',
+      'submit MAIL',
       ...below('request ORDER', 'wait', 'run', 'commit'),
       ...below('request ORDER run PRICE', 'wait', 'run'),
       ...below('request ORDER run MAIL', 'wait', 'run', 'commit'),
       ...below('FAIL', 'wait', 'run'),
+      'submit STATE',
+      ...below('STATE', 'wait', 'run', 'commit'),
     ].sort(),
   )
   const { traceId, spanId } = spans.find((span) => pathOf(span) === 'request ORDER run')
@@ -269,5 +294,18 @@ test('spans lead from the caller through the thread to the commit, and on to a j
     traceId: 'a'.repeat(32),
     parent: 'b'.repeat(16),
     error: 'ABORTED',
+    kind: 'SERVER',
+  })
+  const [sent, processed] = ['submit STATE', 'STATE'].map((name) => spans.find((span) => span.name === name))
+  expect([state, sent.kind, sent.parent]).toEqual(['vendor=1', 'PRODUCER', 'b'.repeat(16)])
+  expect(processed).toMatchObject({
+    kind: 'CONSUMER',
+    links: [sent.spanId],
+    attributes: {
+      'messaging.system': 'tpos',
+      'messaging.operation.type': 'process',
+      'messaging.destination.name': 'STATE',
+      'messaging.message.id': sent.attributes['messaging.message.id'],
+    },
   })
 })
