@@ -122,8 +122,8 @@ export class Logons {
 
   private async logOn(offer: Offer): Promise<void> {
     const { engine } = this.guarded
-    const who = externalUserOf(offer.identity)
     const { client, terminal, force, place: earlier, sent = 0 } = checkOptions(offer.option, LOGON, 'a logon')
+    const who = externalUserOf(offer.identity, terminal)
     if (client === undefined) throw new CamError('REJECTED', 'a logon needs a `client`.')
     if (engine.closing.closesAt !== undefined) throw new CamError('MAILBOX_DISABLED', 'the server is closing.')
     const clientKey = JSON.stringify([who.user, client])

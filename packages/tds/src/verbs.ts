@@ -1,6 +1,7 @@
 import { CamError } from '@tpos/cam'
 import { type CheckedCallOptions, DEFAULT_REDELIVER_MS, delay, mailboxOfUser, type Reader } from '@tpos/executive'
 import { badConfig, borrow, type Checked, checkOptions, checks, type Encoded, TposError } from '@tpos/protocol'
+import { readAnswer } from './answers.js'
 import type { Exchange } from './exchanges.js'
 import type { Logons } from './logons.js'
 import { Resend } from './resends.js'
@@ -153,7 +154,7 @@ export class Verbs {
   private async converse(request: CheckedRequest, exchange: Exchange): Promise<Encoded> {
     const { guarded, conversations } = this.logons
     const { who, conversation: terminal } = this.served
-    const { verb, prompt, input } = request
+    const { verb, prompt } = request
     if (this.isConversing)
       throw new CamError(
         'SEND_VIOLATION',
@@ -177,7 +178,8 @@ export class Verbs {
       const dialog = waiting
         ? { terminal, answers: prompt, state: waiting.state }
         : { terminal, replaces: prompt !== undefined }
-      const options = this.optionsOf({ ...request, key: undefined }, exchange, dialog)
+      const { input, secrets } = readAnswer(waiting && JSON.parse(waiting.turn).form, request.input)
+      const options = { ...this.optionsOf({ ...request, key: undefined }, exchange, dialog), secrets }
       return (await guarded.call(who, keyword, input, options, waiting ? 'keyword' : 'outside')) as Encoded
     } catch (error) {
       const late = await resend

@@ -1,4 +1,5 @@
 // What a terminal and its server say to each other, as records of one simultaneous session. `docs/wire.md` has the rules.
+import type { Form } from '@tpos/protocol'
 
 export const TERMINAL_MAILBOX = '$TERMINAL'
 export const WINDOW = 1024
@@ -51,6 +52,7 @@ export interface WireTurn {
   readonly messages: unknown[]
   /** Absent once the conversation is done. */
   readonly prompt?: string
+  readonly form?: Form
 }
 
 export interface WireError {

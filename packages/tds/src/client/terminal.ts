@@ -1,7 +1,7 @@
 // The `Terminal` that applications use, whose verbs become requests on a connection.
 import { CamError } from '@tpos/cam'
 import type { InputOf, KeywordOf, ProcessorDefinition, ResultOf } from '@tpos/processor'
-import { type Checked, checkOptions, checks, type Duration, splitLine, TposError } from '@tpos/protocol'
+import { type Checked, checkOptions, checks, type Duration, type Form, splitLine, TposError } from '@tpos/protocol'
 import type { Request, WireTurn } from '../wire.js'
 import { Connection, type ConnectionSettings, TRANSIENT_CODES } from './connection.js'
 import { type Listeners, notify } from './request-queue.js'
@@ -39,6 +39,8 @@ export interface Turn {
   readonly reply: unknown
   readonly messages: unknown[]
   readonly done: boolean
+  /** The prompt's form, if it has one. Answer it with `{ action, values }`. */
+  readonly form?: Form
 }
 
 /** A message that was sent to the terminal's user. */
@@ -122,7 +124,12 @@ export async function openTerminal<P>(settings: ConnectionSettings): Promise<Ter
   )
   await connection.logOn()
 
-  const turnOf = ({ reply, messages, prompt }: WireTurn): Turn => ({ reply, messages, done: prompt === undefined })
+  const turnOf = ({ reply, messages, prompt, form }: WireTurn): Turn => ({
+    reply,
+    messages,
+    done: prompt === undefined,
+    ...(form && { form }),
+  })
   const disconnectedError = (): TposError =>
     new TposError('CLOSED', 'this terminal has been disconnected. Connect again.')
 
