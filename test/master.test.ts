@@ -375,7 +375,7 @@ test('without a master token the commands are off, and no ordinary credential ma
   expect((await post(`${tp.url}/master/stats`, '[]', { ...headers, origin: 'https://other.example' })).status).toBe(403)
 
   const guesses = []
-  for (let i = 0; i < 12; i++)
+  for (let i = 0; i < 52; i++)
     guesses.push((await post(`${tp.url}/master/stats`, '', { authorization: `Bearer guess${i}` })).status)
   expect([guesses.at(-1), (await post(`${tp.url}/master/stats`, '', headers)).status]).toEqual([429, 200])
   expect([(await tp.inspect()).logonsBarred, JSON.stringify(tp.logs).includes(token)]).toEqual([false, false])

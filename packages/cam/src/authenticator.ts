@@ -1,12 +1,13 @@
 // Decides who a remote caller is.
-import { checks, messageOf, show } from '@tpos/protocol'
+import { type Check, checks, decode, encode, KiB, messageOf, show } from '@tpos/protocol'
 import { CamError } from './errors.js'
-import type { Authenticate, Credentials, Identity } from './identity.js'
+import type { Authenticate, Authority, Credentials, Identity, LogonAttempt } from './identity.js'
 import { LogonLimiter } from './logon-limiter.js'
 
 export type Warn = (fields: Record<string, unknown>, message: string) => void
 
 const AUTHENTICATE_MS = 10_000
+const MAX_CONTEXT_BYTES = 16 * KiB
 /** An error with one of these codes means that the credentials could not be checked, not that they are wrong. */
 const OUTAGE = /^(UNAVAILABLE|ECONN\w+|ETIMEDOUT|EPIPE|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|57P0\d|08\d{3})$/
 
@@ -23,47 +24,76 @@ export class Authenticator {
    * Rejects with `BAD_IDENTITY` if the credentials are wrong, with `FORBIDDEN` after too many wrong ones, and with
    * `NODE_UNREACHABLE` if `authenticate` could not check them.
    */
-  async admit({ user, password, token }: Credentials, address: string | undefined): Promise<Identity> {
+  async admit(
+    { user, password, token }: Credentials,
+    address: string | undefined,
+    terminal?: string,
+  ): Promise<Identity> {
     const { authenticate } = this
-    if (!authenticate) return { user, roles: [], isVerified: false }
-    const credentials = { user, password, token }
-    const identity = await this.limiter.attempt(credentials, address, () =>
-      this.check(authenticate, credentials, address),
-    )
+    if (!authenticate) return { user, roles: [], isVerified: false, address }
+    const attempt = { user, password, token, address, terminal }
+    const identity = await this.limiter.attempt(attempt, () => this.check(authenticate, attempt))
     if (!identity) throw new CamError('BAD_IDENTITY', 'the user, password or token was not accepted.')
     return identity
   }
 
-  private async check(
-    authenticate: Authenticate,
-    credentials: Credentials,
-    address: string | undefined,
-  ): Promise<Identity | undefined> {
-    let timer: ReturnType<typeof setTimeout> | undefined
+  private async check(authenticate: Authenticate, attempt: LogonAttempt): Promise<Identity | undefined> {
+    const { user, address } = attempt
     let why = ''
     try {
-      const late = new Promise<never>((_, reject) => {
-        timer = setTimeout(
-          () => reject(Object.assign(new Error(`it took more than ${AUTHENTICATE_MS} ms`), { code: 'ETIMEDOUT' })),
-          AUTHENTICATE_MS,
-        )
-      })
-      const verdict = await Promise.race([authenticate(credentials), late])
-      const roles = verdict && checks.names.read(verdict.roles ?? [])
-      if (verdict && roles && checks.storedName.read(verdict.user))
-        return { user: verdict.user, roles, isVerified: true }
-      if (verdict)
-        why = `: \`authenticate\` must give { user, roles }, with text and a list of text, and its ${roles ? `user is ${show(verdict.user)}` : `roles are ${show(verdict.roles)}`}`
+      const given = authenticate(attempt)
+      const verdict = isThenable(given) ? await inTime(given) : given
+      if (verdict) return identityOf(verdict, address)
     } catch (error) {
       why = `: ${messageOf(error)}`
       if ([error, Object(error).cause].some((each) => OUTAGE.test(Object(each).code))) {
-        this.warn({ user: credentials.user, address }, `\`authenticate\` failed${why}`)
+        this.warn({ user, address }, `\`authenticate\` failed${why}`)
         throw new CamError('NODE_UNREACHABLE', 'logons cannot be checked just now.')
       }
-    } finally {
-      clearTimeout(timer)
     }
-    this.warn({ user: credentials.user, address }, `a logon was refused${why}`)
+    this.warn({ user, address }, `a logon was refused${why}`)
     return undefined
+  }
+}
+
+function isThenable<T>(value: T | Promise<T>): value is Promise<T> {
+  return typeof Object(value).then === 'function'
+}
+
+function inTime<T>(verdict: Promise<T>): Promise<T> {
+  let timer: ReturnType<typeof setTimeout> | undefined
+  const late = new Promise<never>((_, reject) => {
+    timer = setTimeout(
+      () => reject(Object.assign(new Error(`it took more than ${AUTHENTICATE_MS} ms`), { code: 'ETIMEDOUT' })),
+      AUTHENTICATE_MS,
+    )
+  })
+  return Promise.race([verdict, late]).finally(() => clearTimeout(timer))
+}
+
+/** Throws if a field is not what it must be. Other fields are ignored, since a site may give its whole user record. */
+function identityOf({ user, roles, group, context }: Authority, address: string | undefined): Identity {
+  return {
+    user: readField('user', user, checks.storedName),
+    roles: readField('roles', roles ?? [], checks.names),
+    group: group === undefined || group === null ? undefined : readField('group', group, checks.storedName),
+    context: context === undefined ? undefined : copyContext(context),
+    isVerified: true,
+    address,
+  }
+}
+
+function readField<T>(name: string, given: unknown, { read, expected }: Check<T>): T {
+  const value = read(given)
+  if (value !== undefined) return value
+  throw new Error(`the \`${name}\` that \`authenticate\` gives must be ${expected}, not ${show(given)}.`)
+}
+
+/** A terminal keeps its context for as long as it is logged on, so the site's later changes must not reach it. */
+function copyContext(context: unknown): unknown {
+  try {
+    return decode(encode(context, 'context', MAX_CONTEXT_BYTES))
+  } catch (error) {
+    throw new Error(`the \`context\` that \`authenticate\` gives cannot be used: ${messageOf(error)}`)
   }
 }

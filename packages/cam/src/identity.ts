@@ -6,19 +6,27 @@ export interface Credentials {
   token?: string | undefined
 }
 
+/** What `authenticate` is given. */
+export interface LogonAttempt extends Credentials {
+  /** The caller's IP address, as told by any trusted proxies. A port has none, and `fetch` only one that it is given. */
+  address?: string | undefined
+  /** The name that a terminal has chosen for itself, if any. */
+  terminal?: string | undefined
+}
+
 export interface Authority {
   user: string
   roles?: readonly string[] | undefined
   /** The caller's tenant, for turns and limits. Default: the user. */
   group?: string | undefined
-  /** Becomes `tx.context`. */
+  /** Becomes `tx.context`. Up to 16 KiB. */
   context?: unknown
 }
 
 type Verdict = Authority | undefined | null | false | ''
 
 /** Checks a remote caller's credentials. To refuse the caller, return nothing or `false`, or throw. */
-export type Authenticate = (credentials: Credentials) => Verdict | Promise<Verdict>
+export type Authenticate = (attempt: LogonAttempt) => Verdict | Promise<Verdict>
 
 /** Who is at the other end of a session. Unless `isVerified`, `user` is only what the peer has claimed. */
 export interface Identity {

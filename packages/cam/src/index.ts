@@ -1,4 +1,5 @@
 // What the other packages use of cam, besides its public exports.
+export { proxyList, readAddress, TrustedProxies } from './addresses.js'
 export { Authenticator } from './authenticator.js'
 export { writeValue } from './frames.js'
 export type { Line } from './line.js'

@@ -1,15 +1,20 @@
-// Counts failed logons, and locks out the users and addresses that have too many.
+// Counts failed logons, and locks out the credentials, users and addresses that have too many.
 import { createHash } from 'node:crypto'
+import { networkOf } from './addresses.js'
 import { CamError } from './errors.js'
-import type { Credentials, Identity } from './identity.js'
+import type { Identity, LogonAttempt } from './identity.js'
 
 export const LOCKOUT_MS = 60_000
-/** Failures allowed within `LOCKOUT_MS` of the first: for one user at one address, and for a whole address. */
-const MAX_FAILURES = { user: 10, address: 50 }
+/**
+ * Failures allowed within `LOCKOUT_MS` of the first, from one address: repeats of the same credentials, different
+ * guesses for one user, and different guesses in all.
+ */
+const MAX_FAILURES = { repeats: 10, user: 10, address: 50 }
 const MAX_ENTRIES = 50_000
 const MAX_QUEUE = 10_000
 
 interface FailureCount {
+  readonly key: string
   readonly limit: number
   failures: number
   expiresAt: number
@@ -21,65 +26,87 @@ interface FailureCount {
 
 /**
  * Limits the guessing of passwords and tokens. A check counts as a failure until it ends, so that guesses cannot be
- * made side by side. Credentials that were right last time are exempt from the limit, though not from the check,
- * so a guesser cannot lock out users who are at work.
+ * made side by side. No verdict is remembered: every logon that is let in has been checked.
+ *
+ * Only a guess counts against a user or an address. A repeat of wrong credentials is no new guess, and nor are
+ * credentials that were right once, such as a token that has expired. Those can lock out only themselves.
  */
 export class LogonLimiter {
   private readonly counts = new Map<string, FailureCount>()
-  /** Digests of the credentials that were right last time. */
-  private readonly proven = new Set<string>()
+  /** For the digest of all credentials that have been right, whether they were right last time. */
+  private readonly proven = new Map<string, boolean>()
 
   /** Runs `check`, which gives `undefined` for wrong credentials. Rejects with `FORBIDDEN` after too many failures. */
   async attempt(
-    credentials: Credentials,
-    address: string | undefined,
+    { user, password, token, address, terminal }: LogonAttempt,
     check: () => Promise<Identity | undefined>,
   ): Promise<Identity | undefined> {
-    const { user, password, token } = credentials
-    const digest = createHash('sha256').update(JSON.stringify(credentials)).digest('base64')
-    const isGuess = !this.proven.has(digest) && (user ?? password ?? token) !== undefined
-    const counts = !isGuess ? [] : [this.countOf(JSON.stringify([address, user]), MAX_FAILURES.user)]
-    if (counts.length > 0 && address !== undefined) counts.push(this.countOf(address, MAX_FAILURES.address))
+    if ((user ?? password ?? token) === undefined) return check()
+    const digest = createHash('sha256')
+      .update(JSON.stringify([user, password, token]))
+      .digest('base64')
     const entered: FailureCount[] = []
     try {
-      for (const count of counts) entered.push(await beginCheck(count))
+      if (!this.proven.get(digest)) {
+        const network = address && networkOf(address)
+        const repeats = await this.enter(['repeats', network, digest, terminal], MAX_FAILURES.repeats)
+        entered.push(repeats)
+        if (repeats.failures === 0 && !this.proven.has(digest)) {
+          if (user !== undefined) entered.push(await this.enter(['user', network, user], MAX_FAILURES.user))
+          // Callers of unknown address share one count, and only for the guesses that no user's count limits.
+          if (network !== undefined || user === undefined || token !== undefined)
+            entered.push(await this.enter(['address', network], MAX_FAILURES.address))
+        }
+      }
       const identity = await check()
-      this.proven.delete(digest)
-      if (identity) trim(this.proven.add(digest))
-      else for (const count of counts) if (count.failures++ === 0) count.expiresAt = Date.now() + LOCKOUT_MS
+      if (this.proven.delete(digest) || identity) trim(this.proven.set(digest, identity !== undefined))
+      if (!identity) countFailure(entered)
       return identity
     } finally {
-      for (const count of entered) endCheck(count)
+      for (const count of entered) {
+        count.checking--
+        this.release(count)
+      }
     }
   }
 
-  private countOf(key: string, limit: number): FailureCount {
-    const count = this.counts.get(key) ?? { limit, failures: 0, expiresAt: 0, checking: 0, queue: [] }
-    if (Date.now() >= count.expiresAt) count.failures = 0
-    this.counts.delete(key)
-    trim(this.counts.set(key, count))
-    return count
+  /** Waits until the count has room for one more check. */
+  private async enter(name: readonly (string | undefined)[], limit: number): Promise<FailureCount> {
+    const key = JSON.stringify(name)
+    for (;;) {
+      const count = this.counts.get(key) ?? { key, limit, failures: 0, expiresAt: 0, checking: 0, queue: [] }
+      if (Date.now() >= count.expiresAt) count.failures = 0
+      this.counts.delete(key)
+      trim(this.counts.set(key, count))
+      if (count.failures + count.checking < limit) {
+        count.checking++
+        return count
+      }
+      if (count.failures >= limit || count.queue.length >= MAX_QUEUE) {
+        this.release(count)
+        throw new CamError('FORBIDDEN', 'there have been too many failed logons. Wait a minute, and try again.')
+      }
+      await new Promise<void>((resolve) => count.queue.push(resolve))
+    }
   }
+
+  /** Wakes the next logon. An empty count is dropped, so that logons that are turned away push out no other count. */
+  private release(count: FailureCount): void {
+    const isCurrent = this.counts.get(count.key) === count
+    // The waiters of a count that has been pushed out all move to its successor.
+    const woken = count.queue.splice(0, isCurrent ? 1 : MAX_QUEUE)
+    for (const wake of woken) wake()
+    if (isCurrent && woken.length + count.failures + count.checking === 0) this.counts.delete(count.key)
+  }
+}
+
+/** The first count is that of repeats. Of several that were checked side by side, only one is a guess. */
+function countFailure(counts: readonly FailureCount[]): void {
+  for (const count of counts[0]?.failures ? counts.slice(0, 1) : counts)
+    if (count.failures++ === 0) count.expiresAt = Date.now() + LOCKOUT_MS
 }
 
 /** Forgets the entry that was used longest ago. */
-function trim(entries: Set<string> | Map<string, unknown>): void {
+function trim(entries: Map<string, unknown>): void {
   if (entries.size > MAX_ENTRIES) entries.delete(entries.keys().next().value as string)
-}
-
-async function beginCheck(count: FailureCount): Promise<FailureCount> {
-  while (count.failures + count.checking >= count.limit) {
-    if (count.failures >= count.limit || count.queue.length >= MAX_QUEUE) {
-      count.queue.shift()?.()
-      throw new CamError('FORBIDDEN', 'there have been too many failed logons. Wait a minute, and try again.')
-    }
-    await new Promise<void>((resolve) => count.queue.push(resolve))
-  }
-  count.checking++
-  return count
-}
-
-function endCheck(count: FailureCount): void {
-  count.checking--
-  count.queue.shift()?.()
 }

@@ -10,7 +10,13 @@ import { CREDENTIALS, initiate, type Opening, readOpening, refuse } from './open
 import { PATH_OPTIONS, type PathOptions, readProposal } from './path.js'
 import type { Session } from './session.js'
 import { addressOf, dialer } from './transports/dial.js'
-import { type HttpHandler, type Listener, type ListenOptions, readListenOptions } from './transports/listen-options.js'
+import {
+  type HttpHandler,
+  type Listener,
+  type ListenOptions,
+  readListenOptions,
+  type SiteSettings,
+} from './transports/listen-options.js'
 import { linePair } from './transports/memory.js'
 import { lineThrough, type Port, servePort } from './transports/port.js'
 import type { Server } from './transports/server.js'
@@ -52,6 +58,8 @@ const MAX_DISABLED = 1024
 export class CamNode {
   /** @internal */
   readonly authenticator: Authenticator
+  /** @internal Finds the terminal's name in an opening, for `authenticate`. */
+  terminalOf: ((opening: Opening) => string | undefined) | undefined
   /** @internal While true, the node's listeners let no session in. */
   areListenersClosed = false
   readonly #mailboxes = new Map<string, Mailbox>()
@@ -117,7 +125,7 @@ export class CamNode {
 
   /** Serves this node's mailboxes over WebSocket, on loopback unless told otherwise. */
   listen(options?: ListenOptions): Promise<Listener> {
-    return this.listenWith(options, undefined, [])
+    return this.listenWith(options, undefined, { origins: [], trustedProxies: [] })
   }
 
   /** Refuses new sessions, asks each peer to close, and ends each mailbox's iteration. */
@@ -152,9 +160,9 @@ export class CamNode {
   async listenWith(
     options: ListenOptions | undefined,
     onRequest: HttpHandler | undefined,
-    origins: readonly string[],
+    site: SiteSettings,
   ): Promise<Listener> {
-    const settings = readListenOptions(options, origins, this.authenticator.authenticate !== undefined)
+    const settings = readListenOptions(options, site, this.authenticator.authenticate !== undefined)
     this.#checkRunning('')
     const { listen } = await import('./transports/server.js')
     const listener = await listen(
@@ -197,7 +205,9 @@ export class CamNode {
   // Authentication comes first, so that a caller who is refused cannot learn which mailboxes exist.
   async #offer(line: Line, opening: Opening, initiator: Initiator): Promise<void> {
     const isLocal = 'identity' in initiator
-    const identity = isLocal ? initiator.identity : await this.authenticator.admit(opening, initiator.address)
+    const identity = isLocal
+      ? initiator.identity
+      : await this.authenticator.admit(opening, initiator.address, this.terminalOf?.(opening))
     if (!line.isOpen) return
     this.#checkRunning(opening.mailbox)
     if (this.areListenersClosed && !isLocal && initiator.onAdmitted)

@@ -1,7 +1,7 @@
 // What `tpos/cam` exports.
 
 export { CamError, type CamErrorCode } from './errors.js'
-export type { Authenticate, Authority, Credentials, Identity } from './identity.js'
+export type { Authenticate, Authority, Credentials, Identity, LogonAttempt } from './identity.js'
 export type { Mailbox, MailboxOptions, Offer } from './mailbox.js'
 export type { End, Interrupt, Message } from './message.js'
 export { type CamNode, createNode, type NodeOptions, type OpenOptions, type StopOptions } from './node.js'

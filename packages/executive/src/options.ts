@@ -1,6 +1,6 @@
 // The options of `createExecutive`, their defaults, and the checks that turn them into a `Config`.
 
-import { type Authenticate, originList } from '@tpos/cam'
+import { type Authenticate, originList, proxyList } from '@tpos/cam'
 import type { Policy, PolicyName } from '@tpos/kernel'
 import {
   type Chance,
@@ -75,6 +75,8 @@ export interface ExecutiveOptions {
   anonymous?: boolean
   /** Web pages that may use `fetch` and `listen`, such as `'https://shop.example'`, besides those of the same origin. */
   origins?: readonly string[]
+  /** Addresses and ranges, such as `'10.0.0.0/8'`, of the proxies whose `X-Forwarded-For` is believed. */
+  trustedProxies?: readonly string[]
   terminals?: TerminalOptions
   /** A file to which the timings of all transactions are added, for `tpos sim`. No input or result goes in it. */
   trace?: string
@@ -101,6 +103,7 @@ export interface Config extends Limits {
   readonly isDebugging: boolean
   readonly anonymous: boolean
   readonly origins: readonly string[]
+  readonly trustedProxies: readonly string[]
   readonly terminals: Record<keyof TerminalOptions, number>
   readonly logger: Logger
   readonly time: Time
@@ -125,6 +128,7 @@ const OPTIONS = {
   authenticate: checks.function<Authenticate>(),
   anonymous: checks.boolean,
   origins: originList,
+  trustedProxies: proxyList,
   terminals: checks.object,
   masterToken: checks.anything,
   watch: checks.boolean,
@@ -184,6 +188,7 @@ export function readConfig(options: ExecutiveOptions): Config {
     isDebugging: isInspectorOpen(),
     anonymous: given.anonymous ?? false,
     origins: given.origins ?? [],
+    trustedProxies: given.trustedProxies ?? [],
     terminals: {
       idle: 1_800_000,
       expiry: 7 * DAY_MS,

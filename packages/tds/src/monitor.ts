@@ -6,14 +6,17 @@ import {
   type HttpRequest,
   type Listener,
   type ListenOptions,
+  readAddress,
+  TrustedProxies,
 } from '@tpos/cam'
 import { closedError, type Executive, writeLog } from '@tpos/executive'
-import { checkOptions, checks } from '@tpos/protocol'
+import { badConfig, checkOptions, checks, show } from '@tpos/protocol'
 import { LOGON_OPTIONS, type LogonOptions, openTerminal, type Terminal } from './client/terminal.js'
 import { GuardedExecutive } from './guarded-executive.js'
 import { type ExtraRoutes, Routes } from './http.js'
 import { problem } from './http-messages.js'
 import { Logons } from './logons.js'
+import { TERMINAL_MAILBOX } from './wire.js'
 
 export interface LocalLogonOptions extends LogonOptions {
   /** `user` and `roles` are taken as given, since the embedding program vouches for them. */
@@ -28,6 +31,7 @@ export class Monitor {
   readonly node: CamNode
   readonly logons: Logons
   private readonly routes: Routes
+  private readonly proxies: TrustedProxies
 
   constructor(private readonly engine: Executive) {
     const { authenticate, logger } = engine.config
@@ -36,6 +40,9 @@ export class Monitor {
     )
     const guarded = new GuardedExecutive(engine)
     this.node = new CamNode(authenticator)
+    this.node.terminalOf = ({ mailbox, option }) =>
+      mailbox === TERMINAL_MAILBOX ? checks.storedName.read(Object(option).terminal) : undefined
+    this.proxies = new TrustedProxies(engine.config.trustedProxies)
     this.logons = new Logons(guarded, this.node)
     this.routes = new Routes(guarded, this.node)
   }
@@ -83,10 +90,10 @@ export class Monitor {
   async listen(options?: ListenOptions): Promise<Listener> {
     if (this.engine.closing.closesAt !== undefined) throw closedError()
     const { observer, config } = this.engine
-    return observer.outsideSpans(() => this.node.listenWith(options, this.routes.handle, config.origins))
+    return observer.outsideSpans(() => this.node.listenWith(options, this.routes.handle, config))
   }
 
-  async fetch(request: Request): Promise<Response> {
+  async fetch(request: Request, peer?: object): Promise<Response> {
     const { authenticate, anonymous, origins } = this.engine.config
     const { pathname, search, host } = new URL(request.url)
     const header = (name: string): string | undefined =>
@@ -95,7 +102,7 @@ export class Monitor {
     const plain: HttpRequest = {
       method,
       path: pathname + search,
-      address: undefined,
+      address: this.proxies.callerOf(addressOf(peer), header('x-forwarded-for')),
       origins,
       maxBytes: DEFAULT_MAX_RECORD,
       header,
@@ -114,4 +121,13 @@ export class Monitor {
     await this.logons.stop()
     await this.node.stop({ grace: 1000 })
   }
+}
+
+/** Frameworks pass objects of their own as a handler's second argument, so anything but a text `address` is ignored. */
+function addressOf(peer: object | undefined): string | undefined {
+  const given: unknown = Object(peer).address
+  if (typeof given !== 'string') return undefined
+  const address = readAddress(given)
+  if (address === undefined) throw badConfig(`\`address\` of fetch must be an IP address, not ${show(given)}.`)
+  return address
 }

@@ -29,8 +29,11 @@ export interface Executive<P = ProcessorDefinition> extends Caller<P>, AsyncDisp
   readonly cam: CamNode
   /** Serves terminals and HTTP, on loopback unless told otherwise. */
   listen(options?: ListenOptions): Promise<Listener>
-  /** The HTTP routes, to mount in a web framework. It needs `authenticate`, or `anonymous: true`. */
-  fetch(request: Request): Promise<Response>
+  /**
+   * The HTTP routes, to mount in a web framework. It needs `authenticate`, or `anonymous: true`.
+   * `peer.address` is the IP address of the socket that the request came on.
+   */
+  fetch(request: Request, peer?: { address?: string | undefined } | object): Promise<Response>
   /** Refuses new calls, finishes admitted ones within `grace`, rejects the rest with `CLOSED`, and ends every copy. Jobs stay in the store. */
   close(options?: CloseOptions): Promise<void>
 }
@@ -60,7 +63,7 @@ export async function createExecutive<P = ProcessorDefinition>(options: Executiv
     ...caller<P, typeof close>(engine, monitor, close),
     cam: monitor.node,
     listen: (given) => monitor.listen(given),
-    fetch: (request) => monitor.fetch(request),
+    fetch: (request, peer) => monitor.fetch(request, peer),
     ready: () => engine.admission.ready(),
     stats: () => engine.stats(),
     inspect: (given) => commands.inspect(given),

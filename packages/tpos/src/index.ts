@@ -5,6 +5,7 @@ export {
   type Credentials,
   type Listener,
   type ListenOptions,
+  type LogonAttempt,
 } from '@tpos/cam'
 export {
   connectMaster,

@@ -1,5 +1,6 @@
 // The options of `listen`, and the types through which a listener hands on HTTP requests.
 import { badConfig, type Check, checkOptions, checks, type Duration, MiB, type Size, show } from '@tpos/protocol'
+import { proxyList } from '../addresses.js'
 import { DEFAULT_MAX_RECORD } from '../path.js'
 
 export interface ListenOptions {
@@ -13,6 +14,8 @@ export interface ListenOptions {
   origins?: readonly string[] | undefined
   /** Host names that the server is reached by, besides `localhost`, `host` and IP addresses. */
   hosts?: readonly string[] | undefined
+  /** Addresses and ranges, such as `'10.0.0.0/8'`, of the proxies whose `X-Forwarded-For` is believed. */
+  trustedProxies?: readonly string[] | undefined
   /** Default 10,000. */
   maxConnections?: number | undefined
   /** The largest record or HTTP body that the server takes. Default `'16MiB'`. */
@@ -32,11 +35,16 @@ export interface Listener {
   close(): Promise<void>
 }
 
-export interface ListenSettings {
+/** What an executive sets for all its listeners. A listener's own lists add to these. */
+export interface SiteSettings {
+  readonly origins: readonly string[]
+  readonly trustedProxies: readonly string[]
+}
+
+export interface ListenSettings extends SiteSettings {
   readonly port: number
   readonly host: string
   readonly tls?: object
-  readonly origins: readonly string[]
   readonly hosts: readonly string[]
   readonly maxConnections: number
   readonly maxRecord: number
@@ -88,6 +96,7 @@ const OPTIONS = {
   tls: checks.object,
   origins: originList,
   hosts: checks.names,
+  trustedProxies: proxyList,
   maxConnections: checks.integer(1),
   maxRecord: checks.size,
   maxBuffered: checks.size,
@@ -106,13 +115,14 @@ const DEFAULTS = {
   heartbeat: 15_000,
 }
 
-export function readListenOptions(
-  options: unknown,
-  origins: readonly string[],
-  canAuthenticate: boolean,
-): ListenSettings {
+export function readListenOptions(options: unknown, site: SiteSettings, canAuthenticate: boolean): ListenSettings {
   const given = checkOptions(options ?? {}, OPTIONS, 'listen')
-  const settings = { ...DEFAULTS, ...given, origins: [...origins, ...(given.origins ?? [])] }
+  const settings = {
+    ...DEFAULTS,
+    ...given,
+    origins: [...site.origins, ...(given.origins ?? [])],
+    trustedProxies: [...site.trustedProxies, ...(given.trustedProxies ?? [])],
+  }
   if (!canAuthenticate && !/^(localhost|::1|127(\.\d{1,3}){3})$/i.test(settings.host)) {
     throw badConfig(
       `listening on ${show(settings.host)} would let anyone in. Set \`authenticate\`, or listen on 127.0.0.1.`,

@@ -5,6 +5,7 @@ import { createServer as createSecureServer } from 'node:https'
 import { type AddressInfo, isIP, type Socket } from 'node:net'
 import { badConfig, messageOf, show } from '@tpos/protocol'
 import { type WebSocket, WebSocketServer } from 'ws'
+import { readAddress, TrustedProxies } from '../addresses.js'
 import type { Warn } from '../authenticator.js'
 import { Kind, MAX_OPENING_BYTES, PROTOCOL } from '../frames.js'
 import type { Initiator } from '../identity.js'
@@ -82,16 +83,16 @@ export async function listen(
     maxPayload: Math.max(maxRecord, 3 * MAX_BATCH_LENGTH) + 64,
     handleProtocols: () => PROTOCOL,
   })
+  const proxies = new TrustedProxies(settings.trustedProxies)
+  const addressOf = ({ socket, headers }: IncomingMessage): string | undefined =>
+    proxies.callerOf(readAddress(socket.remoteAddress), headers['x-forwarded-for']?.toString())
   let requests = 0
   let closed: Promise<void> | undefined
 
   function refusalOf(request: IncomingMessage): HttpResponse | undefined {
     const refusal = checkHostAndOrigin(request, settings)
     if (refusal)
-      warn(
-        { address: request.socket.remoteAddress },
-        `a request was refused: ${JSON.parse(refusal.body).error.message}`,
-      )
+      warn({ address: addressOf(request) }, `a request was refused: ${JSON.parse(refusal.body).error.message}`)
     return refusal
   }
 
@@ -110,7 +111,7 @@ export async function listen(
       (await onRequest?.({
         method,
         path,
-        address: socket.remoteAddress,
+        address: addressOf(request),
         origins,
         maxBytes: maxRecord,
         header,
@@ -135,7 +136,9 @@ export async function listen(
       refusalOf(request) ??
       (speaksOurs ? undefined : problem(400, 'BAD_CONFIG', `this node speaks the subprotocol ${PROTOCOL} only.`))
     if (!refusal) {
-      upgrader.handleUpgrade(request, socket, head, (websocket) => serveWebSocket(websocket, socket))
+      upgrader.handleUpgrade(request, socket, head, (websocket) =>
+        serveWebSocket(websocket, socket, addressOf(request)),
+      )
       return
     }
     const { status, body } = refusal
@@ -146,7 +149,7 @@ export async function listen(
     )
   }
 
-  function serveWebSocket(websocket: WebSocket, socket: Socket): void {
+  function serveWebSocket(websocket: WebSocket, socket: Socket, address: string | undefined): void {
     const line = new Line({
       send: (message) =>
         websocket.bufferedAmount > maxBuffered ? drop('it does not read what it is sent') : websocket.send(message),
@@ -180,7 +183,7 @@ export async function listen(
         line.lose('the connection has closed')
       })
     websocket.send(Kind.heartbeat + heartbeat)
-    onLine(line, { address: socket.remoteAddress, maxRecord, onAdmitted })
+    onLine(line, { address, maxRecord, onAdmitted })
   }
 
   /**
