@@ -50,4 +50,5 @@ const NO_STORE: ExecutiveStore = {
   open: async () => {},
   close: async () => {},
   conversations: async (terminals) => terminals.map(() => undefined),
+  keptConversations: async () => [],
 }

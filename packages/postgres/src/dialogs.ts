@@ -1,4 +1,11 @@
-import { type Conversation, type Letter, MAX_LETTERS_BYTES } from '@tpos/store'
+import {
+  type Conversation,
+  type KeptConversation,
+  type Letter,
+  MAX_LETTERS_BYTES,
+  type TerminalRange,
+  withoutNulls,
+} from '@tpos/store'
 import type { Database } from './database.js'
 import { sql, texts } from './sql/text.js'
 import { UNSYNCED } from './writer.js'
@@ -19,6 +26,12 @@ export class Dialogs {
       FROM conversations WHERE terminal = ANY ${texts(terminals)} AND ${LIVE}`)
     const found = new Map(rows.map(({ terminal, ...conversation }) => [terminal, conversation]))
     return terminals.map((terminal) => found.get(terminal))
+  }
+
+  async kept({ after, before, limit }: TerminalRange): Promise<KeptConversation[]> {
+    const rows = await this.db.query<KeptConversation>(sql`SELECT terminal, keyword, expires_at AS "expiresAt", job
+      FROM kept_conversations(${after}, ${before}, ${limit})`)
+    return rows.map(withoutNulls)
   }
 
   letters(mailbox: string, seq: number, limit: number, leaseMs: number): Promise<Letter[]> {

@@ -74,6 +74,7 @@ export class Engine extends JobEngine {
   readonly leases: Jobs['leases'] = (ids) => this.jobs.leases(ids)
   readonly exchangeWants: Jobs['exchangeWants'] = (keywords) => this.jobs.exchangeWants(keywords)
   readonly conversations: Dialogs['conversations'] = (terminals) => this.dialogs.conversations(terminals)
+  readonly keptConversations: Dialogs['kept'] = (range) => this.dialogs.kept(range)
   readonly withMail: Dialogs['withMail'] = (cursors) => this.dialogs.withMail(cursors)
   readonly takeKeys: OwnedNames['takeKeys'] = (ids) => this.ownedNames.takeKeys(ids)
   readonly isKeyInHand: OwnedNames['isKeyInHand'] = (id) => this.ownedNames.isKeyInHand(id)

@@ -58,6 +58,7 @@ export class PostgresStore implements Store, Cluster, QueueStore {
   readonly cancel: Store['cancel'] = (id) => this.write((receipt) => this.thread.ask('cancel', id, receipt))
   readonly retry: Store['retry'] = (id) => this.write((receipt) => this.thread.ask('retry', id, receipt))
   readonly conversations: Store['conversations'] = (terminals) => this.thread.ask('conversations', terminals)
+  readonly keptConversations: Store['keptConversations'] = (range) => this.thread.ask('keptConversations', range)
   readonly leases: Cluster['leases'] = (ids) => this.thread.ask('leases', ids)
   readonly isKeyInHand: Cluster['isKeyInHand'] = (id) => this.thread.ask('isKeyInHand', id)
   readonly exchangeWants: Cluster['exchangeWants'] = (keywords) => this.thread.ask('exchangeWants', keywords)

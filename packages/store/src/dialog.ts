@@ -16,6 +16,24 @@ export interface DialogChange {
   readonly asks?: (Conversation & { readonly expiryMs: number }) | undefined
 }
 
+/** A conversation without its values: a prompt that waits, or a job that is at one of its steps. */
+export interface KeptConversation {
+  readonly terminal: string
+  /** The keyword that takes the answer, or that of the step. */
+  readonly keyword: string
+  /** Of a prompt, in milliseconds since 1970. */
+  readonly expiresAt?: number | undefined
+  /** Of a step: the id of its job. */
+  readonly job?: string | undefined
+}
+
+/** The terminals whose names lie strictly between two texts, by their UTF-8 bytes. */
+export interface TerminalRange {
+  readonly after: string
+  readonly before: string
+  readonly limit: number
+}
+
 export interface NewLetter {
   readonly mailbox: string
   readonly value: string

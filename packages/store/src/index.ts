@@ -4,7 +4,15 @@ export { ONLY_RUN_RANK } from './cluster.js'
 export { addTo, notACounter } from './counter.js'
 export { type Declaration, type Declarations, FAILED_SERVICE, type ListedKeyword } from './declaration.js'
 export { DEFAULT_RETENTION } from './default-retention.js'
-export { type Conversation, type DialogChange, type Letter, MAX_LETTERS_BYTES, type NewLetter } from './dialog.js'
+export {
+  type Conversation,
+  type DialogChange,
+  type KeptConversation,
+  type Letter,
+  MAX_LETTERS_BYTES,
+  type NewLetter,
+  type TerminalRange,
+} from './dialog.js'
 export {
   fateOf,
   isStoreTrouble,

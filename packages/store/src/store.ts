@@ -1,6 +1,6 @@
 import type { ErrorCode, PackedError } from '@tpos/protocol'
 import type { Cluster } from './cluster.js'
-import type { Conversation, DialogChange, Letter, NewLetter } from './dialog.js'
+import type { Conversation, DialogChange, KeptConversation, Letter, NewLetter, TerminalRange } from './dialog.js'
 import type { Claim, Claimed, Job, JobChange, JobRecord, NewJob, Survey } from './job.js'
 import type { Range } from './keys.js'
 import type { Limit } from './limit.js'
@@ -132,6 +132,11 @@ export interface Store {
 
   /** Those that have not expired. */
   conversations(terminals: readonly string[]): Promise<(Conversation | undefined)[]>
+  /**
+   * The prompts that have not expired, and the jobs that have not ended and name a `terminal` in their terms. They come in
+   * order of terminal, and a terminal's prompt comes before its jobs.
+   */
+  keptConversations(range: TerminalRange): Promise<KeptConversation[]>
   /**
    * The oldest letters after `seq`. The one that passes a few megabytes is the last. In a cluster there are none while
    * another node reads the mailbox, which it does until it leaves, or has neither read nor acknowledged for its `leaseMs`.

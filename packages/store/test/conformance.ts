@@ -208,6 +208,31 @@ export function conformance(newPlace, { isDurable }) {
     expect([await store.conversations(['a']), await values(store, 'late')]).toEqual([[undefined], [ABSENT]])
   })
 
+  test('prompts and steps are listed by terminal within a range, without their values', async () => {
+    const store = await open()
+    const ask = (terminal, expiryMs = 1e9) => ({
+      dialog: { terminal, asks: { prompt: 'p', keyword: 'ASKED', state: '"secret"', turn: '{}', expiryMs } },
+    })
+    const at = (id, terminal, fields) =>
+      job(id, { terms: JSON.stringify({ roles: ['\0', '\ud800'], terminal }), steps: 1, ...fields })
+    const quoted = JSON.stringify(['b\\"\'é'])
+    const lookalike = job('plain', { terms: JSON.stringify({ context: '{"terminal":"a"}', terminalName: 'a' }) })
+    await store.commit([
+      ...['a', 'c', '😀'].map((terminal) => ask(terminal)),
+      ask('brief', 1),
+      { submits: [at('step', 'c', { delayMs: 1e6 }), at('odd', quoted), at('ended', 'd'), lookalike] },
+    ])
+    await store.cancel('ended')
+    const list = (range) => store.keptConversations({ after: '', before: '\u{10ffff}', limit: 9, ...range })
+    const prompt = (terminal) => ({ terminal, keyword: 'ASKED', expiresAt: expect.any(Number) })
+    const step = { terminal: 'c', keyword: 'K', job: 'step' }
+    await expect
+      .poll(list)
+      .toEqual([{ terminal: quoted, keyword: 'K', job: 'odd' }, prompt('a'), prompt('c'), step, prompt('😀')])
+    expect(await list({ after: 'a', before: '😀' })).toEqual([prompt('c'), step])
+    expect(await list({ after: quoted, limit: 2 })).toEqual([prompt('a'), prompt('c')])
+  })
+
   test('letters wait in order until acknowledged, within their bounds, and a number is never used again', async () => {
     const store = await open()
     const read = async (mailbox, after = 0) => (await store.letters(mailbox, after, 9)).map(({ value }) => value).join()

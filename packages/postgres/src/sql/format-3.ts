@@ -18,6 +18,7 @@ import keywords from './format-3/16-keywords.sql?raw'
 import olderNodes from './format-3/17-older-nodes.sql?raw'
 import schedules from './format-3/18-schedules.sql?raw'
 import survey from './format-3/19-survey.sql?raw'
+import conversations from './format-3/20-conversations.sql?raw'
 
 export const FORMAT_3: readonly string[] = [
   jobColumns,
@@ -38,4 +39,5 @@ export const FORMAT_3: readonly string[] = [
   olderNodes,
   schedules,
   survey,
+  conversations,
 ]

@@ -1,11 +1,27 @@
-import { type Conversation, type DialogChange, type Letter, MAX_LETTERS_BYTES, type NewLetter } from '../dialog.js'
+import {
+  type Conversation,
+  type DialogChange,
+  type KeptConversation,
+  type Letter,
+  MAX_LETTERS_BYTES,
+  type NewLetter,
+  type TerminalRange,
+} from '../dialog.js'
 import { mailboxFull, promptGone } from '../failure.js'
+import { withoutNulls } from '../job.js'
 import { CHUNK, type Database, prepareAll, type Statement } from './driver.js'
+import { IS_STEP, TERMINAL } from './format-3.js'
 
 const LIVE = '(expires_at IS NULL OR expires_at > ?)'
 
 const SQL = {
   conversation: 'SELECT prompt, keyword, state, turn FROM conversations WHERE terminal = ? AND expires_at > ?',
+  kept: `SELECT terminal, keyword, expires_at AS expiresAt, NULL AS job FROM (
+      SELECT terminal, keyword, expires_at FROM conversations WHERE terminal > ? AND terminal < ? AND +expires_at > ? ORDER BY terminal LIMIT ?)
+    UNION ALL SELECT terminal, keyword, NULL, id FROM (
+      SELECT ${TERMINAL} AS terminal, keyword, id FROM jobs INDEXED BY jobs_by_terminal
+      WHERE ${IS_STEP} AND ${TERMINAL} > ? AND ${TERMINAL} < ? ORDER BY ${TERMINAL} LIMIT ?)
+    ORDER BY terminal, job LIMIT ?`,
   ask: 'INSERT OR REPLACE INTO conversations VALUES (?, ?, ?, ?, ?, ?)',
   end: 'DELETE FROM conversations WHERE terminal = ?',
   post: 'INSERT INTO letters (mailbox, expires_at, value) VALUES (?, ?, ?)',
@@ -29,6 +45,10 @@ export class Dialogs {
 
   conversation(terminal: string, now: number): Conversation | undefined {
     return this.sql.conversation.get(terminal, now)
+  }
+
+  kept({ after, before, limit }: TerminalRange, now: number): KeptConversation[] {
+    return this.sql.kept.all<KeptConversation>(after, before, now, limit, after, before, limit, limit).map(withoutNulls)
   }
 
   /** Throws to refuse the unit. */

@@ -1,5 +1,5 @@
 import type { Declaration, ListedKeyword } from '../declaration.js'
-import type { Conversation, Letter } from '../dialog.js'
+import type { Conversation, KeptConversation, Letter, TerminalRange } from '../dialog.js'
 import type { Claim, Claimed, Job, JobRecord, Survey } from '../job.js'
 import type { BacklogRow, JobFilter, Slice, SliceRequest } from '../job-index.js'
 import type { Hindrance, Limit, Start } from '../limit.js'
@@ -213,6 +213,10 @@ export class Engine {
   conversations(terminals: readonly string[]): (Conversation | undefined)[] {
     const now = this.date()
     return terminals.map((terminal) => this.tables.dialogs.conversation(terminal, now))
+  }
+
+  keptConversations(range: TerminalRange): KeptConversation[] {
+    return this.tables.dialogs.kept(range, this.date())
   }
 
   letters(mailbox: string, seq: number, limit: number): Letter[] {

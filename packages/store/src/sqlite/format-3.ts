@@ -11,6 +11,10 @@ export const AT_REST = "status <> 'running' AND status <> 'waiting' AND status <
 export const USER_DIFFERS = "group_name IS NOT NULL AND user IS NOT NULL AND status <> 'running' AND is_result IS NULL"
 /** Jobs that do not wait in a lane, and yet keep their place in their group's order. */
 export const KEEPS_PLACE = "(status = 'suspect' OR (status = 'delayed' AND lease > step_lease))"
+/** Jobs that are at a step of a conversation. Quotes inside a value are escaped, so only the key can match. */
+export const IS_STEP = `ended_at IS NULL AND instr(terms, '"terminal":') > 0`
+/** The terminal of such a job. */
+export const TERMINAL = "json_extract(terms, '$.terminal')"
 
 const isCounted = (row: string): string =>
   `(${row}.status = 'waiting' OR ${row}.status = 'delayed' OR ${row}.status = 'failed')`
@@ -41,6 +45,7 @@ export const FORMAT_3 = `
   CREATE INDEX jobs_keeping_place ON jobs (keyword, priority, ${GROUP}) WHERE ${KEEPS_PLACE};
   CREATE INDEX jobs_debounced ON jobs (debounce) WHERE debounce IS NOT NULL AND ended_at IS NULL;
   CREATE INDEX jobs_unlisted ON jobs (keyword) WHERE unlisted IS NOT NULL;
+  CREATE INDEX jobs_by_terminal ON jobs (${TERMINAL}) WHERE ${IS_STEP};
   CREATE INDEX jobs_by_keyword ON jobs (status, keyword) WHERE ${AT_REST};
   CREATE INDEX jobs_by_group ON jobs (${GROUP}, status, keyword) WHERE ${GROUP} <> '' AND ${AT_REST};
   CREATE INDEX jobs_by_user ON jobs (user, status, keyword) WHERE ${USER_DIFFERS};

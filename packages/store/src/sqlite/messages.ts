@@ -17,6 +17,7 @@ export interface ThreadData {
 export type Reading =
   | 'read' | 'check' | 'didCommit' | 'isAnyDue' | 'survey' | 'census' | 'find' | 'failed' | 'conversations' | 'letters'
   | 'hindrances' | 'leases' | 'backlog' | 'list' | 'notes' | 'joined' | 'keywords' | 'schedules' | 'dueSchedules'
+  | 'keptConversations'
 // biome-ignore format: a list of names
 export type Writing =
   | 'commit' | 'promote' | 'claim' | 'claimSuspects' | 'claimById' | 'noteStarts' | 'cancel' | 'retry' | 'changeSlice'

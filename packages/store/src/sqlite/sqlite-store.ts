@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import type { TposError } from '@tpos/protocol'
 import type { Declaration, ListedKeyword } from '../declaration.js'
-import type { Conversation, Letter } from '../dialog.js'
+import type { Conversation, KeptConversation, Letter, TerminalRange } from '../dialog.js'
 import type { Claim, Claimed, Job, Survey } from '../job.js'
 import type { Hindrance, Limit, Start } from '../limit.js'
 import type { Joined, Note } from '../note.js'
@@ -152,6 +152,10 @@ export class SqliteStore extends SharedVerbs implements Store, QueueStore {
 
   async conversations(terminals: readonly string[]): Promise<(Conversation | undefined)[]> {
     return this.isUnborn ? terminals.map(() => undefined) : this.thread().ask('conversations', [terminals])
+  }
+
+  async keptConversations(range: TerminalRange): Promise<KeptConversation[]> {
+    return this.isUnborn ? [] : this.thread().ask('keptConversations', [range])
   }
 
   async letters(mailbox: string, seq: number, limit: number): Promise<Letter[]> {
