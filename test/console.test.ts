@@ -14,10 +14,10 @@ const HOSTILE = `${MARKUP}\x1b[2J`
 /** An executive with a terminal, a failed job and a running call, all named by someone unkind. */
 async function busy() {
   const tp = await served({ masterToken, processors: [scripted, { module: scripted, prefix: MARKUP }] })
-  await tp.logOn({ user: HOSTILE })
+  const terminal = await tp.logOn({ user: HOSTILE })
   const { id } = await tp.submit(`${MARKUP}DO`, [['fail', HOSTILE]], { user: HOSTILE })
   await failure(tp.result(id))
-  return { tp, id, staged: await tp.stage([], [], { user: HOSTILE }) }
+  return { tp, id, terminal, staged: await tp.stage([], [], { user: HOSTILE }) }
 }
 
 const consoleOf =
@@ -114,7 +114,7 @@ test('in Chromium, the web console shows and steers an executive, loads nothing,
   skip,
 }) => {
   const page = await newPage(skip)
-  const { tp, id, staged } = await busy()
+  const { tp, id, terminal, staged } = await busy()
   const [requests, errors] = [new Set(), []]
   page.on('request', (request) => requests.add(request.url().replace(/master\/.+$/, 'master')))
   page
@@ -174,6 +174,12 @@ test('in Chromium, the web console shows and steers an executive, loads nothing,
   await page.getByLabel('Priority').fill('77')
   await press(page, 'Set')
   await press(part('Failed jobs'), 'Discard')
+  await terminal.begin('DO', [['ask', 'Sure?', 'REPLY']])
+  await page.getByLabel('Conversation user').fill(HOSTILE)
+  await press(part('Conversations'), 'Filter')
+  await shows('Conversations', 'asking, connected')
+  await press(part('Conversations'), 'Cancel')
+  await expect.poll(() => terminal.pending).toBeUndefined()
   await press(part('Terminals'), 'Cancel')
   await press(page, 'Bar logons')
   await page.getByRole('button', { name: 'Allow logons' }).waitFor()

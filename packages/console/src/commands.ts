@@ -2,6 +2,7 @@ import { channel } from 'node:diagnostics_channel'
 import { closedError, type Executive, readInspectOptions, transactionId, writeLog } from '@tpos/executive'
 import { badConfig, type Check, checkOptions, checks, messageOf, show, TposError } from '@tpos/protocol'
 import { listTerminals, type Monitor } from '@tpos/tds'
+import { cancelConversation, listConversations } from './conversation-commands.js'
 import { jobCommands } from './job-commands.js'
 import { formatJobCount } from './job-figures.js'
 import { COMMANDS, type Command, type Inspection, isBulk, type Master, masterOver } from './master.js'
@@ -53,6 +54,8 @@ export class Commands {
         if (hard) controls.cancelCallsOf(user)
         return putOut
       },
+      conversations: (options) => listConversations(logons, options),
+      cancelConversation: (id) => cancelConversation(logons, id),
       closeListener: async (options = {}) =>
         monitor.closeListener(checkOptions(options, HARD, 'closeListener').hard ?? false),
       openListener: async () => monitor.openListener(),

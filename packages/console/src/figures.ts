@@ -1,4 +1,5 @@
 import type { CopyView, KeywordStats, Stats, Times, TransactionView } from '@tpos/executive'
+import type { ConversationView } from './conversation-views.js'
 
 export const STAGES = [
   ['coreWait', 'Core wait'],
@@ -57,3 +58,6 @@ export function recentP99(before: Stats, after: Stats, stage: Stage): number | u
   }
   return lowMs
 }
+
+export const formatConversation = ({ state, connected }: ConversationView): string =>
+  connected ? `${state}, connected` : state

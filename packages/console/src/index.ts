@@ -1,5 +1,7 @@
 export { Commands } from './commands.js'
+export type { ConversationPage, ConversationView } from './conversation-views.js'
 export {
+  formatConversation,
   formatCount,
   formatKeyword,
   formatMs,

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util'
 import type { Executive, JobStatus } from '@tpos/executive'
 import { maskCredentials, maskText } from '@tpos/protocol'
+import { readTerms } from '@tpos/queue'
 import { formatCount } from './figures.js'
 import { formatStanding } from './job-figures.js'
 import type { JobDetails, JobSummary } from './job-views.js'
@@ -76,7 +77,13 @@ export function jobCommands(engine: Executive): JobMaster {
       const { keyword, status, dueAt, why } = await jobVerbs.status(id)
       return { keyword, status, dueAt: dueAt?.getTime(), ...(why && { why }) }
     },
-    inspectJob: async (id) => detailsOf(engine, await jobVerbs.status(id)),
+    async inspectJob(id) {
+      const stored = await jobVerbs.find(id)
+      const job = await jobVerbs.status(id)
+      // The state of a conversation holds what its user has answered.
+      const mayShowState = stored !== undefined && readTerms(stored.terms).terminal === undefined
+      return detailsOf(engine, mayShowState ? job : { ...job, state: undefined })
+    },
     retry: (id) => jobVerbs.retry(id),
     cancelAll: (filter) => jobVerbs.cancelAll(filter),
     retryAll: (filter) => jobVerbs.retryAll(filter),

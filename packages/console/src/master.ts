@@ -12,6 +12,7 @@ import type {
 } from '@tpos/executive'
 import type { Duration } from '@tpos/protocol'
 import type { TerminalView, UsersOptions } from '@tpos/tds'
+import type { ConversationPage, ConversationsOptions } from './conversation-views.js'
 import type { JobDetails, JobSummary, ScheduleSummary } from './job-views.js'
 
 /** What an executive holds just now. */
@@ -95,6 +96,10 @@ export interface Master extends JobMaster {
   allowLogons(): Promise<void>
   /** Puts a user's terminals out once their requests have ended, and gives their number. `hard` cancels the user's calls and conversations. */
   cancelUser(user: string, options?: { hard?: boolean | undefined }): Promise<number>
+  /** The conversations in the store, whether or not their users are on. It never shows a prompt, a state or an answer. */
+  conversations(options?: ConversationsOptions): Promise<ConversationPage>
+  /** Gives up a conversation, and cancels the `tx.next` step that it is at. False if it has ended. */
+  cancelConversation(id: string): Promise<boolean>
   /** Refuses all from outside but the master and metrics, and hangs up on terminals as their requests end. `hard` cancels those. */
   closeListener(options?: { hard?: boolean | undefined }): Promise<void>
   openListener(): Promise<void>
@@ -119,6 +124,7 @@ export const COMMANDS: Readonly<Record<keyof Master, boolean>> = {
   stats: true,
   inspect: true,
   users: true,
+  conversations: true,
   failed: true,
   job: true,
   backlog: true,
@@ -129,6 +135,7 @@ export const COMMANDS: Readonly<Record<keyof Master, boolean>> = {
   barLogons: false,
   allowLogons: false,
   cancelUser: false,
+  cancelConversation: false,
   closeListener: false,
   openListener: false,
   pause: false,

@@ -8,6 +8,7 @@ export {
   type LogonAttempt,
 } from '@tpos/cam'
 export {
+  type ConversationView,
   connectMaster,
   type FailedJob,
   type Inspection,

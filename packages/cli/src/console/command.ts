@@ -50,7 +50,7 @@ export function addConsoleCommand(program: Command): void {
     .option('--group <name>', 'only this group')
     .option('--status <status>', 'delayed, waiting, running, done, failed or cancelled')
     .option('--state <state>', 'idle, running, asking or away')
-    .option('--after <id>', 'the last job of the previous page')
+    .option('--after <id>', 'the last job or conversation of the previous page')
     .option('--cron <line>', 'for a schedule, such as "0 2 * * *"')
     .option('--time-zone <zone>', 'of --cron, such as Europe/Paris')
     .option('--input <json>', "of a schedule's jobs", jsonText)

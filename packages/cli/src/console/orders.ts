@@ -3,7 +3,7 @@ import { formatStanding, formatWhy } from '@tpos/console'
 import { badConfig, messageOf, show } from '@tpos/protocol'
 import { JOB_ORDERS } from './job-orders.js'
 import { done, type Order, shown } from './order.js'
-import { showInspection, showStats, showTerminals, showTraced } from './screen.js'
+import { showConversations, showInspection, showStats, showTerminals, showTraced } from './screen.js'
 
 const idOf = (text: string): number | string => (/^#?\d{1,15}$/.test(text) ? Number(text.replace('#', '')) : text)
 
@@ -53,6 +53,18 @@ export const ORDERS: Record<string, Order> = {
     help: "put a user's terminals out",
     run: async (master, user, { hard }) =>
       shown(await master.cancelUser(user, { hard }), (n) => `Terminals put out: ${n}.`),
+  },
+  conversations: {
+    flags: ['watch', 'user', 'limit', 'after'],
+    help: 'list the conversations that are kept',
+    run: async (master, _, { user, limit, after }) =>
+      shown(await master.conversations({ user, limit, after }), showConversations),
+  },
+  'cancel-conversation': {
+    argument: '<id>',
+    help: 'give one up, and stop its step',
+    run: async (master, id) =>
+      shown(await master.cancelConversation(id), (was) => (was ? 'Done.' : 'There is none to cancel: it has ended.')),
   },
   close: {
     flags: ['hard'],

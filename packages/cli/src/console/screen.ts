@@ -1,5 +1,7 @@
 import {
+  type ConversationPage,
   type FailedJob,
+  formatConversation,
   formatCount,
   formatKeyword,
   formatMs,
@@ -94,8 +96,18 @@ export function showInspection(all: Inspection): string {
 }
 
 export function showTerminals(list: Excerpt<TerminalView>): string {
-  const rows = list.items.map(({ user, terminal, state, requests }) => [user, terminal, state, requests])
+  const rows = list.items.map(({ user, terminal, state, requests }) => [user, terminal, address, state, requests])
   return table(counted('Terminals', list), ['user', 'terminal', 'state', 'requests'], rows)
+}
+
+export function showConversations({ items, next }: ConversationPage): string {
+  const rows = items.map((each) => [
+    ...[each.user, each.terminal, formatConversation(each), each.keyword],
+    each.expiresAt && new Date(each.expiresAt).toJSON(),
+    each.id,
+  ])
+  const list = table(`Conversations: ${items.length}`, ['user', 'terminal', 'state', 'keyword', 'expires', 'id'], rows)
+  return next === undefined ? list : `${list}\nThere are more: add --after ${next}`
 }
 
 export function showFailed(jobs: FailedJob[]): string {

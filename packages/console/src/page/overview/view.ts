@@ -1,6 +1,7 @@
 import type { Master } from '../../master.js'
 import type { Act, Panel } from '../panel.js'
 import { latency, throughput } from './charts.js'
+import { conversations } from './conversations.js'
 import { core } from './core.js'
 import { counts } from './counts.js'
 import { failed } from './failed.js'
@@ -19,6 +20,7 @@ export function overview(master: Master, act: Act): Panel[] {
     keywords(master, act),
     failed(master, act),
     terminals(master, act),
+    conversations(master, act),
     transactions(master, act, 'Running', ({ running }) => running),
     transactions(master, act, 'Dispatcher queue', ({ dispatcherQueue }) => dispatcherQueue),
     transactions(master, act, 'Suspended', ({ suspended }) => suspended),
