@@ -37,6 +37,18 @@ const urgent = (where, contender) => ({
   atLeast: 20,
 })
 
+/** `tp.listen` against Fastify around each of `pools`, with one request in flight on each connection. */
+const http = (connections, around, pools, atLeast) => ({
+  title: `HTTP calls on ${connections} connection${connections > 1 ? 's' : ''}, against Fastify around ${around}`,
+  options: { connections, inFlight: connections },
+  unit: 'calls/s',
+  sides: [
+    { label: 'tp.listen', trial: 'httpCalls' },
+    ...pools.map((pool) => ({ ...pool, label: `Fastify, ${pool.label}`, trial: 'fastifyCalls' })),
+  ],
+  atLeast,
+})
+
 const buffer = (transfer, inFlight) => ({
   title: `A 1 MiB Buffer each way, ${transfer ? 'transferred' : 'copied'}, ${inFlight} in flight`,
   trial: 'buffer',
@@ -121,10 +133,10 @@ const benchmarks = {
   backlog: tenfold('backlog', 'backlog', 'jobs', false),
   'backlog-memory': tenfold('backlog', 'backlog', 'jobs', true),
   remote: {
-    title: 'Remote calls, 256 in flight',
+    title: 'Remote calls, 256 in flight: WebSocket against HTTP',
     unit: 'calls/s',
     sides: [
-      { label: 'tpos', trial: 'remoteCalls' },
+      { label: 'tpos, a terminal', trial: 'remoteCalls' },
       ...['piscina', 'piscina ×64'].flatMap((contender) =>
         [256, 16].map((connections) => ({
           label: `Fastify, ${contender}, ${connections} connections`,
@@ -137,6 +149,9 @@ const benchmarks = {
     ],
     atLeast: 3,
   },
+  http: http(64, 'the same executive', [tpos], 0.9),
+  'http-piscina': http(64, 'piscina', peers('piscina', 'piscina ×64'), 1.8),
+  'http-single': http(1, 'the same executive', [tpos]),
   cam: {
     title: 'Remote CAM records, one way',
     unit: 'per s',

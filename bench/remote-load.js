@@ -12,17 +12,17 @@ const loads = {
     return rate(256, () => async (a) => assert((await terminal.call('add', { a, b: 1 })) === a + 1))
   },
 
-  async posts({ connections }) {
+  async posts({ connections, inFlight = 256 }) {
     const { Pool } = await import('undici')
-    const pool = new Pool(url, { connections, pipelining: 256 / connections })
+    const pool = new Pool(url, { connections, pipelining: inFlight / connections })
     const request = {
-      path: '/add',
+      path: '/call/add',
       method: 'POST',
       headers: { 'content-type': 'application/json' },
       idempotent: true,
       blocking: false,
     }
-    return rate(256, () => async (a) => {
+    return rate(inFlight, () => async (a) => {
       const { body } = await pool.request({ ...request, body: JSON.stringify({ a, b: 1 }) })
       assert((await body.json()).result === a + 1)
     })
