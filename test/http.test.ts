@@ -61,7 +61,12 @@ async function start(mount, options) {
   }
 }
 
-const problem = (status, code) => [status, { error: { code, message: expect.any(String) } }]
+/** The errors of calls that were admitted, and so have a transaction. */
+const ADMITTED = ['KEY_REUSED', 'ABORTED', 'E_MINE', 'CRASHED', 'TIMEOUT']
+const problem = (status, code) => [
+  status,
+  { error: { code, message: expect.any(String), ...(ADMITTED.includes(code) && { transaction: expect.any(Number) }) } },
+]
 
 describe.each(Object.keys(mounts))('through %s', (mount) => {
   test('a call gives its result and messages, and a key makes it run once', async () => {

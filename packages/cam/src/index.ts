@@ -15,3 +15,4 @@ export {
   isOriginAllowed,
   originList,
 } from './transports/listen-options.js'
+export { readStream } from './transports/read-stream.js'

@@ -1,6 +1,7 @@
-// Reads the credentials and body of an HTTP request, and makes responses.
+// Reads the credentials of an HTTP request, and makes responses.
 import { CamError, type Credentials, type HttpRequest, type HttpResponse, LOCKOUT_MS } from '@tpos/cam'
-import { checks, formatSize, messageOf, parseUntrusted, TposError } from '@tpos/protocol'
+import { checks, TposError } from '@tpos/protocol'
+import { ENCODINGS, isEncodingRefusal } from './http-body.js'
 
 // biome-ignore format: a table
 const STATUS: Record<string, number> = {
@@ -16,6 +17,7 @@ const HEADERS = {
 }
 const HEADERS_BY_STATUS: Record<number, Record<string, string>> = {
   401: { 'www-authenticate': 'Basic realm="tpos", charset="UTF-8", Bearer' },
+  415: { 'accept-encoding': ENCODINGS },
   429: { 'retry-after': `${LOCKOUT_MS / 1000}` },
   503: { 'retry-after': '1' },
 }
@@ -39,39 +41,15 @@ export function statusOf(thrown: unknown): { status: number; headers: Record<str
   const isKnown =
     (thrown instanceof TposError || thrown instanceof CamError) && !committedSteps && Object.hasOwn(STATUS, code)
   const isLockout = thrown instanceof CamError && code === 'FORBIDDEN'
-  const status = isLockout ? 429 : isKnown ? (STATUS[code] as number) : 500
+  const status = isLockout ? 429 : isEncodingRefusal(thrown) ? 415 : isKnown ? (STATUS[code] as number) : 500
   return { status, headers: HEADERS_BY_STATUS[status] }
 }
 
-export function credentialsOf(header = ''): Credentials {
+export function credentialsOf(header: string | undefined): Credentials {
+  if (header === undefined) return {}
   const [, scheme = '', value = ''] = /^(\w+) +(\S+)$/.exec(header) ?? []
   if (scheme.toLowerCase() === 'bearer') return { token: value }
   const pair = scheme.toLowerCase() === 'basic' ? Buffer.from(value, 'base64').toString() : ''
   const at = pair.indexOf(':')
   return at < 0 ? {} : { user: checks.name.read(pair.slice(0, at)), password: pair.slice(at + 1) }
-}
-
-const utf8 = new TextDecoder('utf-8', { fatal: true })
-
-/** Parses the body as JSON. An empty body gives `undefined`. */
-export async function readBody({ body, maxBytes, header }: HttpRequest): Promise<unknown> {
-  const chunks: Uint8Array[] = []
-  let bytes = Number(header('content-length')) > maxBytes ? Infinity : 0
-  try {
-    for await (const chunk of body && bytes === 0 ? body : []) {
-      bytes += chunk.length
-      if (bytes > maxBytes) break
-      chunks.push(chunk)
-    }
-    if (bytes > maxBytes) throw new TposError('TOO_LARGE', `the body is over the limit of ${formatSize(maxBytes)}.`)
-    if (bytes === 0 && Number(header('content-length')) > 0)
-      throw new TposError('BAD_CONFIG', 'the body has been read already. Mount `tp.fetch` before any body parser.')
-    return bytes === 0
-      ? undefined
-      : parseUntrusted(utf8.decode(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)))
-  } catch (error) {
-    throw error instanceof TposError
-      ? error
-      : new TposError('INVALID_INPUT', `the body is not JSON in UTF-8: ${messageOf(error)}.`)
-  }
 }

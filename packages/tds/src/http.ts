@@ -12,7 +12,8 @@ import {
   toPlainJson,
 } from '@tpos/protocol'
 import { type ExternalUser, externalUserOf, type GuardedExecutive } from './guarded-executive.js'
-import { credentialsOf, problem, readBody, respond, statusOf, wrongMethod } from './http-messages.js'
+import { readBody } from './http-body.js'
+import { credentialsOf, problem, respond, statusOf, wrongMethod } from './http-messages.js'
 
 /** A route is matched at the end of the path, so that `fetch` can be mounted under any prefix. */
 const ROUTE = /\/(?:(call|submit|result)\/([^/]+)|health)\/?$/
@@ -30,7 +31,8 @@ const QUERY = {
 
 const PREFLIGHT = {
   'access-control-allow-methods': 'GET, POST',
-  'access-control-allow-headers': 'authorization, content-type, idempotency-key, traceparent, tracestate',
+  'access-control-allow-headers':
+    'authorization, content-encoding, content-type, idempotency-key, traceparent, tracestate',
   'access-control-max-age': '600',
 }
 
@@ -51,9 +53,23 @@ export class Routes {
     private readonly node: CamNode,
   ) {}
 
-  readonly handle = async (request: HttpRequest): Promise<HttpResponse> => {
+  readonly handle = (request: HttpRequest): Promise<HttpResponse> => {
     const origin = request.header('origin')
-    if (origin === undefined) return this.route(request)
+    return origin === undefined ? this.route(request) : this.routeFromPage(request, origin)
+  }
+
+  /** A load balancer's health check names the server in its own way, or not at all. */
+  readonly isForAnyHost = (path: string): boolean => {
+    const [matched, verb] = ROUTE.exec(path.replace(/\?.*/s, '')) ?? []
+    return matched !== undefined && verb === undefined
+  }
+
+  cancelAll(): void {
+    this.controller.abort()
+    this.controller = new AbortController()
+  }
+
+  private async routeFromPage(request: HttpRequest, origin: string): Promise<HttpResponse> {
     if (!isOriginAllowed(origin, request.header('host'), request.origins)) {
       const message = `pages from ${show(origin)} may not use this server. Add that to \`origins\`.`
       this.node.authenticator.warn({ address: request.address }, `a request was refused: ${message}`)
@@ -71,11 +87,6 @@ export class Routes {
         vary: 'origin',
       },
     }
-  }
-
-  cancelAll(): void {
-    this.controller.abort()
-    this.controller = new AbortController()
   }
 
   private async route(request: HttpRequest): Promise<HttpResponse> {
@@ -109,13 +120,14 @@ export class Routes {
       const key = keyOf(request.header('idempotency-key'))
       const trace = readTraceContext(request.header('traceparent'), request.header('tracestate'))
       const input = await readBody(request)
-      if (verb === 'call')
-        return await this.call(who, name, input, {
-          key,
-          signal,
-          trace,
-          ...checkOptions(query, QUERY.call, 'the query'),
-        })
+      if (verb === 'call') {
+        const { priority, timeout } = checkOptions(query, QUERY.call, 'the query')
+        const messages: string[] = []
+        const relay = (kind: string, value: Encoded): unknown => kind === 'onMessage' && messages.push(jsonOf(value))
+        const result = await this.guarded.call(who, name, input, { key, signal, trace, priority, timeout, relay })
+        const rest = messages.length > 0 ? `,"messages":[${messages}]` : ''
+        return respond(200, `{"result":${jsonOf(result as Encoded)}${rest}}`)
+      }
       return respond(
         202,
         JSON.stringify(
@@ -139,17 +151,6 @@ export class Routes {
     if (isClosed()) return respond(503, '{"status":"closing"}')
     if (trouble === undefined) return respond(200, '{"status":"ok"}')
     return respond(503, '{"status":"failing","reason":"the store is failing"}')
-  }
-
-  private async call(who: ExternalUser, keyword: string, input: unknown, options: object): Promise<HttpResponse> {
-    const messages: string[] = []
-    const relay = (kind: string, value: Encoded): unknown =>
-      kind === 'onMessage' && messages.push(toPlainJson(decode(value)))
-    const result = (await this.guarded.call(who, keyword, input, { ...options, relay })) as Encoded
-    return respond(
-      200,
-      `{"result":${toPlainJson(decode(result))}${messages.length > 0 ? `,"messages":[${messages}]` : ''}}`,
-    )
   }
 
   private async result(who: ExternalUser, id: string, waitMs = 0): Promise<HttpResponse> {
@@ -178,10 +179,16 @@ export class Routes {
   }
 }
 
+/** An encoded value with no tag in it is plain JSON already. */
+function jsonOf(value: Encoded): string {
+  return typeof value === 'string' && value !== '' && !value.includes('$tpos') ? value : toPlainJson(decode(value))
+}
+
 /** Reads `Idempotency-Key` with or without quotes: the standard asks for quotes, and most clients leave them out. */
 function keyOf(header: string | undefined): string | undefined {
+  if (header === undefined) return undefined
   return checkOptions(
-    { 'Idempotency-Key': header?.replace(/^"(.*)"$/, '$1') },
+    { 'Idempotency-Key': header.replace(/^"(.*)"$/, '$1') },
     { 'Idempotency-Key': checks.storedName },
     'the request',
   )['Idempotency-Key']

@@ -7,6 +7,7 @@ import {
   type Listener,
   type ListenOptions,
   readAddress,
+  readStream,
   TrustedProxies,
 } from '@tpos/cam'
 import { closedError, type Executive, writeLog } from '@tpos/executive'
@@ -90,7 +91,7 @@ export class Monitor {
   async listen(options?: ListenOptions): Promise<Listener> {
     if (this.engine.closing.closesAt !== undefined) throw closedError()
     const { observer, config } = this.engine
-    return observer.outsideSpans(() => this.node.listenWith(options, this.routes.handle, config))
+    return observer.outsideSpans(() => this.node.listenWith(options, this.routes, config))
   }
 
   async fetch(request: Request, peer?: object): Promise<Response> {
@@ -106,7 +107,7 @@ export class Monitor {
       origins,
       maxBytes: DEFAULT_MAX_RECORD,
       header,
-      body: stream,
+      read: (maxBytes) => (stream ? readStream(stream, maxBytes) : new Uint8Array()),
     }
     const advice =
       '`fetch` would let anyone in. Give `createExecutive` an `authenticate` function, or `anonymous: true`.'

@@ -24,6 +24,8 @@ export interface ListenOptions {
   maxBuffered?: Size | undefined
   /** The time allowed from connecting to having logged on. Default `'10s'`. */
   logonTimeout?: Duration | undefined
+  /** How long an HTTP connection is kept between requests. Set it above a load balancer's own. Default `'75s'`. */
+  keepAlive?: Duration | undefined
   /** The time between heartbeats. A peer that is silent for two to three heartbeats is dropped. Default `'15s'`. */
   heartbeat?: Duration | undefined
 }
@@ -50,6 +52,7 @@ export interface ListenSettings extends SiteSettings {
   readonly maxRecord: number
   readonly maxBuffered: number
   readonly logonTimeout: number
+  readonly keepAlive: number
   readonly heartbeat: number
 }
 
@@ -62,7 +65,8 @@ export interface HttpRequest {
   readonly origins: readonly string[]
   readonly maxBytes: number
   header(name: string): string | undefined
-  readonly body: AsyncIterable<Uint8Array> | null
+  /** The body as it was sent, or `undefined` if it is over `maxBytes`. Call this once. */
+  read(maxBytes: number): Uint8Array | undefined | Promise<Uint8Array | undefined>
 }
 
 export interface HttpResponse {
@@ -71,8 +75,12 @@ export interface HttpResponse {
   readonly body: string
 }
 
-/** Answers an HTTP request. A handler must never reject. */
-export type HttpHandler = (request: HttpRequest) => Promise<HttpResponse>
+export interface HttpHandler {
+  /** Answers a request, and never rejects. */
+  readonly handle: (request: HttpRequest) => Promise<HttpResponse>
+  /** Whether the path is served whatever `Host` the request has, or with none. */
+  readonly isForAnyHost: (path: string) => boolean
+}
 
 export const originList: Check<string[]> = {
   expected: "a list of origins, such as 'https://shop.example'",
@@ -101,6 +109,7 @@ const OPTIONS = {
   maxRecord: checks.size,
   maxBuffered: checks.size,
   logonTimeout: interval,
+  keepAlive: interval,
   heartbeat: interval,
 }
 
@@ -112,6 +121,7 @@ const DEFAULTS = {
   maxRecord: DEFAULT_MAX_RECORD,
   maxBuffered: 16 * MiB,
   logonTimeout: 10_000,
+  keepAlive: 75_000,
   heartbeat: 15_000,
 }
 

@@ -1,29 +1,23 @@
 // The server's side of the WebSocket transport, which also takes plain HTTP requests.
 import { once } from 'node:events'
-import { createServer, type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http'
+import { createServer, type Server as HttpServer, type IncomingMessage } from 'node:http'
 import { createServer as createSecureServer } from 'node:https'
 import { type AddressInfo, isIP, type Socket } from 'node:net'
-import { badConfig, messageOf, show } from '@tpos/protocol'
+import { badConfig, messageOf } from '@tpos/protocol'
 import { type WebSocket, WebSocketServer } from 'ws'
-import { readAddress, TrustedProxies } from '../addresses.js'
 import type { Warn } from '../authenticator.js'
 import { Kind, MAX_OPENING_BYTES, PROTOCOL } from '../frames.js'
 import type { Initiator } from '../identity.js'
 import { Line, MAX_BATCH_LENGTH } from '../line.js'
 import { MAX_SILENT_BEATS } from './dial.js'
-import {
-  type HttpHandler,
-  type HttpResponse,
-  isOriginAllowed,
-  type Listener,
-  type ListenSettings,
-} from './listen-options.js'
+import { HttpRequests, REQUEST_MS, responseText } from './http-requests.js'
+import { Incoming } from './incoming.js'
+import type { HttpHandler, Listener, ListenSettings } from './listen-options.js'
+import { problem, RequestGuard } from './request-guard.js'
 
 const CLOSE_MS = 5000
 const GOODBYE_MS = 1000
-const REQUEST_MS = 60_000
 const PROTOCOL_ERROR = 1002
-const MAX_PIPELINED = 64
 
 export interface Server extends Listener {
   /** Takes no new connections, and keeps those that are open. */
@@ -37,28 +31,11 @@ interface Peer {
   silentBeats: number
 }
 
-function problem(status: number, code: string, message: string): HttpResponse {
-  return { status, headers: { 'content-type': 'application/json' }, body: JSON.stringify({ error: { code, message } }) }
-}
-
-/**
- * Refuses unknown host names and origins. A foreign page could point its own name at this machine, to pass for the
- * server's origin.
- */
-function checkHostAndOrigin(
-  { headers: { host, origin } }: IncomingMessage,
-  settings: ListenSettings,
-): HttpResponse | undefined {
-  const name =
-    host
-      ?.toLowerCase()
-      .replace(/:\d*$/, '')
-      .replace(/^\[(.*)\]$/, '$1') ?? ''
-  if (!isIP(name) && !['localhost', settings.host, ...settings.hosts].some((known) => known.toLowerCase() === name)) {
-    return problem(403, 'FORBIDDEN', `this server does not answer to the name ${show(name)}. Add it to \`hosts\`.`)
-  }
-  if (isOriginAllowed(origin, host, settings.origins)) return undefined
-  return problem(403, 'FORBIDDEN', `pages from ${show(origin)} may not use this server. Add that to \`origins\`.`)
+/** What a node with no HTTP routes says to a plain request. */
+const NO_ROUTES: HttpHandler = {
+  handle: async () =>
+    problem(426, 'BAD_CONFIG', `this is a CAM node. Connect with WebSocket and the subprotocol ${PROTOCOL}.`),
+  isForAnyHost: () => false,
 }
 
 /** Serves CAM sessions over WebSocket, and other requests through `onRequest`. */
@@ -68,11 +45,14 @@ export async function listen(
   onRequest: HttpHandler | undefined,
   warn: Warn,
 ): Promise<Server> {
-  const { port, host, tls, origins, maxRecord, maxBuffered, logonTimeout, heartbeat } = settings
+  const { port, host, tls, maxRecord, maxBuffered, logonTimeout, heartbeat } = settings
   const peers = new Map<WebSocket, Peer>()
   const sockets = new Set<Socket>()
-  const requestsOn = new WeakMap<Socket, number>()
-  const timing = {
+  const http = {
+    IncomingMessage: Incoming,
+    // The guard asks for `Host`, on the routes that need one.
+    requireHostHeader: false,
+    keepAliveTimeout: settings.keepAlive,
     headersTimeout: logonTimeout,
     requestTimeout: Math.max(REQUEST_MS, logonTimeout),
     connectionsCheckingInterval: Math.min(1000, logonTimeout),
@@ -83,70 +63,22 @@ export async function listen(
     maxPayload: Math.max(maxRecord, 3 * MAX_BATCH_LENGTH) + 64,
     handleProtocols: () => PROTOCOL,
   })
-  const proxies = new TrustedProxies(settings.trustedProxies)
-  const addressOf = ({ socket, headers }: IncomingMessage): string | undefined =>
-    proxies.callerOf(readAddress(socket.remoteAddress), headers['x-forwarded-for']?.toString())
-  let requests = 0
+  const guard = new RequestGuard(settings, warn)
+  const requests = new HttpRequests(settings, guard, onRequest ?? NO_ROUTES)
   let closed: Promise<void> | undefined
-
-  function refusalOf(request: IncomingMessage): HttpResponse | undefined {
-    const refusal = checkHostAndOrigin(request, settings)
-    if (refusal)
-      warn({ address: addressOf(request) }, `a request was refused: ${JSON.parse(refusal.body).error.message}`)
-    return refusal
-  }
-
-  async function serveRequest(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const { socket, method = '', url: path = '', headers: given } = request
-    const ahead = requestsOn.get(socket) ?? 0
-    if (ahead >= MAX_PIPELINED) {
-      socket.destroy()
-      return
-    }
-    requestsOn.set(socket.setTimeout(0), ahead + 1)
-    requests++
-    const header = (name: string): string | undefined => given[name]?.toString()
-    const { status, headers, body } =
-      refusalOf(request) ??
-      (await onRequest?.({
-        method,
-        path,
-        address: addressOf(request),
-        origins,
-        maxBytes: maxRecord,
-        header,
-        body: request.iterator({ destroyOnReturn: false }),
-      })) ??
-      problem(426, 'BAD_CONFIG', `this is a CAM node. Connect with WebSocket and the subprotocol ${PROTOCOL}.`)
-    requests--
-    requestsOn.set(socket, (requestsOn.get(socket) as number) - 1)
-    // A client that reads none of the response for this long is dropped.
-    if (requestsOn.get(socket) === 0) socket.setTimeout(REQUEST_MS)
-    response.writeHead(status, {
-      ...headers,
-      'content-length': Buffer.byteLength(body),
-      ...((!server.listening || status === 413) && { connection: 'close' }),
-    })
-    response.end(body)
-  }
 
   function upgrade(request: IncomingMessage, socket: Socket, head: Buffer): void {
     const speaksOurs = request.headers['sec-websocket-protocol']?.split(',').some((name) => name.trim() === PROTOCOL)
     const refusal =
-      refusalOf(request) ??
+      guard.refusalOf(request, NO_ROUTES.isForAnyHost) ??
       (speaksOurs ? undefined : problem(400, 'BAD_CONFIG', `this node speaks the subprotocol ${PROTOCOL} only.`))
     if (!refusal) {
       upgrader.handleUpgrade(request, socket, head, (websocket) =>
-        serveWebSocket(websocket, socket, addressOf(request)),
+        serveWebSocket(websocket, socket, guard.addressOf(request)),
       )
       return
     }
-    const { status, body } = refusal
-    socket.on('error', () => {})
-    socket.end(
-      `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,
-      () => socket.destroy(),
-    )
+    socket.on('error', () => {}).end(responseText(refusal), () => socket.destroy())
   }
 
   function serveWebSocket(websocket: WebSocket, socket: Socket, address: string | undefined): void {
@@ -206,7 +138,10 @@ export async function listen(
     stopAccepting()
     clearInterval(beats)
     hangUp()
-    for (const start = Date.now(); sockets.size > 0 && Date.now() - start < (requests > 0 ? CLOSE_MS : GOODBYE_MS); ) {
+    for (
+      const start = Date.now();
+      sockets.size > 0 && Date.now() - start < (requests.unanswered > 0 ? CLOSE_MS : GOODBYE_MS);
+    ) {
       server.closeIdleConnections()
       await new Promise((resolve) => setTimeout(resolve, 5))
     }
@@ -218,15 +153,15 @@ export async function listen(
   }
 
   function stopAccepting(): void {
+    requests.isClosing = true
     if (server.listening) server.close()
   }
 
-  let server: ReturnType<typeof createServer>
+  let server: HttpServer
   try {
-    server = tls ? createSecureServer({ handshakeTimeout: logonTimeout, ...tls, ...timing }) : createServer(timing)
+    server = tls ? createSecureServer({ handshakeTimeout: logonTimeout, ...tls, ...http }) : createServer(http)
     server.maxConnections = settings.maxConnections
-    server.timeout = logonTimeout
-    server.on('request', serveRequest).on('upgrade', upgrade)
+    server.on('request', requests.take).on('upgrade', upgrade).on('clientError', requests.refuseMalformed)
     server.on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))))
     await once(server.listen({ port, host, backlog: 4096 }), 'listening')
   } catch (cause) {
