@@ -40,7 +40,7 @@ const urgent = (where, contender) => ({
 /** `tp.listen` against Fastify around each of `pools`, with one request in flight on each connection. */
 const http = (connections, around, pools, atLeast) => ({
   title: `HTTP calls on ${connections} connection${connections > 1 ? 's' : ''}, against Fastify around ${around}`,
-  options: { connections, inFlight: connections },
+  options: { client: 'barePosts', connections },
   unit: 'calls/s',
   sides: [
     { label: 'tp.listen', trial: 'httpCalls' },

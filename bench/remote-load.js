@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
+import { createConnection } from 'node:net'
 import { rate } from './rate.js'
 
 const [kind, url, given] = process.argv.slice(2)
@@ -12,9 +13,9 @@ const loads = {
     return rate(256, () => async (a) => assert((await terminal.call('add', { a, b: 1 })) === a + 1))
   },
 
-  async posts({ connections, inFlight = 256 }) {
+  async posts({ connections }) {
     const { Pool } = await import('undici')
-    const pool = new Pool(url, { connections, pipelining: inFlight / connections })
+    const pool = new Pool(url, { connections, pipelining: 256 / connections })
     const request = {
       path: '/call/add',
       method: 'POST',
@@ -22,9 +23,40 @@ const loads = {
       idempotent: true,
       blocking: false,
     }
-    return rate(inFlight, () => async (a) => {
+    return rate(256, () => async (a) => {
       const { body } = await pool.request({ ...request, body: JSON.stringify({ a, b: 1 }) })
       assert((await body.json()).result === a + 1)
+    })
+  },
+
+  /**
+   * One request at a time on each connection, over bare sockets. undici spends more on a request than a quick server
+   * does, so with undici the figure would be the client's.
+   */
+  barePosts({ connections }) {
+    const { host, hostname, port } = new URL(url)
+    const head = `POST /call/add HTTP/1.1\r\nhost: ${host}\r\ncontent-type: application/json\r\ncontent-length: `
+    return rate(connections, () => {
+      let [response, onResponse] = ['', undefined]
+      const callback = (length, buffer) => {
+        response += buffer.latin1Slice(0, length)
+        if (response.endsWith('}')) onResponse()
+      }
+      const socket = createConnection({
+        host: hostname,
+        port,
+        noDelay: true,
+        onread: { buffer: Buffer.alloc(4096), callback },
+      })
+      return async (a) => {
+        const body = JSON.stringify({ a, b: 1 })
+        response = ''
+        await new Promise((resolve) => {
+          onResponse = resolve
+          socket.write(`${head}${body.length}\r\n\r\n${body}`)
+        })
+        assert(response.startsWith('HTTP/1.1 200 ') && response.endsWith(`\r\n\r\n{"result":${a + 1}}`))
+      }
     })
   },
 

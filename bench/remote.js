@@ -30,16 +30,16 @@ export async function remoteCalls() {
   return load('calls', (await tp.listen()).url)
 }
 
-export async function httpCalls({ connections, inFlight }) {
+export async function httpCalls({ client, connections }) {
   const tp = await contenders.tpos()
-  return load('posts', (await tp.listen()).url, { connections, inFlight })
+  return load(client, (await tp.listen()).url, { connections })
 }
 
-export async function fastifyCalls({ contender, threads, connections, inFlight }) {
+export async function fastifyCalls({ contender, threads, client = 'posts', connections }) {
   const { default: Fastify } = await import('fastify')
   const pool = await contenders[contender](threads)
   const app = Fastify().post('/call/add', async ({ body }) => ({ result: await pool.call('add', body) }))
-  return load('posts', await app.listen({ host: '127.0.0.1', port: 0 }), { connections, inFlight })
+  return load(client, await app.listen({ host: '127.0.0.1', port: 0 }), { connections })
 }
 
 async function arrivals(counter) {
