@@ -16,3 +16,5 @@ export {
   originList,
 } from './transports/listen-options.js'
 export { readStream } from './transports/read-stream.js'
+export { watchLimits } from './wait-limits.js'
+export { withoutNulls } from './without-nulls.js'

@@ -7,6 +7,7 @@ import type { Line } from './line.js'
 import { negotiate, type Path, type Proposal, readProposal } from './path.js'
 import { Session } from './session.js'
 import { type WaitLimits, watchLimits } from './wait-limits.js'
+import { withoutNulls } from './without-nulls.js'
 
 export interface Opening extends Credentials {
   readonly mailbox: string
@@ -32,10 +33,10 @@ const write = (fields: object): string =>
 /** Throws if the text is not a valid opening. */
 export function readOpening(text: string): Opening {
   if (text.length > MAX_OPENING_BYTES) throw new Error('the opening is too large')
-  const { mailbox, path = {}, ...rest } = checkOptions(decodeUntrusted(text), OPENING, 'the opening')
+  const { mailbox, path = {}, ...rest } = checkOptions(withoutNulls(decodeUntrusted(text)), OPENING, 'the opening')
   if (mailbox === undefined) throw new Error('the opening names no mailbox')
   writeValue(rest.option, 'option', MAX_OPTION_BYTES)
-  return { ...rest, mailbox, path: readProposal(path, 'the path') }
+  return { ...rest, mailbox, path: readProposal(withoutNulls(path), 'the path') }
 }
 
 export function accept(line: Line, path: Path, own: unknown, other: unknown): Session {
