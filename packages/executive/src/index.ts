@@ -31,7 +31,14 @@ export type { KeywordStats, Stats } from './observe/stats.js'
 export { TRACE_VERSION, type TraceHeader, type TraceLine } from './observe/trace.js'
 export type { Why } from './observe/why.js'
 export { type ExecutiveOptions, type ProcessorEntry, readConfig, type TerminalOptions } from './options.js'
-export type { CallOptions, CheckedCallOptions, Numbered } from './transaction/call-options.js'
+export {
+  type CallOptions,
+  type CheckedCallOptions,
+  type Dialog,
+  LOGON_DIALOG,
+  type Numbered,
+} from './transaction/call-options.js'
 export { closedError } from './transaction/refusals.js'
 export type { Route } from './transaction/route.js'
+export { jobOfRequest } from './transaction/stored-job.js'
 export { transactionOf } from './transaction/transaction.js'

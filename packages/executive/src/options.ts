@@ -47,6 +47,10 @@ export interface TerminalOptions {
   maxUnread?: Size
   /** Messages that wait for one user. Default 1,000. */
   maxMail?: number
+  /** How long a logon dialog may take in all. Default `'5m'`. */
+  logonTimeout?: Duration
+  /** Answers in one logon dialog. Default 10. */
+  maxLogonTurns?: number
 }
 
 export interface ExecutiveOptions {
@@ -142,6 +146,8 @@ const TERMINALS = {
   maxCalls: checks.integer(1),
   maxUnread: checks.size,
   maxMail: checks.integer(1),
+  logonTimeout: checks.timeout,
+  maxLogonTurns: checks.integer(1),
 }
 
 const ENTRY = {
@@ -195,6 +201,8 @@ export function readConfig(options: ExecutiveOptions): Config {
       maxCalls: 1024,
       maxUnread: 64 * MiB,
       maxMail: 1000,
+      logonTimeout: 300_000,
+      maxLogonTurns: 10,
       ...checkOptions(given.terminals ?? {}, TERMINALS, '`terminals`'),
     },
     logger,

@@ -11,6 +11,8 @@ export interface Terms {
   readonly roles?: readonly string[] | undefined
   /** Set for a step of a conversation. */
   readonly terminal?: string | undefined
+  /** The conversation's row names this job. Jobs that an earlier format stored have no such row. */
+  readonly holdsTurn?: true | undefined
   readonly capped?: true | undefined
   readonly terminalName?: string | undefined
   /** The parent of the job's span. */

@@ -2,6 +2,7 @@
 export interface Conversation {
   /** Names this prompt, so that an answer to an earlier one can be told. */
   readonly prompt: string
+  /** `''` while the conversation is at a `tx.next` step. The row is then no prompt, and `prompt` is the id of the job. */
   readonly keyword: string
   readonly state: string
   /** What the terminal was shown. */

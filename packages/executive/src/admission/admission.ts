@@ -112,7 +112,7 @@ export class Admission {
   async serve(
     name: Service,
     input: unknown,
-    principal: Principal & Pick<CheckedCallOptions, 'context'> = {},
+    principal: Principal & Pick<CheckedCallOptions, 'context' | 'dialog'> = {},
   ): Promise<unknown> {
     if (this.needs.closing.isStopping) throw closedError()
     return this.needs.routes.find(name) && this.admit(this.needs.routes.route(name), input, principal)

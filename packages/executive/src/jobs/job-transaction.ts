@@ -42,6 +42,7 @@ export class JobTransaction extends Transaction {
       retries,
       unchecked = false,
       terminal,
+      holdsTurn,
       capped,
       terminalName,
       traceparent,
@@ -50,7 +51,8 @@ export class JobTransaction extends Transaction {
       roles = user === undefined ? undefined : NO_ROLES,
       context = '',
     } = readTerms(claimed.terms)
-    const dialog = terminal === undefined ? undefined : { terminal }
+    const dialog =
+      terminal === undefined ? undefined : { terminal, replaces: holdsTurn, expects: holdsTurn && claimed.id }
     super(
       route,
       { input: isFailureNotice(claimed) ? claimed.state : claimed.input, context },

@@ -56,7 +56,16 @@ export interface Dialog {
   readonly state?: string | undefined
   /** The transaction takes the place of a conversation that waits. */
   readonly replaces?: boolean | undefined
+  /** Unless this prompt is still in the store, the transaction is abandoned. `''` stands for no prompt. */
+  readonly expects?: string | undefined
+  /** Another conversation has taken this one's place. The transaction still commits, but its question is not kept. */
+  isAbandoned?: boolean
+  /** Set once a unit has ended with a change to the conversation. */
+  hasChange?: boolean
 }
+
+/** The `terminal` of a logon dialog, whose questions are not stored. A turn has `next` in their place. */
+export const LOGON_DIALOG = '$LOGON'
 
 export interface CheckedCallOptions extends Checked<typeof OPTIONS> {
   readonly numbered?: Numbered | undefined

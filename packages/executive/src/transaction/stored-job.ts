@@ -38,7 +38,17 @@ export function jobOfCall(
   return {
     ...common,
     ...next.step,
-    terms: writeTerms({ priority, timeout, terminal: dialog?.terminal, context: toText(context), ...trace }, options),
+    terms: writeTerms(
+      {
+        priority,
+        timeout,
+        terminal: dialog?.terminal,
+        holdsTurn: dialog && numbered && true,
+        context: toText(context),
+        ...trace,
+      },
+      options,
+    ),
     delayMs: next.delayMs,
     group: ownGroupOf(options),
     joins,
@@ -49,7 +59,11 @@ export function jobOfCall(
  * What a terminal's request leaves beside a job that is stored under a key. The key may be free again while the
  * request can still be resent. With no `result`, the row says only that the first step of a sequence has committed.
  */
-export function jobOfRequest({ id }: Numbered, { keyword, user }: NewJob, result: string | undefined): NewJob {
+export function jobOfRequest(
+  { id }: Pick<Numbered, 'id'>,
+  { keyword, user }: Pick<NewJob, 'keyword' | 'user'>,
+  result: string | undefined,
+): NewJob {
   const steps = result === undefined ? 0 : 1
   const blank = { priority: 0, input: '', state: '', terms: '', key: undefined, fingerprint: '', delayMs: 0 }
   return { ...blank, id, keyword, user, steps, result: result ?? '' }

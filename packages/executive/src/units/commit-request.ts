@@ -26,7 +26,7 @@ export function commitOf(chain: Chain, heldRank: number | undefined, ids: Pick<I
   if (submits) commit.submits = submits
   if (commit.begins?.key !== undefined && options.numbered)
     commit.submits = [...(submits ?? []), jobOfRequest(options.numbered, commit.begins, commit.begins.result)]
-  if (dialog) commit.dialog = dialog
+  if (dialog && !options.dialog?.isAbandoned) commit.dialog = dialog
   if (letters) commit.letters = letters
   const rank = chain.sql && root.whyOnce ? ONLY_RUN_RANK : heldRank
   if (rank !== undefined) commit.rank = rank

@@ -48,7 +48,8 @@ export class Verdicts {
       const error = unpackError(verdict.thrown)
       root.hasThrown ||= !isStoreTrouble(error)
       terminator.fail(root, error)
-    } else terminator.fail(root, new TposError(verdict.code, verdict.message))
+    } else if (verdict.code === 'CONFLICT' && abandonDialog(chain)) this.defer(chain)
+    else terminator.fail(root, new TposError(verdict.code, verdict.message))
   }
 
   /** Tells all who wait for what a committed unit has left. A call whose sequence goes on then waits for the next step. */
@@ -106,4 +107,16 @@ export class Verdicts {
       reserving.grant()
     })
   }
+}
+
+/**
+ * For a unit that the store has refused because its conversation has been replaced. Says whether the unit may be
+ * offered again without its question. An answer may not, since it must take effect only with its prompt.
+ */
+function abandonDialog({ root, dialog: change, sql }: Chain): boolean {
+  const { dialog } = root.options
+  if (!dialog || change?.answers === undefined || dialog.answers !== undefined || dialog.isAbandoned) return false
+  if (sql && root.whyOnce) return false
+  dialog.isAbandoned = true
+  return true
 }

@@ -60,7 +60,7 @@ export class Callers {
       `look at ${terminal}`,
       life.store.conversations([terminal]),
       ([waiting]) => {
-        const answered = dice.chance(0.85) ? waiting : undefined
+        const answered = dice.chance(0.85) && waiting?.keyword ? waiting : undefined
         const plan = answered ? this.plans.get(JSON.parse(answered.state)) : this.plans.draw(true)
         const request = this.request(plan, true)
         const dialog = answered
