@@ -42,6 +42,11 @@ export function externalUserOf(
   return isVerified ? { user, roles, group, context, terminalName } : { user: NOBODY, roles: [], terminalName }
 }
 
+/** What the input of every service transaction about a terminal has. */
+export function describeTerminal({ user, roles, terminalName }: ExternalUser): object {
+  return { user: user || undefined, roles, terminal: terminalName }
+}
+
 /** The executive as terminals and HTTP callers may use it. Every call and job from outside comes through this class. */
 export class GuardedExecutive {
   constructor(readonly engine: Executive) {}

@@ -4,6 +4,12 @@ import type { Numbered } from '@tpos/executive'
 /** The stored replies of a client are deleted this many at a time. */
 const FORGET_EVERY = 64
 
+const idPrefixOf = (clientKey: string): string =>
+  `t${createHash('sha256').update(clientKey).digest('hex').slice(0, 24)}`
+
+/** The id under which a client's logon is stored. It sorts after the ids of the client's requests, so it is not deleted with those. */
+export const logonIdOf = (clientKey: string): string => `${idPrefixOf(clientKey)}zlogon`
+
 /**
  * Turns the numbers of one client's requests into their ids in the store. A request commits under its id, so a resend
  * can be looked up even by a server that has restarted, or by another node.
@@ -22,7 +28,7 @@ export class RequestIds {
     private unknownTo: number,
   ) {
     this.highest = unknownTo
-    this.idPrefix = `t${createHash('sha256').update(clientKey).digest('hex').slice(0, 24)}`
+    this.idPrefix = idPrefixOf(clientKey)
   }
 
   noteStarted(n: number): void {

@@ -1,10 +1,11 @@
 import { clearTimeout, setTimeout } from 'node:timers'
-import type { Session } from '@tpos/cam'
+import { CamError, type Session, withoutNulls } from '@tpos/cam'
 import { writeLog } from '@tpos/executive'
 import { borrow, checks, type Encoded, MAX_TIMER_MS, TposError, toMember, toText } from '@tpos/protocol'
 import { type Exchange, Exchanges } from './exchanges.js'
-import type { ExternalUser } from './guarded-executive.js'
+import { describeTerminal, type ExternalUser } from './guarded-executive.js'
 import type { Logons } from './logons.js'
+import { PendingNews } from './pending-news.js'
 import { RequestIds } from './request-ids.js'
 import { Verbs } from './verbs.js'
 import type { Farewell, Request } from './wire.js'
@@ -16,22 +17,20 @@ const CANCELLED_BY_MASTER = JSON.stringify({
   message: 'the master is putting this terminal out.',
 })
 const whole = checks.integer(0)
-const ignore = (): void => {}
+const isTurn = ({ verb }: Request): boolean => verb === 'begin' || verb === 'answer'
 
 /**
  * The server's side of one terminal. This object outlives a line, and keeps each reply until the client has
  * acknowledged the reply. So a request that is sent again is answered, and not run again.
  */
 export class ServedTerminal {
-  /** `who`, `conversation` and `givenName` are set at each logon. */
+  /** `who`, `conversation`, `userName` and `address` are set at each logon. */
   who!: ExternalUser
   /** The name under which the terminal's conversation is stored. */
   conversation!: string
-  givenName: string | undefined
   /** The name that the master sees: the verified user, or else the name that the client claims. */
   userName: string | undefined
-  /** While this terminal logs on: the terminal of the same name that it is forcing out. */
-  displaced: ServedTerminal | undefined
+  address: string | undefined
   /** Set after an overflow: how many requests the next line may have in flight, so that their replies fit. */
   private window: number | undefined
   readonly ids: RequestIds
@@ -42,12 +41,8 @@ export class ServedTerminal {
   private leaving: 'cancelled' | 'closing' | undefined
   /** A request has come while the terminal was `leaving`, and has had no reply. */
   private hasIgnored = false
-  /**
-   * A client takes the first record on a line for the greeting, whatever the record says. So a farewell must wait for
-   * the greeting.
-   */
-  private hasGreeted = false
-  private attempts = 0
+  /** Present while the terminal has a line. */
+  private news: PendingNews | undefined
   /** The length of the records that wait for the client's credit. */
   private unsent = 0
   private idleTimer: NodeJS.Timeout | undefined
@@ -75,22 +70,18 @@ export class ServedTerminal {
     return this.session !== undefined
   }
 
-  /** The input of service transactions. */
-  get description(): object {
-    return { user: this.who.user || undefined, roles: this.who.roles, terminal: this.givenName }
+  get givenName(): string | undefined {
+    return this.who.terminalName
   }
 
-  /**
-   * Begins a logon, and returns the number of the attempt. A line that the terminal still has must be dead, and is
-   * aborted.
-   */
-  beginLogon(who: ExternalUser, conversation: string, givenName: string | undefined, sent: number): number {
-    // The client may have been connected to another node since its last logon here.
-    if (this.logons.guarded.engine.config.store.cluster) this.ids.noteSentElsewhere(sent)
+  /** The input of service transactions. */
+  get description(): object {
+    return describeTerminal(this.who)
+  }
+
+  /** For a client that is logging on again. A line that it still has here must be dead. */
+  abortLine(): void {
     this.session?.abort()
-    if (this.attempts > 0) this.logons.lineEnded(this, true)
-    Object.assign(this, { who, conversation, givenName })
-    return ++this.attempts
   }
 
   /** How many requests the client may have in flight on the line that is opening. */
@@ -98,10 +89,6 @@ export class ServedTerminal {
     const { window = this.logons.guarded.engine.config.terminals.maxCalls } = this
     this.window = undefined
     return window
-  }
-
-  isAttempt(attempt: number): boolean {
-    return attempt === this.attempts
   }
 
   attach(session: Session): void {
@@ -113,19 +100,24 @@ export class ServedTerminal {
     session.on('readable', () => this.read(session)).on('close', () => this.detach(session, 'lost'))
     const onIdle = (): unknown => (this.isBusy ? this.idleTimer?.refresh() : this.dismiss('idle'))
     if (idle <= MAX_TIMER_MS) this.idleTimer = setTimeout(onIdle, idle).unref()
-    this.hasGreeted = this.hasIgnored = false
-    const greet = (turn: string): void => {
+    this.hasIgnored = false
+    this.news = new PendingNews({
+      read: () => this.pending(),
+      isConversing: () => this.verbs.turns.isRunning,
+      send: (record) => session === this.session && this.send(record),
+    })
+    const onGreeted = (): void => {
       if (session !== this.session) return
-      this.send(`{"pending":${turn}}`)
-      this.hasGreeted = true
       if (this.leaving) this.dismissWhenQuiet(this.leaving)
+      // Records may have come while the last answer of a logon dialog ran.
+      this.read(session)
     }
-    this.verbs.pending().then(greet, () => session.abort())
+    this.news.greet().then(onGreeted, () => session.abort())
   }
 
   dismissWhenQuiet(farewell: 'cancelled' | 'closing'): void {
     if (this.leaving !== 'cancelled' && (this.session || farewell === 'cancelled')) this.leaving = farewell
-    if (this.leaving && this.hasGreeted && this.exchanges.working === 0) void this.dismiss(this.leaving)
+    if (this.leaving && this.news?.hasGreeted && this.exchanges.working === 0) void this.dismiss(this.leaving)
   }
 
   /**
@@ -138,10 +130,8 @@ export class ServedTerminal {
     if (this.hasIgnored) this.session?.abort()
   }
 
-  /** Tells the client that its conversation has changed. A running `begin` or `answer` does so in its own reply. */
-  showPending(): void {
-    if (!this.session || this.verbs.isConversing) return
-    this.verbs.pending().then((turn) => this.verbs.isConversing || this.send(`{"pending":${turn}}`), ignore)
+  conversationChanged(): void {
+    this.news?.changed()
   }
 
   /** Tells the client why its line ends, and closes the line. */
@@ -162,6 +152,10 @@ export class ServedTerminal {
     else if (request.progress && this.unsent === 0) this.send(`{"n":${n},"progress":[${toMember(value)}]}`)
   }
 
+  private async pending(): Promise<string> {
+    return (await this.logons.conversations.get(this.conversation))?.turn ?? 'null'
+  }
+
   private read(session: Session): void {
     try {
       this.idleTimer?.refresh()
@@ -170,13 +164,14 @@ export class ServedTerminal {
         if (!message) return
         if (message.type === 'attention') this.exchanges.cancelAll()
         if (message.type !== 'data') continue
-        if (message.value !== undefined) this.take(Object(message.value))
+        if (message.value !== undefined) this.take(withoutNulls(Object(message.value)))
         if (message.end !== 'session') continue
         this.detach(session, 'disconnect')
         session.close({ timeout: CLOSE_MS }).catch(() => session.abort())
       }
     } catch (error) {
-      this.drop(session, (error as Error).message)
+      // The message of an error in parsing quotes the record, which may hold a password.
+      this.drop(session, error instanceof CamError ? 'it sent a record that cannot be read' : (error as Error).message)
     }
   }
 
@@ -196,8 +191,10 @@ export class ServedTerminal {
     else if (whole.read(n) === undefined) throw new Error('a request has no number')
     else {
       const known = this.exchanges.get(n)
-      if (known) for (const text of known.records) this.send(text)
-      else if (!this.leaving || record.verb === 'break') this.start(record)
+      if (known) {
+        for (const text of known.records) this.send(text)
+        if (isTurn(record)) this.news?.replied()
+      } else if (!this.leaving || record.verb === 'break') this.start(record)
       // A resent request may have run before, so a refusal could be false. Such a request gets no reply.
       else if (this.leaving === 'closing' || record.again) this.hasIgnored = true
       else this.send(`{"n":${n},"error":${CANCELLED_BY_MASTER}}`)
@@ -211,21 +208,24 @@ export class ServedTerminal {
     if (this.exchanges.running >= 4 * maxCalls + 1024) throw new Error('it floods the server')
     this.ids.noteStarted(n)
     const exchange = this.exchanges.start(n, request.verb === 'result' || request.verb === 'receive')
-    const finish = (body: string): void => {
+    const finish = (body: string, turn?: string): void => {
       if (!exchange.isRunning) return
       this.exchanges.end(exchange)
       this.keep(
         exchange,
         `{"n":${n}${this.exchanges.unreadBytes + body.length > maxUnread / 4 ? ',"ack":true' : ''}${body}}`,
       )
+      if (isTurn(request)) this.news?.replied(turn)
       if (this.leaving) this.dismissWhenQuiet(this.leaving)
     }
-    const succeed = (result: Encoded): void => finish(result === '' ? '' : `,"result":${toText(result)}`)
+    const succeed = (result: Encoded): void => {
+      const text = toText(result)
+      finish(text && `,"result":${text}`, text)
+    }
     const fail = async (thrown: unknown): Promise<void> => {
       const error = await this.verbs.explain(request, thrown)
-      const pending =
-        request.verb === 'begin' || request.verb === 'answer' ? await this.verbs.pending().catch(() => '') : ''
-      finish(`,"error":${toText(borrow(error, 'error', Infinity))}${pending && `,"pending":${pending}`}`)
+      const pending = isTurn(request) ? await this.pending().catch(() => '') : ''
+      finish(`,"error":${toText(borrow(error, 'error', Infinity))}${pending && `,"pending":${pending}`}`, pending)
     }
     // A break must get through to a terminal that has all its calls in flight.
     if (this.exchanges.running <= maxCalls + Number(request.verb === 'break'))
@@ -284,7 +284,7 @@ export class ServedTerminal {
 
   private detach(session: Session, reason: Farewell | 'lost' | 'disconnect'): void {
     if (session !== this.session) return
-    this.session = undefined
+    this.session = this.news = undefined
     this.logons.guarded.engine.observer.terminals--
     if (this.leaving === 'closing') this.leaving = undefined
     clearTimeout(this.idleTimer)

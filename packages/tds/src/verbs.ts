@@ -1,11 +1,19 @@
-import { CamError } from '@tpos/cam'
 import { type CheckedCallOptions, DEFAULT_REDELIVER_MS, delay, mailboxOfUser, type Reader } from '@tpos/executive'
-import { badConfig, borrow, type Checked, checkOptions, checks, type Encoded, TposError } from '@tpos/protocol'
-import { readAnswer } from './answers.js'
+import {
+  badConfig,
+  borrow,
+  type Checked,
+  checkOptions,
+  checks,
+  type Encoded,
+  readTraceContext,
+  TposError,
+} from '@tpos/protocol'
 import type { Exchange } from './exchanges.js'
 import type { Logons } from './logons.js'
 import { Resend } from './resends.js'
 import type { ServedTerminal } from './served-terminal.js'
+import { Turns } from './turns.js'
 import type { Request, WireError } from './wire.js'
 
 const REQUEST = {
@@ -22,6 +30,8 @@ const REQUEST = {
   progress: checks.boolean,
   cancellable: checks.boolean,
   again: checks.boolean,
+  traceparent: checks.anything,
+  tracestate: checks.anything,
 }
 
 type CheckedRequest = Checked<typeof REQUEST> & { n: number }
@@ -30,16 +40,16 @@ const encoded = (value: unknown): Encoded => borrow(value, 'result', Infinity)
 
 /** Carries out one terminal's requests, each according to its verb. Results are returned encoded. */
 export class Verbs {
-  isConversing = false
+  readonly turns: Turns
   hasLoggedOff = false
-  /** The keyword that the latest answer went to. */
-  private answered: string | undefined
   private mail: Reader | undefined
 
   constructor(
     private readonly logons: Logons,
     private readonly served: ServedTerminal,
-  ) {}
+  ) {
+    this.turns = new Turns(logons.guarded, logons.conversations, served)
+  }
 
   run(given: Request, exchange: Exchange): Promise<Encoded> {
     try {
@@ -52,16 +62,11 @@ export class Verbs {
     }
   }
 
-  /** The turn that waits for the terminal's answer, as JSON text. */
-  async pending(): Promise<string> {
-    return (await this.logons.conversations.get(this.served.conversation))?.turn ?? 'null'
-  }
-
   /**
    * The error as the terminal gets it. If the site has an `$ABORT` service that returns text, that text replaces the
    * message.
    */
-  async explain({ verb, keyword = this.answered }: Request, thrown: unknown): Promise<WireError> {
+  async explain({ verb, keyword = this.turns.answered }: Request, thrown: unknown): Promise<WireError> {
     const error = this.logons.guarded.toWireError(thrown, this.served.who)
     const isFailedWork = (verb === 'call' || verb === 'begin' || verb === 'answer') && error.code !== 'OVERLOADED'
     const siteMessage =
@@ -97,7 +102,15 @@ export class Verbs {
       }
       case 'begin':
       case 'answer':
-        return this.converse(request, exchange)
+        return this.turns.take({
+          verb: request.verb,
+          keyword,
+          input,
+          prompt,
+          controller: controllerOf(exchange),
+          resend: this.resendOf(request, exchange),
+          options: this.optionsOf({ ...request, key: undefined }, exchange),
+        })
       case 'submit': {
         const key = request.key ?? served.ids.idOf(n)
         const resend = this.resendOf(request, exchange)
@@ -105,7 +118,12 @@ export class Verbs {
         return (
           earlier ??
           encoded(
-            await guarded.submit(served.who, keyword, input, { ...request, key, numbered: served.ids.numbered(n) }),
+            await guarded.submit(served.who, keyword, input, {
+              ...request,
+              key,
+              numbered: served.ids.numbered(n),
+              trace: readTraceContext(request.traceparent, request.tracestate),
+            }),
           )
         )
       }
@@ -117,6 +135,7 @@ export class Verbs {
       }
       case 'break':
         served.exchanges.cancelAll()
+        await conversations.interrupt(served.conversation)
         if (prompt !== undefined) await conversations.drop(served.conversation, prompt)
         await logons.runService('$BREAK', served)
         return ''
@@ -147,51 +166,8 @@ export class Verbs {
       served.who,
       request.keyword ?? '',
       request.input,
-      this.optionsOf(request, exchange, undefined),
+      this.optionsOf(request, exchange),
     ) as Promise<Encoded>
-  }
-
-  private async converse(request: CheckedRequest, exchange: Exchange): Promise<Encoded> {
-    const { guarded, conversations } = this.logons
-    const { who, conversation: terminal } = this.served
-    const { verb, prompt } = request
-    if (this.isConversing)
-      throw new CamError(
-        'SEND_VIOLATION',
-        'the terminal does not have the turn: its last `begin` or `answer` has not returned.',
-      )
-    this.isConversing = true
-    signalOf(exchange)
-    const resend = this.resendOf(request, exchange)
-    try {
-      const waiting = verb === 'answer' ? await conversations.get(terminal) : undefined
-      this.answered = waiting?.keyword
-      const keyword = waiting?.keyword ?? request.keyword ?? ''
-      const earlier = await resend?.earlier(keyword)
-      if (earlier !== undefined) return earlier
-      if (verb === 'answer' && (!waiting || waiting.prompt !== prompt)) {
-        throw new CamError(
-          'SEND_VIOLATION',
-          'that prompt no longer waits: it has been answered, given up, or has expired.',
-        )
-      }
-      const dialog = waiting
-        ? { terminal, answers: prompt, state: waiting.state }
-        : { terminal, replaces: prompt !== undefined }
-      const { input, secrets } = readAnswer(waiting && JSON.parse(waiting.turn).form, request.input)
-      const options = { ...this.optionsOf({ ...request, key: undefined }, exchange, dialog), secrets }
-      return (await guarded.call(who, keyword, input, options, waiting ? 'keyword' : 'outside')) as Encoded
-    } catch (error) {
-      const late = await resend
-        ?.failed(error)
-        .catch((thrown) => (thrown === error ? undefined : Promise.reject(thrown)))
-      if (late !== undefined) return late
-      if (verb === 'answer' && error instanceof TposError && error.code === 'ABORTED' && !error.committedSteps)
-        await conversations.drop(terminal, prompt)
-      throw error
-    } finally {
-      this.isConversing = false
-    }
   }
 
   private resendOf({ n, again }: CheckedRequest, exchange: Exchange): Resend | undefined {
@@ -200,19 +176,15 @@ export class Verbs {
     return new Resend(this.logons.guarded.engine, served.who.user, served.ids.idOf(n), signalOf(exchange))
   }
 
-  private optionsOf(
-    request: CheckedRequest,
-    exchange: Exchange,
-    dialog: CheckedCallOptions['dialog'],
-  ): CheckedCallOptions {
+  private optionsOf(request: CheckedRequest, exchange: Exchange): CheckedCallOptions {
     const { served } = this
     const { n, priority, timeout, key } = request
     return {
       priority,
       timeout,
       key,
-      dialog,
-      signal: request.cancellable || dialog || exchange.controller ? signalOf(exchange) : served.exchanges.signal,
+      trace: readTraceContext(request.traceparent, request.tracestate),
+      signal: request.cancellable || exchange.controller ? signalOf(exchange) : served.exchanges.signal,
       numbered:
         request.again && served.ids.mayHaveRun(n)
           ? { ...served.ids.numbered(n), mayHaveRun: true }
@@ -228,7 +200,9 @@ export class Verbs {
   }
 }
 
-function signalOf(exchange: Exchange): AbortSignal {
+function controllerOf(exchange: Exchange): AbortController {
   exchange.controller ??= new AbortController()
-  return exchange.controller.signal
+  return exchange.controller
 }
+
+const signalOf = (exchange: Exchange): AbortSignal => controllerOf(exchange).signal

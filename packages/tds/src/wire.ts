@@ -1,4 +1,5 @@
 // What a terminal and its server say to each other, as records of one simultaneous session. `docs/wire.md` has the rules.
+import { CamError } from '@tpos/cam'
 import type { Form } from '@tpos/protocol'
 
 export const TERMINAL_MAILBOX = '$TERMINAL'
@@ -22,6 +23,8 @@ export interface Logon {
 export interface LogonAccepted {
   readonly place: string
   readonly maxCalls: number
+  /** The server takes `traceparent` and `tracestate` in a request. A server without this would refuse them. */
+  readonly traces?: true
 }
 
 export type Verb = 'call' | 'submit' | 'result' | 'begin' | 'answer' | 'break' | 'receive' | 'unread' | 'ack' | 'bye'
@@ -86,5 +89,21 @@ export interface Reply {
   readonly pending?: WireTurn | null
   /** Replies are piling up on the server, so the client should acknowledge this reply at once. */
   readonly ack?: true
+  /** With `error`, if a logon dialog has ended in a refusal. */
   readonly farewell?: Farewell
+  /** In the first record of a line: `pending` is a question of the logon dialog. */
+  readonly logon?: true
+  /** In the reply that ends the logon dialog. It takes the place of the acceptance's `option`. */
+  readonly accepted?: LogonAccepted
+}
+
+export function stalePrompt(): CamError {
+  return new CamError(
+    'SEND_VIOLATION',
+    'that prompt no longer waits: it has been answered, given up or cancelled by the master, or has expired.',
+  )
+}
+
+export function logonIncomplete(): CamError {
+  return new CamError('FORBIDDEN', "the logon is not complete. Answer the terminal's `pending` question first.")
 }

@@ -1,10 +1,11 @@
 // Logs a terminal on over the network.
-import { CREDENTIALS, type Credentials, dialer, socketUrl } from '@tpos/cam'
+import { dialer, socketUrl } from '@tpos/cam'
 import type { ProcessorDefinition } from '@tpos/processor'
 import { checkOptions, checks, type Duration } from '@tpos/protocol'
+import { TERMINAL_CREDENTIALS, type TerminalCredentials } from './credentials.js'
 import { LOGON_OPTIONS, type LogonOptions, openTerminal, type Terminal } from './terminal.js'
 
-export interface ConnectOptions extends Credentials, LogonOptions {
+export interface ConnectOptions extends TerminalCredentials, LogonOptions {
   /** How long to keep trying after a line is lost, before requests fail. Default `'30s'`. 0: the terminal ends with its line. */
   reconnect?: Duration | undefined
   /** How long the first logon may take. Default `'30s'`. */
@@ -15,7 +16,7 @@ export interface ConnectOptions extends Credentials, LogonOptions {
 }
 
 const OPTIONS = {
-  ...CREDENTIALS,
+  ...TERMINAL_CREDENTIALS,
   ...LOGON_OPTIONS,
   reconnect: checks.duration,
   timeout: checks.timeout,

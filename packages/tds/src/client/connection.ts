@@ -1,27 +1,23 @@
 // A terminal's connection to its server, which lasts through lost lines.
-import {
-  CamError,
-  type Credentials,
-  initiate,
-  type Line,
-  MAX_MESSAGE_BYTES,
-  readProposal,
-  type Session,
-} from '@tpos/cam'
+import { CamError, initiate, type Line, MAX_MESSAGE_BYTES, readProposal, type Session } from '@tpos/cam'
 import { TposError } from '@tpos/protocol'
 import {
-  type Farewell,
   type Logon,
   type LogonAccepted,
+  logonIncomplete,
   type Reply,
   type Request,
   TERMINAL_MAILBOX,
   WINDOW,
   type WireTurn,
 } from '../wire.js'
+import { freshCredentials, type TerminalCredentials } from './credentials.js'
+import { LogonAnswers } from './logon-answers.js'
 import { type Listeners, RequestQueue } from './request-queue.js'
+import { errorFromWire } from './request-text.js'
+import type { WaitingPrompt } from './waiting-prompt.js'
 
-export interface ConnectionSettings extends Credentials {
+export interface ConnectionSettings extends TerminalCredentials {
   dial(): Line
   readonly terminal?: string | undefined
   readonly force?: boolean | undefined
@@ -43,8 +39,11 @@ const PATH = { mode: 'simultaneous', code: 'value', window: WINDOW, maxReceive: 
 export class Connection {
   /** Set once the connection has ended for good, to the reason. */
   ended: Error | undefined
-  /** Absent between lines. */
+  /** The line that takes requests. Absent between lines, and during a logon dialog. */
   session: Session | undefined
+  /** Present during a logon dialog. */
+  dialog: LogonAnswers | undefined
+  private line: Session | undefined
   readonly requests: RequestQueue = new RequestQueue(this)
   private readonly client = Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) =>
     byte.toString(16).padStart(2, '0'),
@@ -56,62 +55,94 @@ export class Connection {
 
   constructor(
     private readonly settings: ConnectionSettings,
-    private readonly onPending: (turn: WireTurn | null) => void,
+    private readonly prompts: WaitingPrompt,
     private readonly onEnd: (why: Error) => void,
   ) {}
 
+  /** Whether the first logon is still in its dialog. */
+  get isOutside(): boolean {
+    return this.place === undefined
+  }
+
+  /** Resolves once the server has let the terminal in, or has asked the first question of its logon dialog. */
   async logOn(signal = this.settings.signal, timeout = this.settings.timeout): Promise<void> {
-    const { dial, user, password, token, terminal, force } = this.settings
-    const { client, place } = this
+    const { dial, terminal, force } = this.settings
+    const { client, place, prompts } = this
+    const credentials = await freshCredentials(this.settings, { signal, timeout })
     const sent = this.requests.highestSent
     const option: Logon = { client, terminal, force: place === undefined ? force : undefined, place, sent }
-    const opening = { mailbox: TERMINAL_MAILBOX, path: readProposal(PATH, 'connect'), user, password, token, option }
+    const opening = { mailbox: TERMINAL_MAILBOX, path: readProposal(PATH, 'connect'), ...credentials, option }
     const session = await initiate(dial, opening, { signal, timeout })
+    let greeting: Reply
     try {
-      const first = await session.receive({ signal, timeout: timeout ?? ATTEMPT_MS })
-      this.onPending(Object(first).value?.pending ?? null)
+      greeting = Object(Object(await session.receive({ signal, timeout: timeout ?? ATTEMPT_MS })).value)
+      if (this.ended) throw this.ended
     } catch (error) {
       session.abort()
       throw error
     }
-    const accepted = session.option as LogonAccepted
-    this.place = accepted.place
     session.isTrusted = true
-    this.session = session.on('readable', () => this.read(session)).on('close', (error) => this.lost(session, error))
-    this.requests.resume(accepted.maxCalls, session.path.maxSend)
+    this.line = session.on('readable', () => this.read(session)).on('close', (error) => this.lost(session, error))
+    if (greeting.logon) {
+      const onQuestion = (turn: WireTurn | null): void => prompts.set(prompts.logon, turn)
+      this.dialog = new LogonAnswers(session, onQuestion)
+      onQuestion(greeting.pending ?? null)
+    } else this.enter(session, session.option as LogonAccepted, greeting)
     this.read(session)
   }
 
   request(fields: Omit<Request, 'n'>, listeners: Listeners = {}): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (this.ended) throw this.ended
+      if (this.isOutside) throw logonIncomplete()
       this.requests.add(fields, listeners, resolve, reject)
-      if (!this.session) void this.reconnect()
+      if (!this.line) void this.reconnect()
     })
   }
 
   /** Ends the connection for good. Resolves once the server has freed the terminal's name. */
   async close(why: Error): Promise<void> {
-    const { session } = this
+    const { line } = this
     if (this.ended) return
     this.requests.acknowledge()
-    this.session = undefined
     this.ended = why
+    this.forgetLine(why)
     this.stopping.abort()
     this.wake?.()
     this.requests.abandon(why)
     this.onEnd(why)
-    await session?.close({ timeout: CLOSE_MS }).catch(() => session.abort())
+    await line?.close({ timeout: CLOSE_MS }).catch(() => line.abort())
+  }
+
+  private enter(session: Session, accepted: LogonAccepted, { pending = null }: Reply): void {
+    const { prompts, dialog } = this
+    this.place = accepted.place
+    this.session = session
+    this.dialog = undefined
+    this.requests.resume(accepted, session.path.maxSend)
+    prompts.logon.waiting = null
+    prompts.set(prompts.conversation, pending)
+    dialog?.greeted()
+  }
+
+  private forgetLine(why: Error): void {
+    const { prompts, dialog } = this
+    this.line = this.session = this.dialog = undefined
+    if (!dialog) return
+    dialog.end(why)
+    // What the conversation has is not known until a logon has succeeded.
+    prompts.logon.waiting = prompts.conversation.waiting = null
+    prompts.set(prompts.logon, null)
   }
 
   private read(session: Session): void {
     try {
-      while (session === this.session) {
+      while (session === this.line) {
         const message = session.tryReceive()
         if (!message) break
         if (message.type === 'data' && message.value !== undefined) this.take(message.value as Reply, session)
         if (message.type === 'close-request' || (message.type === 'data' && message.end === 'session'))
-          this.onFarewell(session, 'closing')
+          this.onFarewell(session, { farewell: 'closing' })
       }
     } catch (error) {
       session.abort()
@@ -121,13 +152,18 @@ export class Connection {
   }
 
   private take(reply: Reply, session: Session): void {
-    if (reply.pending !== undefined) this.onPending(reply.pending)
-    if (reply.farewell) this.onFarewell(session, reply.farewell)
-    this.requests.take(reply)
+    const { dialog, prompts } = this
+    if (reply.farewell) this.onFarewell(session, reply)
+    else if (dialog?.accepted) this.enter(session, dialog.accepted, reply)
+    else if (dialog) dialog.take(reply)
+    else {
+      if (reply.pending !== undefined) prompts.set(prompts.conversation, reply.pending)
+      this.requests.take(reply)
+    }
   }
 
-  private onFarewell(session: Session, farewell: Farewell): void {
-    if (session !== this.session) return
+  private onFarewell(session: Session, { farewell, error }: Reply): void {
+    if (session !== this.line) return
     if (farewell === 'forced') {
       void this.close(
         new CamError('DUPLICATE_USER', 'another logon of this user and terminal has forced this one out.'),
@@ -135,20 +171,22 @@ export class Connection {
       return
     }
     if (farewell === 'cancelled') {
-      void this.close(new CamError('FORBIDDEN', 'the master has put this terminal out.'))
+      void this.close(error ? errorFromWire(error) : new CamError('FORBIDDEN', 'the master has put this terminal out.'))
       return
     }
-    this.session = undefined
+    const closed = new TposError('CLOSED', 'the server has closed.')
+    this.forgetLine(closed)
     session.close({ timeout: CLOSE_MS }).catch(() => session.abort())
     // A line that the server ended as idle is not made again until the next request.
-    if (farewell === 'closing') this.retry(new TposError('CLOSED', 'the server has closed.'))
+    if (farewell === 'closing') this.retry(closed)
     else if (this.requests.isBusy) void this.reconnect()
   }
 
   private lost(session: Session, error: Error | undefined): void {
-    if (session !== this.session) return
-    this.session = undefined
-    this.retry(error ?? new CamError('SESSION_CLOSED', 'the server has closed the session.'))
+    if (session !== this.line) return
+    const why = error ?? new CamError('SESSION_CLOSED', 'the server has closed the session.')
+    this.forgetLine(why)
+    this.retry(why)
   }
 
   private retry(why: Error): void {
@@ -160,17 +198,20 @@ export class Connection {
     if (this.isReconnecting) return
     this.isReconnecting = true
     const until = Date.now() + this.settings.reconnect
-    for (let waitMs = FIRST_RETRY_MS; !this.ended && !this.session; waitMs = Math.min(2 * waitMs, MAX_RETRY_MS)) {
+    for (let waitMs = FIRST_RETRY_MS; !this.ended && !this.line; waitMs = Math.min(2 * waitMs, MAX_RETRY_MS)) {
       try {
         await this.logOn(this.stopping.signal, ATTEMPT_MS)
       } catch (error) {
-        if (!TRANSIENT_CODES.includes((error as CamError).code)) await this.close(error as Error)
-        else if (Date.now() >= until) {
+        const isLate = Date.now() >= until
+        // A terminal that has never been let in can make no request that would try again.
+        if (!TRANSIENT_CODES.includes((error as CamError).code) || (isLate && this.isOutside))
+          await this.close(error as Error)
+        else if (isLate) {
           this.requests.abandon(error as Error)
           break
         }
       }
-      if (!this.ended && !this.session) await this.pause(waitMs * (0.5 + Math.random()))
+      if (!this.ended && !this.line) await this.pause(waitMs * (0.5 + Math.random()))
     }
     this.isReconnecting = false
   }

@@ -7,6 +7,6 @@ export type {
   TerminalCallOptions,
   TerminalMail,
   TerminalSubmitOptions,
-  Turn,
   TurnOptions,
 } from './terminal.js'
+export type { Turn } from './waiting-prompt.js'

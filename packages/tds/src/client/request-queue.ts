@@ -1,17 +1,21 @@
 // The requests of a terminal that the server has yet to answer.
-import { CamError, type Session, writeValue } from '@tpos/cam'
-import { ChurnMap, type ErrorCode, MAX_BIGINT_DIGITS, TposError } from '@tpos/protocol'
-import type { Reply, Request, WireError } from '../wire.js'
+import type { Session } from '@tpos/cam'
+import { activeTraceContext, ChurnMap, TposError, type TraceContext } from '@tpos/protocol'
+import type { LogonAccepted, Reply, Request } from '../wire.js'
+import { errorFromWire, withTrace, writeRequest } from './request-text.js'
 
 export interface Listeners {
   readonly signal?: AbortSignal | undefined
   onMessage?(message: unknown): void
   onProgress?(value: unknown): void
+  /** Gets the result before any later record is read, which a promise would not. */
+  onResult?(result: unknown): void
 }
 
 interface OpenRequest {
   readonly n: number
   readonly text: string
+  readonly trace: TraceContext | undefined
   readonly verb: Request['verb']
   readonly listeners: Listeners
   resolve(result: unknown): void
@@ -25,7 +29,6 @@ interface OpenRequest {
 }
 
 const MAX_QUEUED = 100_000
-const HUGE_BIGINT = new RegExp(`"BigInt","value":"[-\\d]{${MAX_BIGINT_DIGITS + 1}}`)
 /** A server keeps the number of a request for a day. This leaves an hour for the resend to arrive. */
 const RESEND_MS = 23 * 3_600_000
 const VERBS_WITH_EFFECTS: Request['verb'][] = ['call', 'submit', 'begin', 'answer']
@@ -34,17 +37,8 @@ const ACKNOWLEDGE_EVERY = 64
 const ACKNOWLEDGE_MS = 20
 const ignore = (): void => {}
 
-function errorFromWire({ name, message, isOurs, ...fields }: WireError): Error {
-  const { code } = fields
-  if (name === 'CamError') return new CamError(code as 'SEND_VIOLATION', message)
-  return Object.assign(
-    isOurs ? new TposError(code as ErrorCode, message) : Object.assign(new Error(message), { name }),
-    fields,
-  )
-}
-
 /** Calls a listener, and logs what the listener throws. Otherwise its error would drop the line. */
-export function notify(listener: ((value: unknown) => void) | undefined, value: unknown): void {
+export function notify<T>(listener: ((value: T) => void) | undefined, value: T): void {
   try {
     listener?.(value)
   } catch (error) {
@@ -57,6 +51,7 @@ export class RequestQueue {
   highestSent = 0
   private maxCalls = 0
   private maxSend = 0
+  private takesTraces = false
   private lastNumber = 0
   private readonly unanswered = new ChurnMap<number, OpenRequest>()
   /** From `queued[head]` on: the unanswered requests that the present line has yet to carry. */
@@ -85,10 +80,11 @@ export class RequestQueue {
     if (this.unanswered.size >= MAX_QUEUED)
       throw new TposError('OVERLOADED', `this terminal has ${MAX_QUEUED} requests unanswered. Await some first.`)
     const n = this.lastNumber + 1
-    const text = this.write(fields, n)
+    const text = writeRequest(fields, n, this.maxSend)
     const request: OpenRequest = {
       n,
       text,
+      trace: VERBS_WITH_EFFECTS.includes(fields.verb) ? activeTraceContext() : undefined,
       verb: fields.verb,
       listeners,
       resolve,
@@ -109,7 +105,8 @@ export class RequestQueue {
   }
 
   /** Sends all unanswered requests on a new line, within that line's limits. */
-  resume(maxCalls: number, maxSend: number): void {
+  resume({ maxCalls, traces }: LogonAccepted, maxSend: number): void {
+    this.takesTraces = traces === true
     this.maxCalls = maxCalls
     this.maxSend = maxSend
     this.queued = []
@@ -132,7 +129,10 @@ export class RequestQueue {
       this.settle(request)
       if (reply.ack) this.acknowledge()
       if (reply.error) request.reject(errorFromWire(reply.error))
-      else request.resolve(reply.result)
+      else {
+        request.listeners.onResult?.(reply.result)
+        request.resolve(reply.result)
+      }
     } else if (reply.at >= request.messages) {
       request.messages = reply.at + 1
       notify(request.listeners.onMessage, reply.message)
@@ -168,21 +168,6 @@ export class RequestQueue {
     for (const request of [...this.unanswered.values()]) this.settle(request)?.reject(request.wasSent ? doubt : cause)
   }
 
-  /** Encodes a request. The input is encoded on its own, so that an error names `input` as the caller knows it. */
-  private write({ input, ...fields }: Omit<Request, 'n'>, n: number): string {
-    const head = `{"n":${n},${JSON.stringify(fields).slice(1, -1)}`
-    try {
-      if (input === undefined) return `${head}}`
-      const text = writeValue(input, 'input', this.maxSend - 3 * head.length - 32)
-      // The server would drop the line over such a BigInt, and again at every resend.
-      if (text.length > MAX_BIGINT_DIGITS && HUGE_BIGINT.test(text))
-        throw new TposError('TOO_LARGE', `a BigInt may have ${MAX_BIGINT_DIGITS} digits on its way to a server.`)
-      return `${head},"input":${text}}`
-    } catch (error) {
-      throw error instanceof CamError ? new TposError(error.code as ErrorCode, error.message) : error
-    }
-  }
-
   /** A break skips the queue, since it must get past the requests that it is to cancel. */
   private enqueue(request: OpenRequest): void {
     if (request.verb === 'break') this.transmit(request)
@@ -201,7 +186,8 @@ export class RequestQueue {
   }
 
   private transmit(request: OpenRequest): void {
-    this.send(request.wasSent ? `{"again":true,${request.text.slice(1)}` : request.text)
+    const text = request.wasSent ? `{"again":true,${request.text.slice(1)}` : request.text
+    this.send(request.trace && this.takesTraces ? withTrace(text, request.trace, this.maxSend) : text)
     if (request.isCancelled) this.send(`{"cancel":${request.n}}`)
     if (!request.wasSent) request.firstSentAt = Date.now()
     request.wasSent = true

@@ -1,16 +1,19 @@
 // The `Terminal` that applications use, whose verbs become requests on a connection.
 import { CamError } from '@tpos/cam'
 import type { InputOf, KeywordOf, ProcessorDefinition, ResultOf } from '@tpos/processor'
-import { type Checked, checkOptions, checks, type Duration, type Form, splitLine, TposError } from '@tpos/protocol'
+import { type Checked, checkOptions, checks, type Duration, splitLine, TposError } from '@tpos/protocol'
 import type { Request, WireTurn } from '../wire.js'
 import { Connection, type ConnectionSettings, TRANSIENT_CODES } from './connection.js'
 import { type Listeners, notify } from './request-queue.js'
+import { type Turn, WaitingPrompt } from './waiting-prompt.js'
 
 export interface LogonOptions {
   /** The terminal's name. A user has one terminal of each name at a time, and each name keeps its own conversation. */
   terminal?: string | undefined
   /** true: force out the terminal that has this name. */
   force?: boolean | undefined
+  /** Told when the prompt that waits changes by itself, or goes. */
+  onPending?(turn: Turn | undefined): void
 }
 
 export interface TurnOptions {
@@ -31,16 +34,6 @@ export interface TerminalCallOptions extends TurnOptions {
 
 export interface TerminalSubmitOptions extends Pick<TerminalCallOptions, 'key' | 'priority'> {
   delay?: Duration | undefined
-}
-
-/** What a terminal gets with the turn. */
-export interface Turn {
-  /** The prompt or, once `done`, the result. */
-  readonly reply: unknown
-  readonly messages: unknown[]
-  readonly done: boolean
-  /** The prompt's form, if it has one. Answer it with `{ action, values }`. */
-  readonly form?: Form
 }
 
 /** A message that was sent to the terminal's user. */
@@ -70,11 +63,11 @@ export interface Terminal<P = ProcessorDefinition> extends AsyncDisposable {
   result<Result = unknown>(id: string, options?: { signal?: AbortSignal | undefined }): Promise<Result>
   /** Starts a conversation, in place of any conversation that waits. */
   begin<K extends KeywordOf<P>>(keyword: K, ...rest: Arguments<InputOf<P, K>, TurnOptions>): Promise<Turn>
-  /** Answers the prompt that waits. */
+  /** Answers the turn that the application was last given. Gets `SEND_VIOLATION` if that turn no longer waits. */
   answer(input?: unknown, options?: TurnOptions): Promise<Turn>
   /** Sends a typed line: as the answer if a prompt waits, and otherwise as a keyword and its input. */
   enter(line: string, options?: TurnOptions): Promise<Turn>
-  /** The prompt that waits for an answer, from this logon or an earlier one. */
+  /** The prompt that waits for an answer, from this logon or an earlier one. To read it is to be given it. */
   readonly pending: Turn | undefined
   /** Cancels all that this terminal has in flight. With nothing in flight, gives up the prompt that waits. */
   break(): Promise<void>
@@ -88,7 +81,11 @@ export interface Terminal<P = ProcessorDefinition> extends AsyncDisposable {
   readonly closed: Promise<Error & { code?: string }>
 }
 
-export const LOGON_OPTIONS = { terminal: checks.storedName, force: checks.boolean }
+export const LOGON_OPTIONS = {
+  terminal: checks.storedName,
+  force: checks.boolean,
+  onPending: checks.function<(turn: Turn | undefined) => void>(),
+}
 
 const listener = checks.function<(value: unknown) => void>()
 const TURN = {
@@ -105,9 +102,10 @@ const MAX_NAME = 1024
 
 type Fields = Omit<Request, 'n'>
 
-export async function openTerminal<P>(settings: ConnectionSettings): Promise<Terminal<P>> {
-  let waiting: WireTurn | null = null
-  let hasTurn = true
+export async function openTerminal<P>(
+  settings: ConnectionSettings & Checked<typeof LOGON_OPTIONS>,
+): Promise<Terminal<P>> {
+  const prompts = new WaitingPrompt()
   let isLeaving = false
   let inFlight = 0
   let onQuiet: (() => void) | undefined
@@ -115,21 +113,12 @@ export async function openTerminal<P>(settings: ConnectionSettings): Promise<Ter
   const closed = new Promise<Error>((resolve) => {
     onEnd = resolve
   })
-  const connection = new Connection(
-    settings,
-    (turn) => {
-      waiting = turn
-    },
-    onEnd,
-  )
+  const connection = new Connection(settings, prompts, onEnd)
   await connection.logOn()
+  // The prompt that waits at the logon comes with the terminal.
+  prompts.give()
+  prompts.onPending = settings.onPending
 
-  const turnOf = ({ reply, messages, prompt, form }: WireTurn): Turn => ({
-    reply,
-    messages,
-    done: prompt === undefined,
-    ...(form && { form }),
-  })
   const disconnectedError = (): TposError =>
     new TposError('CLOSED', 'this terminal has been disconnected. Connect again.')
 
@@ -147,7 +136,7 @@ export async function openTerminal<P>(settings: ConnectionSettings): Promise<Ter
     }
   }
 
-  function transact(fields: Fields, options: Checked<typeof CALL>): Promise<unknown> {
+  function transact(fields: Fields, options: Checked<typeof CALL> & Listeners): Promise<unknown> {
     const { key, priority, timeout, signal, onProgress } = options
     const terms = {
       key,
@@ -162,27 +151,24 @@ export async function openTerminal<P>(settings: ConnectionSettings): Promise<Ter
   async function converse(fields: Fields, given: unknown = {}): Promise<Turn> {
     const options = checkOptions(given, TURN, fields.verb)
     if (connection.ended) throw connection.ended
-    if (!hasTurn)
-      throw new CamError(
-        'SEND_VIOLATION',
-        'the terminal does not have the turn. Await the last `begin`, `answer` or `enter` first.',
-      )
-    if (fields.verb === 'answer' && !waiting)
+    const isAnswer = fields.verb === 'answer'
+    const prompt = isAnswer ? prompts.meant() : prompts.conversation.waiting?.prompt
+    if (isAnswer && prompt === undefined)
       throw new CamError('SEND_VIOLATION', 'no prompt waits for an answer. Start a conversation with `begin`.')
     const messages: unknown[] = []
     const onMessage = (message: unknown): void => {
       messages.push(message)
       options.onMessage?.(message)
     }
-    hasTurn = false
-    try {
-      const turn = (await transact({ ...fields, prompt: waiting?.prompt }, { ...options, onMessage })) as WireTurn
-      waiting = turn.prompt === undefined ? null : turn
+    const onResult = (turn: unknown): void => prompts.set(prompts.conversation, turn as WireTurn)
+    const dialog = isAnswer ? connection.dialog : undefined
+    return prompts.exchange(dialog ? prompts.logon : prompts.conversation, async () => {
+      const turn = (await (dialog
+        ? dialog.answer(prompt as string, fields.input)
+        : transact({ ...fields, prompt }, { ...options, onMessage, onResult }))) as WireTurn
       for (const message of turn.messages) notify(onMessage, message)
-      return turnOf({ ...turn, messages })
-    } finally {
-      hasTurn = true
-    }
+      return { ...turn, messages }
+    })
   }
 
   const disconnect = (): Promise<void> => connection.close(disconnectedError())
@@ -203,14 +189,17 @@ export async function openTerminal<P>(settings: ConnectionSettings): Promise<Ter
     answer: (input, options) => converse({ verb: 'answer', input }, options),
     async enter(line, options) {
       const [keyword, input] = splitLine(line)
-      return converse(waiting ? { verb: 'answer', input: line.trim() } : { verb: 'begin', keyword, input }, options)
+      if (connection.ended) throw connection.ended
+      return converse(
+        prompts.meant() ? { verb: 'answer', input: line.trim() } : { verb: 'begin', keyword, input },
+        options,
+      )
     },
     get pending() {
-      return waiting && hasTurn ? turnOf(waiting) : undefined
+      return prompts.give()
     },
     async break() {
-      const prompt = inFlight === 0 ? waiting?.prompt : undefined
-      if (prompt) waiting = null
+      const prompt = inFlight === 0 ? prompts.giveUp() : undefined
       connection.requests.cancelUnsent()
       await connection.request({ verb: 'break', prompt })
     },
@@ -247,12 +236,15 @@ export async function openTerminal<P>(settings: ConnectionSettings): Promise<Ter
     async bye() {
       if (isLeaving || connection.ended) return
       isLeaving = true
+      prompts.onPending = undefined
+      // During a logon dialog the terminal has no right to give up the conversation, and can only leave.
+      if (connection.dialog || connection.isOutside) return disconnect()
       if (inFlight > 0)
         await new Promise<void>((resolve) => {
           onQuiet = resolve
         })
       await connection.request({ verb: 'bye' }).finally(disconnect)
-      waiting = null
+      prompts.giveUp()
     },
     closed,
     [Symbol.asyncDispose]: disconnect,
