@@ -16,7 +16,8 @@ RETURNS TABLE (terminal text, keyword text, expires_at bigint, job text) LANGUAG
 BEGIN
   RETURN QUERY SELECT * FROM (
     (SELECT terminal, keyword COLLATE "C", expires_at, NULL AS job FROM conversations
-      WHERE terminal > low COLLATE "C" AND terminal < high COLLATE "C" AND expires_at + 0 > now_ms() ORDER BY terminal LIMIT most)
+      WHERE terminal > low COLLATE "C" AND terminal < high COLLATE "C" AND expires_at + 0 > now_ms() AND keyword <> ''
+      ORDER BY terminal LIMIT most)
     UNION ALL (SELECT terminal_of(terms) COLLATE "C", keyword, NULL, id FROM jobs
       WHERE ended_at IS NULL AND strpos(terms, '"terminal":') > 0
         AND terminal_of(terms) COLLATE "C" > low AND terminal_of(terms) COLLATE "C" < high ORDER BY 1 LIMIT most)) both_kinds
