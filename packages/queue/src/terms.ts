@@ -26,13 +26,22 @@ export interface Terms {
 
 export function writeTerms(terms: Terms, { user, roles, capped, terminalName }: Principal): string {
   const hasCeiling = terms.priority !== undefined || terms.timeout !== undefined
-  const given = Object.entries({
-    ...terms,
+  const ofCaller = {
     terminalName,
     capped: hasCeiling ? capped : undefined,
     roles: user !== undefined && !roles?.length ? undefined : roles,
-  }).filter(([, value]) => value !== undefined && value !== '')
+  }
+  // Most jobs have no terms, and then nothing is copied.
+  if (isBlank(terms) && isBlank(ofCaller)) return ''
+  const given = Object.entries({ ...terms, ...ofCaller }).filter(([, value]) => isGiven(value))
   return given.length === 0 ? '' : toText(borrow(Object.fromEntries(given), 'terms', Infinity))
+}
+
+const isGiven = (value: unknown): boolean => value !== undefined && value !== ''
+
+function isBlank(terms: Terms): boolean {
+  for (const name in terms) if (isGiven(terms[name as keyof Terms])) return false
+  return true
 }
 
 export function readTerms(text: string): Terms {
