@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { root } from '../../../test/support/executive.js'
-import { client, emptiable, newSchema, psql } from '../../../test/support/postgres.js'
+import { client, emptiable, newSchema, psql, schemaOf } from '../../../test/support/postgres.js'
 import { conformance } from '../../store/test/conformance.js'
 import { queueConformance } from '../../store/test/queue-conformance.js'
 import { readAddress } from './address.js'
@@ -29,4 +29,27 @@ test('migrations run once each though nodes start together, in order, and all or
   await Promise.all(clients.map((each) => migrate(each, address, later)))
   expect(await state()).toEqual({ version: later.length, value: 123 })
   await expect(migrate(clients[0], address)).rejects.toThrow('from a newer tpos')
+})
+
+test('a commit reads only its own jobs, though the table was analysed while it was all but empty', async () => {
+  const url = newSchema()
+  const address = readAddress(url)
+  const db = await client(url)
+  onTestFinished(() => db.end())
+  await migrate(db, address)
+  await db.query(`SET search_path = ${schemaOf(url)}; ALTER TABLE jobs SET (autovacuum_enabled = false)`)
+  const apply = (round) => db.query("SELECT apply($1, 'me', '{}')", [JSON.stringify(round)])
+  const job = (id) => ({ u: 0, id, keyword: 'K', priority: 1, steps: 0, terms: '', input: '', state: '' })
+  const finish = (id) => apply({ changes: [{ u: 0, id, to: 'done', outcome: '1' }] })
+  await apply({ jobs: [job('first')] })
+  await db.query('VACUUM ANALYZE jobs')
+  await finish('first')
+  await apply({ jobs: Array.from({ length: 1000 }, (_, i) => job(`j${i}`)) })
+  await db.query('BEGIN')
+  await finish('j7')
+  const { rows } =
+    await db.query(`SELECT status, pg_stat_get_xact_tuples_returned('jobs_pkey'::regclass)::integer AS read
+    FROM jobs WHERE id = 'j7'`)
+  expect(rows[0].status).toBe('done')
+  expect(rows[0].read).toBeLessThan(10)
 })

@@ -39,7 +39,9 @@ const VARIABLES = {
   /** A job's group, which is empty if the job has none. */
   job_group: "(coalesce(group_name, user_name, ''))",
   job_size: 'octet_length(input) + octet_length(state) + octet_length(terms)',
-  assign_change: bodyOf(jobChange),
+  changed_values: bodyOf(jobChange),
+  /** The names of those values, in their order. */
+  changed_columns: Array.from(jobChange.matchAll(/ AS (\w+),?\r?$/gm), ([, name]) => name).join(', '),
   /** A row that is done and was never claimed only keeps the result of a call. */
   is_job: "(status <> 'done' OR lease > 0) AND NOT is_void",
   /** A job whose step has been tried, and that keeps its place in its group's order though it is in no lane. */

@@ -29,6 +29,9 @@ BEGIN
 END $$;
 
 CREATE OR REPLACE FUNCTION apply(round jsonb, me text, refused integer[]) RETURNS void LANGUAGE plpgsql :settings AS $$
+DECLARE
+  ids text[];
+  changes jsonb;
 BEGIN
   IF round ? 'puts' THEN
     -- A record that is to go is written first too, so that a SERIALIZABLE unit collides with an insert that it cannot see.
@@ -48,8 +51,11 @@ BEGIN
   END IF;
   IF round ? 'jobs' THEN PERFORM add_jobs(round->'jobs', refused, true); END IF;
   IF round ? 'changes' THEN
-    UPDATE jobs j SET :assign_change
-    FROM jsonb_populate_recordset(NULL::job_change, round->'changes') c WHERE j.id = c.id AND c.u <> ALL (refused);
+    -- No join, since a plan for a queue that was idle when it was last analysed would read the list once for each row of the table.
+    SELECT array_agg(c->>'id'), jsonb_object_agg(c->>'id', c) INTO ids, changes FROM jsonb_array_elements(round->'changes') c
+    WHERE (c->'u')::integer <> ALL (refused);
+    UPDATE jobs j SET (:changed_columns) = (SELECT :changed_values FROM jsonb_populate_record(NULL::job_change, changes->j.id) c)
+    WHERE j.id = ANY (ids);
   END IF;
   IF round ? 'joins' THEN
     INSERT INTO job_events (kind, id, children) SELECT 'opened', o.id, o.children

@@ -19,7 +19,7 @@ BEGIN
   IF c.id IS NOT NULL THEN
     INSERT INTO jobs AS j (seq, id, status, submitted_at, priority, steps, keyword, terms, input, state, outcome)
     VALUES (0, c.id, 'gone', 0, 0, 0, '', '', '', '', '')
-    ON CONFLICT (id) DO UPDATE SET :assign_change
+    ON CONFLICT (id) DO UPDATE SET (:changed_columns) = (SELECT :changed_values)
     WHERE j.status = 'running' AND j.lease = c.lease AND j.node = me
     RETURNING j.status INTO new_status;
     IF coalesce(new_status, 'gone') = 'gone' THEN RAISE 'the lease of the job is lost' USING ERRCODE = 'TP003'; END IF;
