@@ -87,8 +87,8 @@ export async function cancelConversation(logons: Logons, id: unknown): Promise<b
   for (let round = 0; round < MAX_CANCEL_ROUNDS; round++) {
     const rows = (await config.store.keptConversations(range)).filter(({ terminal }) => terminal === name)
     if (rows.length === 0) return round > 0
-    for (const { job } of rows)
-      await (job === undefined ? logons.conversations.drop(name) : jobVerbs.cancel(job).catch(unlessNotFound))
+    for (const { job } of rows) if (job !== undefined) await jobVerbs.cancel(job).catch(unlessNotFound)
+    await logons.conversations.drop(name)
   }
   throw new TposError('CONFLICT', 'the terminal keeps starting conversations. Put its user out with `cancelUser`.')
 }

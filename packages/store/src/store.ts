@@ -134,7 +134,7 @@ export interface Store {
   conversations(terminals: readonly string[]): Promise<(Conversation | undefined)[]>
   /**
    * The prompts that have not expired, and the jobs that have not ended and name a `terminal` in their terms. They come in
-   * order of terminal, and a terminal's prompt comes before its jobs.
+   * order of terminal, and a terminal's prompt comes before its jobs. A row with no keyword only marks a step, and is left out.
    */
   keptConversations(range: TerminalRange): Promise<KeptConversation[]>
   /**

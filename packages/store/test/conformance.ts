@@ -210,8 +210,8 @@ export function conformance(newPlace, { isDurable }) {
 
   test('prompts and steps are listed by terminal within a range, without their values', async () => {
     const store = await open()
-    const ask = (terminal, expiryMs = 1e9) => ({
-      dialog: { terminal, asks: { prompt: 'p', keyword: 'ASKED', state: '"secret"', turn: '{}', expiryMs } },
+    const ask = (terminal, expiryMs = 1e9, keyword = 'ASKED') => ({
+      dialog: { terminal, asks: { prompt: 'p', keyword, state: '"secret"', turn: '{}', expiryMs } },
     })
     const at = (id, terminal, fields) =>
       job(id, { terms: JSON.stringify({ roles: ['\0', '\ud800'], terminal }), steps: 1, ...fields })
@@ -220,6 +220,7 @@ export function conformance(newPlace, { isDurable }) {
     await store.commit([
       ...['a', 'c', '😀'].map((terminal) => ask(terminal)),
       ask('brief', 1),
+      ask('d', 1e9, ''),
       { submits: [at('step', 'c', { delayMs: 1e6 }), at('odd', quoted), at('ended', 'd'), lookalike] },
     ])
     await store.cancel('ended')

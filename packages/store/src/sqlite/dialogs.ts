@@ -17,7 +17,8 @@ const LIVE = '(expires_at IS NULL OR expires_at > ?)'
 const SQL = {
   conversation: 'SELECT prompt, keyword, state, turn FROM conversations WHERE terminal = ? AND expires_at > ?',
   kept: `SELECT terminal, keyword, expires_at AS expiresAt, NULL AS job FROM (
-      SELECT terminal, keyword, expires_at FROM conversations WHERE terminal > ? AND terminal < ? AND +expires_at > ? AND keyword <> '' ORDER BY terminal LIMIT ?)
+      SELECT terminal, keyword, expires_at FROM conversations WHERE terminal > ? AND terminal < ? AND +expires_at > ?
+        AND keyword <> '' ORDER BY terminal LIMIT ?)
     UNION ALL SELECT terminal, keyword, NULL, id FROM (
       SELECT ${TERMINAL} AS terminal, keyword, id FROM jobs INDEXED BY jobs_by_terminal
       WHERE ${IS_STEP} AND ${TERMINAL} > ? AND ${TERMINAL} < ? ORDER BY ${TERMINAL} LIMIT ?)
