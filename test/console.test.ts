@@ -38,7 +38,7 @@ test('`tpos console` shows an executive once, as JSON or continuously, and gives
     [[], ['--json'], ['why', '3'], ['failed']].map((args) => give(args)),
   )
   expect(screen.stdout).toMatch(
-    /received 3 .*DO +70 +Infinity +1 .*ECHO \(paused\).*Core: .*Running: 1.*ECHO is paused.*Terminals: 1/s,
+    /received 3 .*DO +70 +Infinity +1 .*ECHO \(paused\).*Core: .*Running: 1.*ECHO is paused.*Terminals: 1.*127\.0\.0\.1/s,
   )
   expect(
     [screen.stdout + failed.stdout].map((text) => [text.includes('\x1b'), text.includes(`E_MINE: ${MARKUP}\\x1b`)]),
@@ -136,6 +136,7 @@ test('in Chromium, the web console shows and steers an executive, loads nothing,
     if (token === 'wrong') await page.getByText('not accepted').waitFor()
   }
   for (const name of ['Keywords', 'Failed jobs', 'Terminals', 'Running']) await shows(name, MARKUP)
+  await shows('Terminals', '127.0.0.1')
   await shows('Core', '128 MiB of 1 GiB')
 
   const delayed = await Promise.all(Array.from({ length: 21 }, () => tp.submit('ECHO', 1, { delay: '1h' })))

@@ -56,7 +56,7 @@ describe.each(['in the process', 'over HTTP'])('the master %s', (way) => {
     expect([await names({ pattern: 'an?' }), await names({ state: 'asking' })]).toEqual([['ann idle'], ['Anna asking']])
     expect(await master.users({ pattern: 'b(*' })).toEqual({
       length: 3,
-      items: [{ user: 'b(o)b', terminal: 'desk', state: 'running', requests: 1 }],
+      items: [{ user: 'b(o)b', terminal: 'desk', address: '127.0.0.1', state: 'running', requests: 1 }],
     })
   })
 

@@ -15,6 +15,8 @@ export interface TerminalView {
   user: string | undefined
   /** The name that the terminal has given itself. */
   terminal: string | undefined
+  /** Where its latest logon came from. A terminal in the executive's own process has no address. */
+  address: string | undefined
   state: TerminalState
   /** Calls, submissions and answers in flight. */
   requests: number
@@ -55,10 +57,10 @@ export async function listTerminals(
   const isAsking = ({ conversation }: ServedTerminal): Promise<unknown> =>
     logons.conversations.get(conversation).catch(() => false)
   const views = (state ? named : named.slice(0, limit)).map(async (served): Promise<TerminalView> => {
-    const { userName: user, givenName: terminal, hasLine } = served
+    const { userName: user, givenName: terminal, address, hasLine } = served
     const requests = served.exchanges.working
     const state = !hasLine ? 'away' : requests > 0 ? 'running' : (await isAsking(served)) ? 'asking' : 'idle'
-    return { user, terminal, state, requests }
+    return { user, terminal, address, state, requests }
   })
   const items = (await Promise.all(views)).filter((view) => !state || view.state === state)
   return { length: all.length, items: items.slice(0, limit) }

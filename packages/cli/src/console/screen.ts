@@ -96,8 +96,14 @@ export function showInspection(all: Inspection): string {
 }
 
 export function showTerminals(list: Excerpt<TerminalView>): string {
-  const rows = list.items.map(({ user, terminal, state, requests }) => [user, terminal, address, state, requests])
-  return table(counted('Terminals', list), ['user', 'terminal', 'state', 'requests'], rows)
+  const rows = list.items.map(({ user, terminal, address, state, requests }) => [
+    user,
+    terminal,
+    address,
+    state,
+    requests,
+  ])
+  return table(counted('Terminals', list), ['user', 'terminal', 'address', 'state', 'requests'], rows)
 }
 
 export function showConversations({ items, next }: ConversationPage): string {
