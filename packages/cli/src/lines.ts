@@ -62,7 +62,9 @@ async function* toUtf8(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let encoding: Encoding | undefined
   for await (const chunk of source) {
     held = held.length > 0 ? Buffer.concat([held, chunk]) : chunk
-    if (!encoding && held.length < SNIFF_BYTES) continue
+    // A program that answers a prompt may write one short line, and then wait.
+    const isShortLine = held.at(-1) === LF && !held.includes(0)
+    if (!encoding && held.length < SNIFF_BYTES && !isShortLine) continue
     encoding ??= sniff(held)
     const [converted, rest] = encoding === 'utf-8' ? [held, Buffer.alloc(0)] : fromUtf16(held, encoding)
     held = rest

@@ -13,7 +13,7 @@ import { addLabCommands } from './lab-commands.js'
 import { run } from './run.js'
 import { scaffold } from './scaffold.js'
 import { DEFAULT_PORT, serve } from './serve.js'
-import { terminal } from './terminal.js'
+import { terminal } from './terminal/command.js'
 
 /** 1 is kept for failed transactions, so that a script can tell them from a run that could not be made. */
 const EXIT_UNUSABLE = 2
