@@ -60,14 +60,15 @@ test('`tpos terminal` holds the conversation of the order desk, across two logon
   const desk = await orderDesk()
   const type = (input, password = 'demo') =>
     node([cli, 'terminal', desk.server, '--user', 'ann'], { input, env: { ...process.env, TPOS_PASSWORD: password } })
-  expect(await type('order\r\n\x1b[2Jale\r\ntea\r\n')).toMatchObject({
+  const confirm = '3 tea. Is that right?\nPrice: 13.50\nAction (confirm, change, cancel):\n'
+  expect(await type('yes\r\norder\r\ntea\r\n3\r\n\r\n')).toEqual({
     status: 0,
-    stdout: 'Which item? (tea, coffee, cocoa)\nWe have no \\x1b[2jale. Which item?\nHow many? We have 100.\n',
+    stdout: expect.stringMatching(/^Orders are binding.*Welcome, ann.*A new order.*Quantity \[1\]:\nNote:\n3 tea/s),
+    stderr: '',
   })
-  expect(await type('3\nyes\nconfirm yes\nstock\nbye\nstock\n')).toEqual({
+  expect(await type('confirm\nconfirm yes\nstock\nbye\nstock\n')).toEqual({
     status: 1,
-    stdout:
-      'How many? We have 100.\n3 tea for 13.50. Confirm? (yes, no)\nOrder 1 is placed.\n{"cocoa":100,"coffee":100,"tea":97}\n',
+    stdout: `${confirm}Order 1 is placed.\n{"cocoa":100,"coffee":100,"tea":97}\n`,
     stderr: expect.stringMatching(
       /^tpos: a prompt waits.*\nFORBIDDEN: CONFIRM was refused to "ann": it is internal.\n$/,
     ),
@@ -92,19 +93,44 @@ test('in Chromium, the client holds a conversation across a reload, gets mail, a
     await type('Password', 'demo')
     await shows(text)
   }
-  await logOnAs('Type order')
-  for (const [line, reply] of [
-    ['order', 'Which item?'],
-    ['<b>ale</b>', 'We have no <b>ale</b>'],
-    ['tea', 'How many?'],
+  const press = (name) => page.getByRole('button', { name }).click()
+  await logOnAs('Orders are binding')
+  await press('Send')
+  await shows('only for those who accept')
+  await logOnAs('Orders are binding')
+  await page.getByLabel('I accept').check()
+  await press('Send')
+  await shows('Type order')
+  await type('Your line', 'order')
+  await type('Note', 'x'.repeat(41))
+  const issueOf = (label) => page.locator('.field', { hasText: label }).locator('.error:not(:empty)').textContent()
+  expect([await issueOf('Item'), await issueOf('Note')]).toEqual(['is required', 'must have at most 40 characters'])
+  await page.getByLabel('Item').selectOption('tea')
+  await type('Note', '"><b>bold</b>')
+  await shows('Is that right?')
+  await logOnAs('1 tea. Is that right?')
+  await press('change')
+  expect(await page.getByLabel('Note').inputValue()).toBe('"><b>bold</b>')
+  await type('Quantity', '2')
+  await shows('2 tea.')
+  await press('confirm')
+  await shows('Order 1 is packed.')
+
+  const drawn = await page.evaluate(`import('/form.js').then(({ drawForm }) => new Promise((resolve) => {
+    const markup = '<b>x</b>'
+    const fields = [
+      { name: markup, type: 'text', value: markup, choices: [markup] },
+      { name: '__proto__', label: markup, type: 'password' },
+      { name: 'size', type: 'number', value: 2, choices: [1, 2] },
+      { name: 'lines', type: 'text', value: 'a\\nb' },
+    ]
+    const form = drawForm({ fields, actions: [markup] }, async (answer) => resolve(JSON.stringify(answer)))
+    document.body.appendChild(form).querySelector('button').click()
+  }))`)
+  expect([drawn, await page.locator('b').count()]).toEqual([
+    '{"action":"<b>x</b>","values":{"<b>x</b>":"<b>x</b>","__proto__":"","size":2,"lines":"a\\nb"}}',
+    0,
   ])
-    await type('Your line', line).then(() => shows(reply))
-  await logOnAs('How many?')
-  for (const [line, reply] of [
-    ['2', 'Confirm?'],
-    ['yes', 'Order 1 is packed.'],
-  ])
-    await type('Your line', line).then(() => shows(reply))
 
   const { url } = await started([cli, 'serve', scripted, '-p', '0', '--store', ':memory:', '--origin', desk.url])
   const tryIn = (origin) =>

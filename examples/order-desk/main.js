@@ -26,6 +26,7 @@ const { url } = await tp.listen({
   origins: [`http://127.0.0.1:${port}`, `http://localhost:${port}`],
 })
 files['/'] = ['text/html', readFileSync(new URL('./page.html', import.meta.url))]
+files['/form.js'] = ['text/javascript', readFileSync(new URL('./form.js', import.meta.url))]
 files['/client.js'] = ['text/javascript', readFileSync(new URL(import.meta.resolve('tpos/client')))]
 files['/server.js'] = ['text/javascript', `export const url = ${JSON.stringify(url)}`]
 
