@@ -24,8 +24,8 @@ const shown = ({ next: _, ...turn }: LogonTurn): WireTurn => turn
  */
 export class LogonDialog {
   private readonly ending = new AbortController()
-  /** The number of the request that has ended the dialog. */
-  private lastRequest = 0
+  /** The number of the answer that has yet to get its reply. */
+  private open: number | undefined
 
   constructor(
     private readonly guarded: GuardedExecutive,
@@ -43,12 +43,13 @@ export class LogonDialog {
       this.send({ pending: shown(question), logon: true })
       for (let turns = 1; ; turns++) {
         const request = await this.nextAnswer(question)
+        this.open = request.n
         const outcome = await this.run(question, request)
         this.checkNotEnded()
-        this.lastRequest = request.n
         if (!(outcome instanceof TposError) && !outcome.next) return outcome
         if (turns === maxLogonTurns)
           throw new CamError('FORBIDDEN', `the logon dialog did not end within ${maxLogonTurns} answers.`)
+        this.open = undefined
         if (outcome instanceof TposError) this.fail(request, outcome, question)
         else {
           question = outcome
@@ -73,7 +74,7 @@ export class LogonDialog {
 
   /** Sends the reply to the last answer, and hands the line over. Throws if the line has been lost. */
   admit(last: LogonTurn, accepted: LogonAccepted): Session {
-    this.send({ n: this.lastRequest, result: last, accepted })
+    this.send({ n: this.open as number, result: last, accepted })
     return this.session
   }
 
@@ -81,7 +82,9 @@ export class LogonDialog {
     const { session } = this
     const farewell = this.guarded.engine.closing.closesAt === undefined ? 'cancelled' : 'closing'
     try {
-      this.send({ farewell, error: { name, code, message } })
+      const error = { name, code, message }
+      if (this.open !== undefined) this.send({ n: this.open, error })
+      this.send({ farewell, error })
       await session.close({ timeout: CLOSE_MS })
     } catch {
       session.abort()

@@ -1,5 +1,5 @@
 import { clearTimeout, setTimeout } from 'node:timers'
-import { CamError, type Session, withoutNulls } from '@tpos/cam'
+import { type Session, withoutNulls } from '@tpos/cam'
 import { writeLog } from '@tpos/executive'
 import { borrow, checks, type Encoded, MAX_TIMER_MS, TposError, toMember, toText } from '@tpos/protocol'
 import { type Exchange, Exchanges } from './exchanges.js'
@@ -170,8 +170,7 @@ export class ServedTerminal {
         session.close({ timeout: CLOSE_MS }).catch(() => session.abort())
       }
     } catch (error) {
-      // The message of an error in parsing quotes the record, which may hold a password.
-      this.drop(session, error instanceof CamError ? 'it sent a record that cannot be read' : (error as Error).message)
+      this.drop(session, (error as Error).message)
     }
   }
 

@@ -126,13 +126,11 @@ export class Connection {
   }
 
   private forgetLine(why: Error): void {
-    const { prompts, dialog } = this
+    const { dialog } = this
     this.line = this.session = this.dialog = undefined
     if (!dialog) return
     dialog.end(why)
-    // What the conversation has is not known until a logon has succeeded.
-    prompts.logon.waiting = prompts.conversation.waiting = null
-    prompts.set(prompts.logon, null)
+    this.prompts.logonLost()
   }
 
   private read(session: Session): void {

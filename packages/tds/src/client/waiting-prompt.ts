@@ -55,6 +55,14 @@ export class WaitingPrompt {
     this.announce()
   }
 
+  /** The line has ended in a logon dialog. What the conversation has is not known until a logon has succeeded. */
+  logonLost(): void {
+    this.logon.waiting = this.conversation.waiting = null
+    if (!this.onPending || this.logon.isBusy || this.given === undefined) return
+    this.given = undefined
+    notify(this.onPending, undefined)
+  }
+
   /** The prompt that a line of the user's is meant for, if any. Throws if the user has not seen the one that waits. */
   meant(): string | undefined {
     const { waiting, isBusy } = this.current
