@@ -269,7 +269,7 @@ test('a node that authenticates shows its acceptor who has come, and a stranger 
   const opening = node.open(`${listener.url}/B`, { token: 'good', user: 'root' })
   const offer = await mailbox.receive()
   offer.accept()
-  expect(offer.identity).toEqual({ user: 'ann', roles: ['r'], isVerified: true })
+  expect(offer.identity).toEqual({ user: 'ann', roles: ['r'], isVerified: true, address: '127.0.0.1' })
   const session = await opening
   await listener.close()
   expect([await codeOf(session.receive()), await codeOf(node.open(`${listener.url}/B`))]).toEqual([
