@@ -141,6 +141,9 @@ test('a form is checked after a restart, and its password reaches no log, error 
   errors.push(await failure(terminal.answer({ values: { pin, count: 4 } })))
   expect([errors.at(-1).code, terminal.pending]).toEqual(['ABORTED', undefined])
 
+  await terminal.begin('FORM')
+  expect(await codeOf(terminal.answer({ values: { pin: 'A', count: 4 } }))).toBe('ABORTED')
+
   const garbled = await openByHand(tp.url, { user: 'bob', option: { client: 'c'.repeat(16) } })
   garbled.socket.send(`r{"n":1,"pin":${pin}}`)
   await once(garbled.socket, 'close')

@@ -1,3 +1,4 @@
+import { TposError } from './errors.js'
 import { isSecretHeader, MASK, maskText } from './masked-text.js'
 
 /** Both are above what a packed error can hold. What lies past them is cut, since it has not been looked at. */
@@ -106,6 +107,8 @@ export function maskCredentials(original: unknown, secrets?: readonly string[]):
     // Some errors, DOMException among them, keep these on their prototype.
     const inherited = isError ? ['name', 'message', 'stack', 'code'].filter((name) => name in value) : []
     copyFields(value, copy, [...new Set([...inherited, ...Reflect.ownKeys(value)])], key, depth)
+    // A short secret may be part of a code by chance, and the executive acts on its own codes.
+    if (value instanceof TposError) copy.code = value.code
     return copy
   }
 
