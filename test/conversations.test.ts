@@ -161,7 +161,19 @@ const pace = fc.record({
   ends: fc.nat(5).map((n) => n === 0),
 })
 const move = fc.record({
-  kind: fc.constantFrom('begin', 'begin', 'answer', 'answer', 'answer', 'reload', 'reload', 'force', 'break', 'look'),
+  kind: fc.constantFrom(
+    'begin',
+    'begin',
+    'answer',
+    'answer',
+    'answer',
+    'reload',
+    'reload',
+    'force',
+    'break',
+    'look',
+    'answer',
+  ),
   pace,
   waitMs: fc.constantFrom(0, 10, 40, Infinity),
 })
@@ -187,6 +199,7 @@ async function play(tp, user, moves, hasListener) {
     show(opened.pending)
   }
   await connect(false)
+  show(await terminal.begin('START', { conversation: -1 }))
   for (const [id, { kind, pace, waitMs }] of moves.entries()) {
     if (kind === 'look') show(terminal.pending)
     else if (kind === 'reload') await terminal.disconnect().then(() => connect(false))
