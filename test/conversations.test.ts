@@ -178,6 +178,15 @@ const move = fc.record({
   waitMs: fc.constantFrom(0, 10, 40, Infinity),
 })
 
+/** The troubles begin when a page is reloaded in the middle of a turn, which single moves seldom line up to do. */
+const reloadInTurn = fc.tuple(move, fc.constantFrom('begin', 'answer'), move).map(([first, kind, second]) => [
+  { kind, pace: { ...first.pace, slowMs: 30 }, waitMs: 10 },
+  { kind: 'reload', waitMs: second.waitMs },
+])
+const plan = fc
+  .array(fc.oneof({ arbitrary: fc.tuple(move), weight: 3 }, reloadInTurn), { minLength: 6, maxLength: 12, size: 'max' })
+  .map((groups) => groups.flat())
+
 /**
  * One user's moves. The model is what the user knows: the question on the screen, the latest conversation that is
  * known to have begun, and the answers that are known to have been taken.
@@ -222,6 +231,8 @@ async function play(tp, user, moves, hasListener) {
       turns.push(sent.then(returned, refused))
       await (waitMs === Infinity ? turns.at(-1) : Promise.race([turns.at(-1), sleep(waitMs)]))
     }
+    // The user thinks, while what an earlier logon left may ask.
+    if (kind === 'reload' && waitMs > 0) await sleep(Math.min(2 * waitMs, 100))
     model.mayCancel ||= kind === 'force' || kind === 'break'
   }
   await Promise.all(turns)
@@ -232,7 +243,7 @@ test.each(['SQLite', 'PostgreSQL'])(
   'on %s, through reloads, forced logons, breaks and slow steps, every answer reaches the question that was seen',
   async (kind) => {
     const tp = await served({ processors, store: kind === 'SQLite' ? newStore() : newSchema() })
-    const plans = fc.sample(fc.array(move, { minLength: 6, maxLength: 14, size: 'max' }), { numRuns: 60 })
+    const plans = fc.sample(plan, { numRuns: 40 })
     const users = []
     for (let from = 0; from < plans.length; from += 20)
       users.push(
