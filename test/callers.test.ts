@@ -1,6 +1,7 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 // What `authenticate` learns of a caller, and what it may say of one.
 import { once } from 'node:events'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { WebSocket } from 'ws'
 import { failure } from './support/executive.js'
 import { served } from './support/network.js'
@@ -46,17 +47,25 @@ test('the address is the one that a trusted proxy tells of', async () => {
   expect((await failure(open({}, { trustedProxies: ['nginx'] }))).message).toContain('"nginx" is not one')
 })
 
-test('a group or a context that cannot be used refuses the caller, and the log says why', async () => {
+test('a group or a context that cannot be used is left out, with one warning, and refuses nobody', async () => {
   const verdicts = {
-    number: [{ group: 7 }, 'the `group` that `authenticate` gives must be text'],
-    code: [{ context: { run() {} } }, 'context.run'],
-    large: [{ context: 'x'.repeat(20_000) }, '16'],
+    number: { group: 7 },
+    record: { group: { id: 7 } },
+    code: { context: { run() {} } },
+    large: { context: 'x'.repeat(20_000) },
   }
-  const tp = await open({}, { authenticate: ({ token }) => ({ user: 'ann', ...verdicts[token][0] }) })
-  for (const [token, [, why]] of Object.entries(verdicts)) {
-    const { status } = await tp.fetch(post('http://localhost/call/DO', { authorization: `Bearer ${token}` }))
-    expect([status, tp.logs.at(-1).message]).toEqual([401, expect.stringContaining(why)])
-  }
+  const groups = []
+  const hear = ({ group }) => groups.push(group)
+  subscribe('tpos:transaction:end', hear)
+  onTestFinished(() => void unsubscribe('tpos:transaction:end', hear))
+  const tp = await served({ authenticate: ({ token }) => ({ user: 'ann', ...verdicts[token] }) })
+  for (const token of Object.keys(verdicts))
+    expect((await tp.fetch(post('http://localhost/call/ECHO', { authorization: `Bearer ${token}` }))).status).toBe(200)
+  expect(groups).toEqual(['7', 'ann', 'ann', 'ann'])
+  expect(tp.logs.map(({ message }) => message).filter((text) => text.includes('is ignored'))).toEqual([
+    expect.stringContaining('the `group` that `authenticate` gives must be text'),
+    expect.stringContaining('context.run'),
+  ])
 })
 
 test("a stale token shuts out neither another user's first call nor the master's", async () => {

@@ -14,6 +14,8 @@ const OUTAGE = /^(UNAVAILABLE|ECONN\w+|ETIMEDOUT|EPIPE|ENOTFOUND|EAI_AGAIN|E(HOS
 /** Checks a remote caller's credentials with the application's `authenticate`, within a limit on failed logons. */
 export class Authenticator {
   private readonly limiter = new LogonLimiter()
+  /** The optional fields that have been warned of. */
+  private readonly misfits = new Set<string>()
 
   constructor(
     readonly authenticate: Authenticate | undefined,
@@ -43,7 +45,7 @@ export class Authenticator {
     try {
       const given = authenticate(attempt)
       const verdict = isThenable(given) ? await inTime(given) : given
-      if (verdict) return identityOf(verdict, address)
+      if (verdict) return this.identityOf(verdict, address)
     } catch (error) {
       why = `: ${messageOf(error)}`
       if ([error, Object(error).cause].some((each) => OUTAGE.test(Object(each).code))) {
@@ -53,6 +55,29 @@ export class Authenticator {
     }
     this.warn({ user, address }, `a logon was refused${why}`)
     return undefined
+  }
+
+  /** Throws if the user or the roles are not what they must be. Other fields are ignored, since a site may give its whole user record. */
+  private identityOf({ user, roles, group, context }: Authority, address: string | undefined): Identity {
+    return {
+      user: readField('user', user, checks.storedName),
+      roles: readField('roles', roles ?? [], checks.names),
+      group: group === undefined || group === null ? undefined : this.ifUsable('group', () => readGroup(group)),
+      context: context === undefined ? undefined : this.ifUsable('context', () => copyContext(context)),
+      isVerified: true,
+      address,
+    }
+  }
+
+  /** A site's user record may have a field of this name that means something else, so a misfit refuses nobody. */
+  private ifUsable<T>(field: string, read: () => T): T | undefined {
+    try {
+      return read()
+    } catch (error) {
+      if (!this.misfits.has(field)) this.warn({ field }, `a field is ignored: ${messageOf(error)}`)
+      this.misfits.add(field)
+      return undefined
+    }
   }
 }
 
@@ -71,16 +96,8 @@ function inTime<T>(verdict: Promise<T>): Promise<T> {
   return Promise.race([verdict, late]).finally(() => clearTimeout(timer))
 }
 
-/** Throws if a field is not what it must be. Other fields are ignored, since a site may give its whole user record. */
-function identityOf({ user, roles, group, context }: Authority, address: string | undefined): Identity {
-  return {
-    user: readField('user', user, checks.storedName),
-    roles: readField('roles', roles ?? [], checks.names),
-    group: group === undefined || group === null ? undefined : readField('group', group, checks.storedName),
-    context: context === undefined ? undefined : copyContext(context),
-    isVerified: true,
-    address,
-  }
+function readGroup(group: unknown): string {
+  return readField('group', typeof group === 'number' ? String(group) : group, checks.storedName)
 }
 
 function readField<T>(name: string, given: unknown, { read, expected }: Check<T>): T {

@@ -17,8 +17,8 @@ export interface LogonAttempt extends Credentials {
 export interface Authority {
   user: string
   roles?: readonly string[] | undefined
-  /** The caller's tenant, for turns and limits. Default: the user. */
-  group?: string | undefined
+  /** The caller's tenant, for turns and limits. A number is taken as text. Default: the user. */
+  group?: string | number | null | undefined
   /** Becomes `tx.context`. Up to 16 KiB. */
   context?: unknown
 }
