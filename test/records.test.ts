@@ -81,6 +81,8 @@ describe.each(Object.keys(hosts))('in a %s', (host) => {
       [['put', 't', 'a', undefined], 'BAD_VALUE', 'tx.delete'],
       [['add', 't', 'a', 0.5], 'BAD_VALUE', 'whole number'],
       [['scan', 't', { prefx: 'a' }], 'BAD_CONFIG', 'prefx'],
+      [['scan', 't', { after: 5 }], 'BAD_CONFIG', 'after'],
+      [['scan', 't', { after: 'a\0' }], 'BAD_VALUE', 'NUL'],
       [['scan', 't', { limit: -1 }], 'BAD_CONFIG', 'limit'],
     ]) {
       expect(await failure(tp.run([step]))).toMatchObject({ code, message: expect.stringContaining(text) })
@@ -156,6 +158,36 @@ describe.each(Object.keys(hosts))('in a %s', (host) => {
     expect(await tp.table()).toEqual({})
   })
 
+  test('`after` gives the next page in both directions, and only a write beyond it is a conflict', async () => {
+    const tp = await hosts[host]()
+    await tp.run(['', 'a', 'a\x01', 'c'].map((key) => ['put', 't', key, 0]))
+    const scans = [{ after: '' }, { after: 'a', limit: 2 }, { after: 'b', reverse: true }, { after: '', reverse: true }]
+    const pages = await tp.run([['put', 't', 'b', 0], ...scans.map((options) => ['scan', 't', options])])
+    expect(pages.map((page) => page.map(([key]) => key))).toEqual([
+      ['a', 'a\x01', 'b', 'c'],
+      ['a\x01', 'b'],
+      ['a\x01', 'a', ''],
+      [],
+    ])
+    for (const [reverse, written, attempt] of [
+      [false, 'a', 1],
+      [false, 'a\x01', 2],
+      [true, 'a', 1],
+      [true, '', 2],
+    ]) {
+      const scan = ['scan', 't', { after: 'a', reverse }]
+      const reader = await tp.stage(
+        [scan],
+        [
+          ['add', 'u', 'n', 1],
+          ['read', 'attempt'],
+        ],
+      )
+      await tp.run([['add', 't', written, 1]])
+      expect((await reader.go()).at(-1)).toBe(attempt)
+    }
+  })
+
   test('a unit has a limit, and a scan is never cut short in silence', async () => {
     const tp = await hosts[host]()
     const puts = Array.from({ length: 100 }, (_, i) => ['put', 't', `${i}`, 'x'.repeat(1000)])
@@ -175,7 +207,7 @@ test('a scan gives what a sorted list would, own writes included', async () => {
   const key = fc.string({ unit: fc.constantFrom('a', 'b', '\ud7ff', '\uffff', '😀', '\u{10ffff}'), maxLength: 2 })
   const write = fc.oneof(fc.tuple(fc.constantFrom('put', 'add'), key, fc.nat(9)), fc.tuple(fc.constant('delete'), key))
   const options = fc.record(
-    { prefix: key, from: key, to: key, limit: fc.nat(5), reverse: fc.boolean() },
+    { prefix: key, from: key, to: key, after: key, limit: fc.nat(5), reverse: fc.boolean() },
     { requiredKeys: [] },
   )
   const order = (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b))
@@ -193,11 +225,12 @@ test('a scan gives what a sorted list would, own writes included', async () => {
           if (verb === 'delete') model.delete(key)
           else model.set(key, n + (verb === 'add' ? (model.get(key) ?? 0) : 0))
         }
-        const expected = scans.map(({ prefix = '', from = '', to, limit, reverse }) =>
+        const expected = scans.map(({ prefix = '', from = '', to, after, limit, reverse }) =>
           [...model]
             .filter(
               ([key]) => key.startsWith(prefix) && order(key, from) >= 0 && (to === undefined || order(key, to) < 0),
             )
+            .filter(([key]) => after === undefined || order(key, after) * (reverse ? -1 : 1) > 0)
             .sort(([a], [b]) => order(a, b) * (reverse ? -1 : 1))
             .slice(0, limit),
         )

@@ -8,6 +8,8 @@ export interface ScanOptions {
   from?: string | undefined
   /** The key to stop at, not included. */
   to?: string | undefined
+  /** Starts beyond this key, in the scan's direction. For the next page, give the last key of this one. */
+  after?: string | undefined
   limit?: number | undefined
   /** The same range, from its highest key down. */
   reverse?: boolean | undefined

@@ -77,19 +77,27 @@ export function prefixOf({ from, to }: Range): string {
   return prefix
 }
 
-const bound = checks.when<string>('text', (value) => typeof value === 'string')
-const SCAN = { prefix: bound, from: bound, to: bound, limit: checks.integer(0), reverse: checks.boolean }
+const higher = (a: string, b: string): string => (compareKeys(a, b) > 0 ? a : b)
 
-/** Reads the arguments of `tx.scan`. */
+/** A range without an end goes further than any other. */
+function lowerEnd(a: string | undefined, b: string | undefined): string | undefined {
+  return b === undefined || (a !== undefined && compareKeys(a, b) < 0) ? a : b
+}
+
+const bound = checks.when<string>('text', (value) => typeof value === 'string')
+const SCAN = { prefix: bound, from: bound, to: bound, after: bound, limit: checks.integer(0), reverse: checks.boolean }
+
+/** Reads the arguments of `tx.scan`. `prefix` and `after` only narrow the range, so no store needs to know of them. */
 export function readScan(table: unknown, options: unknown = {}): ScanOptions {
-  const { prefix = '', from = '', to, limit, reverse = false } = checkOptions(options, SCAN, '`tx.scan`')
+  const { prefix = '', from = '', to, after, limit, reverse = false } = checkOptions(options, SCAN, '`tx.scan`')
   // One byte more than a key, so that a page can start just after the longest.
-  for (const text of [prefix, from, to ?? '']) checkText(text, 'a bound of `tx.scan`', MAX_KEY_BYTES + 1)
-  const end = successor(prefix)
+  for (const text of [prefix, from, to ?? '', after ?? '']) checkText(text, 'a bound of `tx.scan`', MAX_KEY_BYTES + 1)
+  // No key holds NUL, so no key lies between a key and the same key with U+0001 added.
+  const start = after === undefined || reverse ? '' : `${after}\x01`
   return {
     table: checkTable(table),
-    from: compareKeys(from, prefix) > 0 ? from : prefix,
-    to: end === undefined || (to !== undefined && compareKeys(to, end) < 0) ? to : end,
+    from: higher(higher(from, prefix), start),
+    to: lowerEnd(lowerEnd(to, successor(prefix)), reverse ? after : undefined),
     limit,
     reverse,
   }
