@@ -31,7 +31,7 @@ const tsx = join(root, 'node_modules/tsx/dist/cli.mjs')
 
 function application() {
   const dir = folder(Object.fromEntries(samples))
-  for (const name of ['zod', 'hono', '@hono', 'express', 'fastify', '@types']) {
+  for (const name of ['zod', 'hono', '@hono', 'express', 'fastify', 'kysely', 'drizzle-orm', '@types']) {
     symlinkSync(join(root, 'node_modules', name), join(dir, 'node_modules', name), 'junction')
   }
   return dir

@@ -18,7 +18,7 @@ import {
 import { once } from './once-verb.js'
 import { Output } from './output.js'
 import type { Run } from './run.js'
-import { sql } from './sql-verb.js'
+import { query, sql } from './sql-verb.js'
 import * as verbs from './unit-verbs.js'
 
 const QUANTUM_MS = 64
@@ -132,7 +132,9 @@ export class Transaction implements Tx<never> {
   }
 
   get sql(): Tx['sql'] {
-    return (parts, ...values) => this.#promise(sql, parts, values)
+    return Object.assign((parts: unknown, ...values: unknown[]) => this.#promise(sql, parts, values), {
+      query: (statement: unknown, values?: unknown) => this.#promise(query, statement, values),
+    })
   }
 
   get spawn(): Tx['spawn'] {

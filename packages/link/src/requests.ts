@@ -37,7 +37,8 @@ export type Request =
   | { readonly verb: 'unit'; readonly unit: string; readonly effects: readonly Effect[] }
   /** A spawn takes along the messages sent so far, which must stay ahead of the member's. */
   | { readonly verb: 'spawn'; readonly keyword: string; readonly value: Encoded; readonly messages: Encoded[] }
-  | { readonly verb: 'sql'; readonly text: string; readonly value: Encoded }
+  /** With `columns`, the rows come as arrays, whose members are parsed or are the server's text. */
+  | { readonly verb: 'sql'; readonly text: string; readonly value: Encoded; readonly columns?: 'parsed' | 'text' }
   | { readonly verb: 'await'; readonly ask: number }
   | { readonly verb: 'parked'; readonly isParked: boolean }
   | { readonly verb: 'start' }

@@ -1,5 +1,6 @@
 import type { Duration, Form } from '@tpos/protocol'
 import type { InputFor, KeywordName, Next, Postponed, ResultFor, Row, TableName } from './registry.js'
+import type { Sql } from './sql.js'
 
 export interface ScanOptions {
   /** Only keys that start with this. */
@@ -108,10 +109,7 @@ export interface Tx<State = unknown, Shared = unknown> {
    * @example
    * const { rows } = await tx.sql<{ stock: number }>`UPDATE items SET stock = stock - ${n} WHERE sku = ${sku} RETURNING stock`
    */
-  sql<Row = Record<string, unknown>>(
-    text: TemplateStringsArray,
-    ...values: unknown[]
-  ): Promise<{ rows: Row[]; rowCount: number }>
+  sql: Sql
   /** Runs another keyword in this unit. If any member of the chain fails, all do. */
   spawn<K extends KeywordName>(keyword: K, ...rest: Given<InputFor<K>>): Promise<ResultFor<K>>
   /** Queues a separate, durable transaction, if and when this unit commits. */

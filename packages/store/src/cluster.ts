@@ -28,6 +28,8 @@ export const ONLY_RUN_RANK = 0
 export interface SqlStatement {
   readonly text: string
   readonly values: Encoded
+  /** Gives rows as arrays of parsed values or of the server's text, with `command` and `fields`. Otherwise rows are objects. */
+  readonly columns?: 'parsed' | 'text' | undefined
   /** The most that its rows may take. */
   readonly maxBytes: number
 }

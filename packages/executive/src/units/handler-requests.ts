@@ -58,7 +58,7 @@ export class HandlerRequests {
         break
       case 'sql':
         chain.isHosted = true
-        statements.run(transaction, seat, request.text, request.value)
+        statements.run(transaction, seat, request)
         break
       case 'await':
         chains.awaited(chain, transaction, request.ask)

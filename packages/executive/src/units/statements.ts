@@ -1,4 +1,5 @@
-import { badConfig, type Encoded, sizeOf, unpackError } from '@tpos/protocol'
+import type { Request } from '@tpos/link'
+import { badConfig, sizeOf, unpackError } from '@tpos/protocol'
 import { isStoreTrouble, type Store } from '@tpos/store'
 import type { Loop } from '../host/loop.js'
 import { hasHandlers } from '../transaction/phase.js'
@@ -27,7 +28,7 @@ export interface StatementsNeeds {
 export class Statements {
   constructor(private readonly needs: StatementsNeeds) {}
 
-  run(transaction: Transaction, seat: Seat, text: string, values: Encoded): void {
+  run(transaction: Transaction, seat: Seat, { text, value: values, columns }: Extract<Request, { verb: 'sql' }>): void {
     const { store, loop, terminator, contests, conflicts, chains, unitEnds } = this.needs
     const chain = chainOf(transaction)
     const { root, unit } = chain
@@ -46,7 +47,7 @@ export class Statements {
     const isWanted = (): boolean => chain.isCurrent && hasHandlers(root.phase)
     const inHand = (): Transaction => (transaction.hasEnded ? root : transaction)
     chain.sql
-      .query({ text, values, maxBytes: root.keyword.maxUnit - unit.bytes }, root.whyOnce !== undefined)
+      .query({ text, values, columns, maxBytes: root.keyword.maxUnit - unit.bytes }, root.whyOnce !== undefined)
       .finally(() => chain.askers?.shift())
       .then((given) => {
         if (!isWanted()) return

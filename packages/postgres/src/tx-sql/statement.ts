@@ -30,14 +30,14 @@ class Statement extends pg.Query {
  */
 export async function runStatement(
   client: pg.ClientBase,
-  { text, values, maxBytes }: SqlStatement,
+  { text, values, columns, maxBytes }: SqlStatement,
   onTooLarge: () => void,
 ): Promise<Encoded> {
   const rows: object[] = []
   let bytes = 0
   let isTooLarge = false
   const getTypeParser = (oid: number): ((raw: string) => unknown) => {
-    const parse = parserOf(oid)
+    const parse = columns === 'text' ? String : parserOf(oid)
     return (raw) => {
       bytes += raw.length
       return parse(raw)
@@ -47,10 +47,17 @@ export async function runStatement(
     text,
     values: decode(values),
     types: { getTypeParser },
+    rowMode: columns && 'array',
     queryMode: 'extended',
   } as pg.QueryConfig)
   const result = await new Promise<object>((resolve, reject) => {
-    statement.on('error', reject).on('end', ({ rowCount }) => resolve({ rows, rowCount: rowCount ?? 0 }))
+    statement.on('error', reject).on('end', ({ rowCount, command, fields }) => {
+      const description = columns && {
+        command: command ?? '',
+        fields: fields.map(({ name, dataTypeID }) => ({ name, dataTypeID })),
+      }
+      resolve({ rows, rowCount: rowCount ?? 0, ...description })
+    })
     statement.on('row', (row) => {
       bytes += ROW_BYTES
       if (bytes <= maxBytes) rows.push(row)
