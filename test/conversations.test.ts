@@ -129,8 +129,15 @@ test('a form is checked after a restart, and its password reaches no log, error 
     ['action', 'pin', 'count', 'branch', 'x'],
   ])
   const errors = [unfit, await failure(terminal.enter(pin))]
-  for (const count of [2, 3]) errors.push(await failure(terminal.answer({ values: { pin, count } })))
-  expect(errors.map(({ code }) => code)).toEqual(['INVALID_INPUT', 'INVALID_INPUT', undefined, 'E_MINE'])
+  for (const count of [2, 3, 5, 6]) errors.push(await failure(terminal.answer({ values: { pin, count } })))
+  expect(errors.map(({ code }) => code)).toEqual([
+    'INVALID_INPUT',
+    'INVALID_INPUT',
+    undefined,
+    'E_MINE',
+    undefined,
+    'CRASHED',
+  ])
 
   line.swallows = 'replies'
   const resent = terminal.answer({ action: 'ok', values: { pin } })

@@ -44,3 +44,8 @@ export function bypassCounts(text: string, earlier: Counts | undefined): Counts 
     .map((pair) => [pair.replace(/=[^=]*$/, '').trim(), anyNumber(pair.replace(/.*=/, '').trim())])
   return { ...earlier, ...Object.fromEntries(pairs) }
 }
+
+/** Lets a server be named as `host:port`. */
+export function withScheme(url: string): string {
+  return /^[\w.-]+:\d+/.test(url) ? `http://${url}` : url
+}

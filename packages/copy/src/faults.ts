@@ -1,6 +1,6 @@
 import { isMainThread } from 'node:worker_threads'
 import type { CopyEnd } from '@tpos/link'
-import { packError, TposError } from '@tpos/protocol'
+import { maskCredentials, packError, TposError } from '@tpos/protocol'
 import type { Holder } from './holder.js'
 import type { Run } from './run.js'
 
@@ -10,12 +10,13 @@ export function reportFaults(end: CopyEnd, holder: Holder, haltRuns: () => void)
   let dying = false
 
   function die(run: Run | undefined, how: string, error?: unknown): void {
+    const secrets = run?.extras?.secrets
     if (!dying)
       end.report({
         type: 'dying',
         run: run?.number ?? 0,
         how,
-        error: error === undefined ? undefined : packError(error),
+        error: error === undefined ? undefined : packError(secrets ? maskCredentials(error, secrets) : error),
       })
     dying = true
   }

@@ -23,8 +23,12 @@ function isSecretField(holder: object, key: string, value: unknown, holderKey: s
   return key === 'value' && isSecretHeader(Object(holder).name ?? Object(holder).key)
 }
 
+/** V8 quotes so many characters of a text that is not JSON. */
+const QUOTED_BY_V8 = 10
+
 function spellingsOf(secret: string): string[] {
   return [
+    secret.slice(0, QUOTED_BY_V8),
     secret,
     JSON.stringify(secret).slice(1, -1),
     new URLSearchParams({ secret }).toString().slice('secret='.length),

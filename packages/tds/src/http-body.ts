@@ -35,6 +35,8 @@ export async function readBody({ read, maxBytes, header }: HttpRequest): Promise
     if (sent.length === 0 && declaredBytes > 0)
       throw badConfig('the body has been read already. Mount `tp.fetch` before any body parser.')
     const encoding = header('content-encoding')
+    if (!encoding && sent[0] === 0x1f && sent[1] === 0x8b)
+      throw new TposError('INVALID_INPUT', 'the body is compressed. Send `Content-Encoding: gzip` with it.')
     const bytes = encoding && sent.length > 0 ? decompress(sent, encoding.toLowerCase(), maxBytes) : sent
     return bytes.length === 0 ? undefined : parseUntrusted(utf8.decode(bytes))
   } catch (error) {

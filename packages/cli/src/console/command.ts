@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { connectMaster } from '@tpos/console'
 import { badConfig, MAX_TIMER_MS, parseDuration, printable, show, TposError, toPlainJson } from '@tpos/protocol'
 import { type Command, InvalidArgumentError } from 'commander'
-import { anyNumber, fileName, json, wholeOrZero } from '../flags.js'
+import { anyNumber, fileName, json, wholeOrZero, withScheme } from '../flags.js'
 import type { ConsoleFlags, Outcome } from './order.js'
 import { ORDERS } from './orders.js'
 
@@ -73,7 +73,7 @@ async function give(url: string, name: string, argument: string | undefined, fla
     throw badConfig(`write: tpos console <url> ${usageOf(name)}`)
   const token = process.env.TPOS_MASTER_TOKEN?.trim()
   if (!token) throw badConfig('set TPOS_MASTER_TOKEN to the `masterToken` of the executive.')
-  const master = connectMaster(/^[\w.-]+:\d+/.test(url) ? `http://${url}` : url, { token })
+  const master = connectMaster(withScheme(url), { token })
   const run = (): Promise<Outcome> => order.run(master, argument ?? '', flags)
   const print = ({ result, text }: Outcome, before = ''): void => {
     if (flags.json) console.log(toPlainJson(result))

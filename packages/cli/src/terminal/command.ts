@@ -1,4 +1,5 @@
 import { connect, type Turn } from '@tpos/tds'
+import { withScheme } from '../flags.js'
 import { type Line, readLines } from '../lines.js'
 import { Keyboard } from './keyboard.js'
 import { Screen } from './screen.js'
@@ -28,12 +29,14 @@ async function converse(url: string, flags: TerminalFlags, keyboard: Keyboard | 
     TPOS_PASSWORD ?? (asksPassword ? await keyboard?.read({ text: 'Password: ', isSecret: true }) : undefined)
   let screen: Screen | undefined
   const onPending = (turn: Turn | undefined): void => screen?.pendingChanged(turn)
-  const line = await connect(url, { user, password, token, terminal: name, force, onPending }).catch((error) => {
-    const lacksPassword = error.code === 'BAD_IDENTITY' && password === undefined && token === undefined
-    throw lacksPassword
-      ? Object.assign(error, { message: `${error.message} Give --user and TPOS_PASSWORD, or TPOS_TOKEN.` })
-      : error
-  })
+  const line = await connect(withScheme(url), { user, password, token, terminal: name, force, onPending }).catch(
+    (error) => {
+      const lacksPassword = error.code === 'BAD_IDENTITY' && password === undefined && token === undefined
+      throw lacksPassword
+        ? Object.assign(error, { message: `${error.message} Give --user and TPOS_PASSWORD, or TPOS_TOKEN.` })
+        : error
+    },
+  )
   screen = new Screen(line, keyboard, fresh)
   try {
     await screen.start()

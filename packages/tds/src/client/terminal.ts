@@ -154,7 +154,10 @@ export async function openTerminal<P>(
     const isAnswer = fields.verb === 'answer'
     const prompt = isAnswer ? prompts.meant() : prompts.conversation.waiting?.prompt
     if (isAnswer && prompt === undefined)
-      throw new CamError('SEND_VIOLATION', 'no prompt waits for an answer. Start a conversation with `begin`.')
+      throw new CamError(
+        'SEND_VIOLATION',
+        'no prompt waits for an answer. If a turn is still on its way, `onPending` will bring it. Otherwise start a conversation with `begin`.',
+      )
     const messages: unknown[] = []
     const onMessage = (message: unknown): void => {
       messages.push(message)
