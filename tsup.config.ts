@@ -21,7 +21,16 @@ const client = { client: 'packages/tds/src/client/index.ts' }
 // For `await using`, in projects that have neither that library nor Node's types.
 const banner = '/// <reference lib="esnext.disposable" />'
 
-export default defineConfig([
+// Next.js reads every file beside tpos's code, and refuses a `.d.cts` file as CommonJS that has `import` in it.
+const commonJsTypes: Options = {
+  ...common,
+  entry: { ...library, ...client },
+  format: 'cjs',
+  outDir: 'types',
+  dts: { only: true, banner },
+}
+
+export default defineConfig((flags) => [
   {
     ...common,
     entry: { ...library, cli: 'packages/cli/src/main.ts' },
@@ -38,7 +47,8 @@ export default defineConfig([
     external: [/^node:/],
     treeshake: { moduleSideEffects: false },
   },
-  { ...common, entry: { ...library, ...client }, format: 'cjs', dts: { banner } },
+  { ...common, entry: { ...library, ...client }, format: 'cjs' },
+  ...(flags.dts === false ? [] : [commonJsTypes]),
   // The web console's script, which is served inside its page.
   {
     entry: { console: 'packages/console/src/page/main.ts' },

@@ -60,7 +60,7 @@ const inputs = [...sources, 'pnpm-lock.yaml', 'tsup.config.ts', 'tsconfig.base.j
 if (!process.argv.includes('--no-build')) {
   whenChanged('build', inputs, process.argv.includes('--force') || !existsSync('dist/index.js'), () => {
     console.error('Building tpos…')
-    rmSync('dist', { recursive: true, force: true })
+    for (const output of ['dist', 'types']) rmSync(output, { recursive: true, force: true })
     run('npm run --silent prepare')
   })
 }

@@ -8,7 +8,7 @@ test('keywords, inputs, results and `tx.shared` are inferred from the built decl
 test('the declarations compile by themselves', async () => {
   const files = ['index', 'kernel', 'processor', 'testing'].flatMap((name) => [
     `dist/${name}.d.ts`,
-    `dist/${name}.d.cts`,
+    `types/${name}.d.cts`,
   ])
   expect(await typeCheck(files)).toBe('')
 })
