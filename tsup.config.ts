@@ -3,9 +3,15 @@ import { defineConfig, type Options } from 'tsup'
 const common: Options = {
   target: 'node20',
   platform: 'node',
-  shims: true,
   removeNodeProtocol: false,
   loader: { '.sql': 'text' },
+}
+
+const commonJs: Options = {
+  ...common,
+  format: 'cjs',
+  define: { 'import.meta.url': 'importMetaUrl' },
+  inject: ['scripts/import-meta-url.js'],
 }
 
 const library = {
@@ -47,7 +53,8 @@ export default defineConfig((flags) => [
     external: [/^node:/],
     treeshake: { moduleSideEffects: false },
   },
-  { ...common, entry: { ...library, ...client }, format: 'cjs' },
+  { ...commonJs, entry: library },
+  { ...common, entry: client, format: 'cjs' },
   ...(flags.dts === false ? [] : [commonJsTypes]),
   // The web console's script, which is served inside its page.
   {
@@ -60,7 +67,7 @@ export default defineConfig((flags) => [
   },
   // Each is one CommonJS file, which a new thread starts soonest.
   {
-    ...common,
+    ...commonJs,
     entry: {
       'copy-thread': 'packages/copy/src/thread-main.ts',
       'copy-process': 'packages/copy/src/process-main.ts',
@@ -69,6 +76,5 @@ export default defineConfig((flags) => [
       'store-thread': 'packages/store/src/sqlite/thread-main.ts',
       'postgres-thread': 'packages/postgres/src/thread-main.ts',
     },
-    format: 'cjs',
   },
 ])

@@ -55,7 +55,7 @@ const sources = readdirSync('packages').flatMap((name) =>
     .filter((file) => /(?<!\.test)\.(ts|sql)$/.test(file))
     .map((file) => `packages/${name}/src/${file}`),
 )
-const inputs = [...sources, 'pnpm-lock.yaml', 'tsup.config.ts', 'tsconfig.base.json']
+const inputs = [...sources, 'pnpm-lock.yaml', 'tsup.config.ts', 'scripts/import-meta-url.js', 'tsconfig.base.json']
 
 if (!process.argv.includes('--no-build')) {
   whenChanged('build', inputs, process.argv.includes('--force') || !existsSync('dist/index.js'), () => {
