@@ -1,7 +1,7 @@
 export { AddonWork } from './addon-guard.js'
 export { createBoard, Slot } from './board.js'
 export { type Chance, systemChance } from './chance.js'
-export { entryFile } from './entry-file.js'
+export { checkUnbundled, entryFile } from './entry-file.js'
 export { Fd, type Frame, writeFrame } from './frames.js'
 export { heapLimitMiB } from './heap-limit.js'
 export { Ids } from './ids.js'

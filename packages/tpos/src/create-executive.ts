@@ -8,6 +8,7 @@ import {
   type Stats,
   startExecutive,
 } from '@tpos/executive'
+import { checkUnbundled } from '@tpos/link'
 import type { ProcessorDefinition } from '@tpos/processor'
 import { Monitor } from '@tpos/tds'
 import { type Caller, caller } from './caller.js'
@@ -49,6 +50,7 @@ export interface Executive<P = ProcessorDefinition> extends Caller<P>, AsyncDisp
  * await tp.close()
  */
 export async function createExecutive<P = ProcessorDefinition>(options: ExecutiveOptions): Promise<Executive<P>> {
+  checkUnbundled('an executive')
   const engine = await startExecutive(readConfig(options))
   const monitor = new Monitor(engine)
   const commands = new Commands(engine, monitor)

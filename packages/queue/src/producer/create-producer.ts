@@ -1,4 +1,13 @@
-import { entryFile, Ids, isLogger, type Logger, stderrLogger, systemChance, systemTime } from '@tpos/link'
+import {
+  checkUnbundled,
+  entryFile,
+  Ids,
+  isLogger,
+  type Logger,
+  stderrLogger,
+  systemChance,
+  systemTime,
+} from '@tpos/link'
 import { isPostgres, PostgresProducerStore, readAddress } from '@tpos/postgres'
 import type { ProcessorDefinition } from '@tpos/processor'
 import { badConfig, checkOptions, checks, MiB, Outstanding, TposError } from '@tpos/protocol'
@@ -118,5 +127,6 @@ function storeOf(given: string | URL | false | undefined): ProducerStore {
   if (given === false || given === IN_MEMORY)
     throw badConfig("a producer shares its executive's store, so `store` must be an SQLite file or a postgres:// URL.")
   if (isPostgres(String(given))) return new PostgresProducerStore({ address: readAddress(String(given)) })
+  checkUnbundled('a producer on SQLite')
   return new SqliteProducerStore({ path: sqlitePathOf(given), entry: entryFile('store-thread') })
 }
