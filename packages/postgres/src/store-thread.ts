@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto'
 import { Worker } from 'node:worker_threads'
 import { messageOf, TposError } from '@tpos/protocol'
-import type { News } from '@tpos/store'
+import { type News, ownThreadOptions } from '@tpos/store'
 import type { Engine } from './engine.js'
 import type { Method, Reply, Request, ThreadData } from './messages.js'
 
@@ -69,13 +69,7 @@ export class StoreThread {
   private async start(): Promise<void> {
     const workerData: ThreadData = { ...this.data, node: randomBytes(6).toString('hex') }
     let cause: unknown = 'it exited'
-    // The thread gets none of the host's loaders or preloads, since it runs only tpos's own code.
-    const worker = new Worker(this.entry, {
-      workerData,
-      name: 'tpos store',
-      execArgv: [],
-      env: { ...process.env, NODE_OPTIONS: '' },
-    })
+    const worker = new Worker(this.entry, { workerData, name: 'tpos store', ...ownThreadOptions() })
       .on('message', (reply: Reply) => (reply[0] === 0 ? this.onNews(reply[1] as News) : this.settle(reply)))
       .on('error', (error) => {
         cause = error

@@ -53,6 +53,7 @@ export { isInRange, prefixOf, readScan, recordId, type ScanOptions, showId, spli
 export type { Hindrance, Limit, RateLog, Start } from './limit.js'
 export type { JobNotes, Joined } from './note.js'
 export { type Note, PROGRESS } from './note.js'
+export { ownThreadOptions } from './own-thread.js'
 export { type PendingWrite, PendingWrites } from './pending-writes.js'
 export type { ProducerStore, QueueStore } from './producer-store.js'
 export { nameOf, newEpoch, type Receipt, readReceipt } from './receipt.js'

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { realpath, stat } from 'node:fs/promises'
-import { createRequire } from 'node:module'
+import Module, { createRequire } from 'node:module'
 import { isAbsolute, join, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 
@@ -49,11 +49,18 @@ async function resolvePackage(name: string): Promise<string> {
   throw notFound(`${(firstError as Error).message}. Install it, or start a path with ./`)
 }
 
+/** What Yarn's Plug'n'Play adds to `node:module`. It has no `node_modules` to look in. */
+interface PlugAndPlay {
+  findPnpApi?(path: string): { resolveRequest(name: string, parent: string, options: object): string | null } | null
+}
+
 async function resolveFrom(name: string, parent: string): Promise<string> {
+  const conditions = new Set(['node', 'import'])
   // `import.meta.resolve` takes no parent without a flag, and `require.resolve` misses packages that only export ESM.
   const { moduleResolve } = await import('import-meta-resolve')
   try {
-    return moduleResolve(name, pathToFileURL(parent), new Set(['node', 'import'])).href
+    const path = (Module as PlugAndPlay).findPnpApi?.(parent)?.resolveRequest(name, parent, { conditions })
+    return (path ? pathToFileURL(path) : moduleResolve(name, pathToFileURL(parent), conditions)).href
   } catch (error) {
     try {
       return pathToFileURL(createRequire(parent).resolve(name)).href

@@ -1,6 +1,7 @@
 // Starts the store's thread, and closes its file in good order if the process exits.
 import type { EventEmitter } from 'node:events'
 import { Worker } from 'node:worker_threads'
+import { ownThreadOptions } from '../own-thread.js'
 import type { Request, ThreadData } from './messages.js'
 
 /** What a store uses of a `Worker`. It emits `message`, `error` and `exit`. */
@@ -19,13 +20,7 @@ function closeAtExit(): void {
 export function startThread(entry: string, data: Omit<ThreadData, 'closed'>): StoreThread {
   const closed = new Int32Array(new SharedArrayBuffer(4))
   const workerData: ThreadData = { ...data, closed }
-  // None of the host's loaders or preloads: this thread runs only our code.
-  const worker = new Worker(entry, {
-    workerData,
-    name: 'tpos store',
-    execArgv: [],
-    env: { ...process.env, NODE_OPTIONS: '' },
-  })
+  const worker = new Worker(entry, { workerData, name: 'tpos store', ...ownThreadOptions() })
   const closeNow = (): void => {
     worker.postMessage(null satisfies Request)
     Atomics.wait(closed, 0, 0, EXIT_MS)
