@@ -44,7 +44,7 @@ test('the address is the one that a trusted proxy tells of', async () => {
   const { identity } = await mailbox.receive()
   socket.terminate()
   expect([identity.address, identity.context]).toEqual(['203.0.113.1', { address: '203.0.113.1' }])
-  expect((await failure(open({}, { trustedProxies: ['nginx'] }))).message).toContain('"nginx" is not one')
+  expect((await failure(open({}, { trustedProxies: ['nginx'] }))).message).toContain('but it holds "nginx"')
 })
 
 test('a group or a context that cannot be used is left out, with one warning, and refuses nobody', async () => {

@@ -1,4 +1,5 @@
 import { TposError } from './errors.js'
+import { hintFor } from './option-hints.js'
 import { parseDuration, parseSize } from './units.js'
 
 /** What one option must be. `read` gives the value to use, or `undefined` to refuse it. A check of an object may throw a fuller error, and `where` names the option's owner for that. */
@@ -98,7 +99,10 @@ export function checkOptions<Table extends Record<string, Check<unknown>>>(
     const given = options[key]
     if (given === undefined) continue
     const check = Object.hasOwn(table, key) ? table[key] : undefined
-    if (!check) throw badConfig(`${where} has no option ${show(key)}. ${listOf(table)}`)
+    if (!check) {
+      const hint = hintFor(key, Object.keys(table))
+      throw badConfig(`${where} has no option ${show(key)}. ${hint ? `${hint} ` : ''}${listOf(table)}`)
+    }
     const value = check.read(given, where)
     if (value === undefined)
       throw badConfig(`\`${key}\` of ${where} must be ${check.expected}, ${fault(check, given)}.`)
@@ -117,9 +121,10 @@ export function oneLine(text: string): string {
   return printable(text).replace(/\s/g, ' ')
 }
 
-/** Of a list that is wrong only in a member, names that member. */
+/** Says what was given. Of an array it tells the length, or the member that is wrong. */
 function fault({ read }: Check<unknown>, given: unknown): string {
-  const at =
-    Array.isArray(given) && read([]) !== undefined ? given.findIndex((member) => read([member]) === undefined) : -1
-  return at < 0 ? `not ${show(given)}` : `and ${show((given as unknown[])[at])} is not one`
+  if (!Array.isArray(given)) return `not ${show(given)}`
+  if (given.length === 0) return 'not an empty array'
+  const at = read([]) === undefined ? -1 : given.findIndex((member) => read([member]) === undefined)
+  return at < 0 ? `not an array of ${given.length}` : `but it holds ${show(given[at])}`
 }
