@@ -125,6 +125,17 @@ const jobs = defineProcessor({
     },
   },
 })
+declare const isOn: boolean
+defineProcessor({
+  name: 'chosen',
+  keywords: {
+    A: {
+      limit: isOn ? { running: 1 } : [{ rate: '1/s' }, { running: 2, name: 'x' }],
+      run: (n: number, tx) => n + tx.id,
+    },
+    B: { limit: JSON.parse('{}'), schedule: { every: 5, input: { any: 1 } }, run: () => 1 },
+  },
+})
 expectTypeOf(await (await testProcessor(jobs)).call('PAY', 1)).toEqualTypeOf<string>()
 const producer = await createProducer<typeof jobs>()
 await producer.submit('PAY', 1, { group: 'g', at: new Date(), debounce: 'd', retries: 1, timeout: '1s' })

@@ -1,6 +1,6 @@
 import type { Next, Postponed } from './registry.js'
 import type { Schema } from './schema.js'
-import type { KeywordSettings, ProcessorSettings } from './settings.js'
+import type { KeywordSettings, Limit, ProcessorSettings, ScheduleOptions } from './settings.js'
 import type { Tx } from './tx.js'
 
 // Declared as a method, whose parameters are compared both ways: a handler may then narrow `unknown` input.
@@ -53,6 +53,16 @@ type Wide<T> = T extends string
           ? { [K in keyof T]: Wide<T[K]> }
           : T
 
+/** No value has this type. Its name is what the compiler says of a misspelt setting. */
+interface NoSuchSetting<Name> {
+  readonly '~unknown': Name
+}
+
+type Only<Given, Known> = Given extends object ? { [Key in Exclude<keyof Given, Known>]: NoSuchSetting<Key> } : Given
+type OnlyLimits<Given> = Given extends readonly (infer Each)[]
+  ? readonly Only<Each, keyof Limit>[]
+  : Only<Given, keyof Limit>
+
 /** What inference alone lets through: a handler at odds with its schemas, and a misspelt setting. */
 type Agreeing<D> = D extends { run: unknown }
   ? {
@@ -62,7 +72,9 @@ type Agreeing<D> = D extends { run: unknown }
       ) => D extends { output: Schema<infer Result, unknown> }
         ? Wide<Result> | Next | Postponed | Promise<Wide<Result> | Next | Postponed>
         : unknown
-    } & { [Key in Exclude<keyof D, keyof KeywordSettings | 'input' | 'output' | 'run'>]: never }
+    } & Only<D, keyof KeywordSettings | 'input' | 'output' | 'run'> &
+      (D extends { schedule: infer Given } ? { schedule: Only<Given, keyof ScheduleOptions> } : unknown) &
+      (D extends { limit: infer Given } ? { limit: OnlyLimits<Given> } : unknown)
   : unknown
 
 type Signatures = Record<string, { input: unknown; result: unknown }>

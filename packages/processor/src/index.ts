@@ -17,8 +17,8 @@ export {
   type ProcessorDefinition,
   type ResultOf,
 } from './define-processor.js'
-export type { JobStatus, JoinedJob } from './jobs.js'
-export type { Keywords, Next, Postponed, Tables } from './registry.js'
+export type { JobId, JobIds, JobStatus, JoinedJob, ResultVerb } from './jobs.js'
+export type { Keywords, Next, Postponed, Tables, TypeChecks } from './registry.js'
 export type { Schema } from './schema.js'
 export type { KeywordSettings, Limit, ProcessorSettings, ScheduleOptions } from './settings.js'
 export type { Sql, SqlQuery, SqlResult } from './sql.js'

@@ -1,4 +1,5 @@
-// What a handler may be told of other jobs.
+// What handlers and callers are told of jobs.
+import type { KeywordOf, ResultOf } from './define-processor.js'
 
 /** A job as it stands. It is also the input of `$FAILED`. */
 export interface JobStatus {
@@ -36,4 +37,39 @@ export interface JoinedJob<Result = unknown> {
   result: Result | undefined
   /** The error's fields, as plain data. */
   error: (Error & { code?: string }) | undefined
+}
+
+/** `_Result` is not used, so that the compiler can read it back, and yet accepts any job's id in place of another's. */
+// biome-ignore lint/suspicious/noEmptyInterface: a type alias would lose its argument
+interface Giving<_Result> {}
+
+/**
+ * The id that `submit` gives: a string, from whose type `result` learns the job's result. Any string may stand in for it.
+ * The mark is for the compiler only. It is named after the keyword, so that a list of several keywords' ids keeps each type.
+ */
+export type JobId<Keyword extends string = string, Result = unknown> = string &
+  (unknown extends Result
+    ? unknown
+    : string extends Keyword
+      ? unknown
+      : { readonly [Mark in `~job ${Keyword}`]?: Giving<Result> })
+
+/** Each keyword's id. Looked up by keyword, it lets a stand-in for `submit` give a plain string, as `JobId` alone would not. */
+export type JobIds<P> = { [K in KeywordOf<P>]: JobId<K, ResultOf<P, K>> }
+
+type ResultIn<Mark> = Mark extends Giving<infer Result> ? Result : never
+
+/** The result that an id's type tells of, which for a plain string is `unknown`. */
+type ResultOfId<Id> = Id extends unknown
+  ? [keyof Id & `~job ${string}`] extends [never]
+    ? unknown
+    : ResultIn<Id[keyof Id & `~job ${string}`]>
+  : never
+
+/** The verb `result`, wherever it is offered. */
+export interface ResultVerb<Options> {
+  /** Waits for a job to end, and gives its result or rejects with its error. The result is typed by the `submit` that gave the id. */
+  result<Id extends string, Result extends ResultOfId<Id>>(id: Id, options?: Options): Promise<Result>
+  /** Waits for a job to end, and gives its result, of the type that you name, or rejects with its error. */
+  result<Result = unknown>(id: string, options?: Options): Promise<Result>
 }

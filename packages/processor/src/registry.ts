@@ -10,7 +10,7 @@
 export interface Tables {}
 
 /**
- * Add keywords to type `tx.spawn` and `tx.submit`. Other keywords take and give `unknown`.
+ * Add keywords to type `tx.spawn` and `tx.submit`. Other keywords take and give `unknown`, unless `TypeChecks` refuses them.
  *
  * @example
  * declare module 'tpos/processor' {
@@ -20,9 +20,21 @@ export interface Tables {}
 // biome-ignore lint/suspicious/noEmptyInterface: users augment it
 export interface Keywords {}
 
+/**
+ * Set `keywords` to make a keyword that is not in `Keywords` a compile error in `tx.submit`, `spawn`, `next`, `join` and `ask`.
+ *
+ * @example
+ * declare module 'tpos/processor' {
+ *   interface TypeChecks { keywords: true }
+ *   interface Keywords { FEE: { input: { cents: number }; result: number }; SHIP: unknown }
+ * }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: users augment it
+export interface TypeChecks {}
+
 // The intersection keeps the known names on offer in an editor.
 export type TableName = (keyof Tables & string) | (string & {})
-export type KeywordName = (keyof Keywords & string) | (string & {})
+export type KeywordName = (keyof Keywords & string) | (TypeChecks extends { keywords: true } ? never : string & {})
 
 export type Row<Table> = Table extends keyof Tables ? Tables[Table] : unknown
 

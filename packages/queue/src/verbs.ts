@@ -1,4 +1,4 @@
-import type { InputOf, JobStatus, KeywordOf, ScheduleOptions } from '@tpos/processor'
+import type { InputOf, JobIds, JobStatus, KeywordOf, ResultVerb, ScheduleOptions } from '@tpos/processor'
 import type { FailedOptions, JobFilter, JobsOptions, ResultOptions, SubmitOptions } from './job-options.js'
 import type { ScheduleStatus, ScheduleVerbs } from './schedule-verbs.js'
 import type { Backlog, StoredJobs } from './stored-jobs.js'
@@ -11,11 +11,12 @@ export type Arguments<Input, Options> = undefined extends Input
 type ScheduleFor<Input> = ScheduleOptions<Input> & (undefined extends Input ? unknown : { input: Input })
 
 /** The verbs for jobs and schedules, the same on an executive, a producer and under test. None throws at once. */
-export interface QueueVerbs<P> {
+export interface QueueVerbs<P> extends ResultVerb<ResultOptions> {
   /** Queues a job, and resolves once that is on disk. The job then takes effect once, even if the process dies. */
-  submit<K extends KeywordOf<P>>(keyword: K, ...rest: Arguments<InputOf<P, K>, SubmitOptions>): Promise<{ id: string }>
-  /** Waits for a job to end, and gives its result or rejects with its error. */
-  result<Result = unknown>(id: string, options?: ResultOptions): Promise<Result>
+  submit<K extends KeywordOf<P>>(
+    keyword: K,
+    ...rest: Arguments<InputOf<P, K>, SubmitOptions>
+  ): Promise<{ id: JobIds<P>[K] }>
   /** How a job stands now. */
   status(id: string): Promise<JobStatus>
   /** Stops a job for good, or discards one that has failed. False if it was done or cancelled already. */

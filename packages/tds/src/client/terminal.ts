@@ -1,6 +1,6 @@
 // The `Terminal` that applications use, whose verbs become requests on a connection.
 import { CamError } from '@tpos/cam'
-import type { InputOf, KeywordOf, ProcessorDefinition, ResultOf } from '@tpos/processor'
+import type { InputOf, JobIds, KeywordOf, ProcessorDefinition, ResultOf, ResultVerb } from '@tpos/processor'
 import { type Checked, checkOptions, checks, type Duration, splitLine, TposError } from '@tpos/protocol'
 import type { Request, WireTurn } from '../wire.js'
 import { Connection, type ConnectionSettings, TRANSIENT_CODES } from './connection.js'
@@ -49,18 +49,19 @@ type Arguments<Input, Options> = undefined extends Input
   : [input: Input, options?: Options]
 
 /** A user's line to an executive, in this process or over the network. Each verb rejects; none throws at once. */
-export interface Terminal<P = ProcessorDefinition> extends AsyncDisposable {
+export interface Terminal<P = ProcessorDefinition>
+  extends AsyncDisposable,
+    ResultVerb<{ signal?: AbortSignal | undefined }> {
   /** Runs a transaction. Many may be in flight. */
   call<K extends KeywordOf<P>>(
     keyword: K,
     ...rest: Arguments<InputOf<P, K>, TerminalCallOptions>
   ): Promise<ResultOf<P, K>>
+  /** Queues a job. `result` waits for any of this user's jobs. */
   submit<K extends KeywordOf<P>>(
     keyword: K,
     ...rest: Arguments<InputOf<P, K>, TerminalSubmitOptions>
-  ): Promise<{ id: string }>
-  /** Waits for one of this user's jobs. */
-  result<Result = unknown>(id: string, options?: { signal?: AbortSignal | undefined }): Promise<Result>
+  ): Promise<{ id: JobIds<P>[K] }>
   /** Starts a conversation, in place of any conversation that waits. */
   begin<K extends KeywordOf<P>>(keyword: K, ...rest: Arguments<InputOf<P, K>, TurnOptions>): Promise<Turn>
   /** Answers the turn that the application was last given. Gets `SEND_VIOLATION` if that turn no longer waits. */
@@ -185,7 +186,7 @@ export async function openTerminal<P>(
       request({ verb: 'submit', keyword, input, ...checkOptions(options, SUBMIT, 'submit') }) as Promise<{
         id: string
       }>,
-    result: async (id, options = {}) =>
+    result: async (id: string, options = {}) =>
       request({ verb: 'result', id: String(id) }, checkOptions(options, { signal: checks.signal }, 'result')) as never,
     begin: (keyword: string, input?: unknown, options?: TurnOptions) =>
       converse({ verb: 'begin', keyword, input }, options),
