@@ -27,6 +27,7 @@ export {
   type Service,
   type Settings,
 } from './manifest.js'
+export { hasLoaderFlag } from './node-flags.js'
 export { ProcessEnd } from './process-end.js'
 export { HOST_SIGNALS, killOwnGroup } from './process-group.js'
 export { ProcessLink } from './process-link.js'

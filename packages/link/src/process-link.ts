@@ -5,19 +5,11 @@ import { createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
 import { Fd, type Frame, frameReader, toFrame } from './frames.js'
 import { heapFlagsOfChild } from './heap-limit.js'
+import { type Launch, launchOfChild } from './node-flags.js'
 import { HAS_GROUPS, HOST_SIGNALS } from './process-group.js'
 import { type Batch, type Link, type LinkListener, type Order, STRIDE } from './wire.js'
 
-/** The host's flags that decide how modules load. Others, such as `--eval` and `--inspect`, would misdirect a child. */
-const WITH_VALUE = /^(-r|-C|--require|--import|--conditions|--(experimental-)?loader)$/
-const INHERITED =
-  /^--((require|import|conditions|loader)=|(no-)?experimental-|enable-source-maps|preserve-symlinks|no-warnings)/
-
 const MAX_STARTS = 5
-
-function inheritedFlags(flags: string[]): string[] {
-  return flags.filter((flag, i) => WITH_VALUE.test(flag) || WITH_VALUE.test(flags[i - 1] ?? '') || INHERITED.test(flag))
-}
 
 /** A copy in a child process. With no shared memory nothing can be recalled, so its dispatches have one member. */
 export class ProcessLink implements Link {
@@ -37,18 +29,20 @@ export class ProcessLink implements Link {
     heapLimitMiB: number,
   ) {
     const inspect = isDebugging ? ['--inspect=127.0.0.1:0'] : []
-    const flags = [...inheritedFlags(process.execArgv), ...heapFlagsOfChild(heapLimitMiB), ...inspect]
+    const launch = launchOfChild()
+    launch.execArgv.push(...heapFlagsOfChild(heapLimitMiB), ...inspect)
     const gone = gate()
     this.gone = gone.promise
-    this.start(flags, MAX_STARTS, (how, error) => {
+    this.start(launch, MAX_STARTS, (how, error) => {
       this.onProfile?.(undefined)
       listener.exited(how, error)
       gone.resolve()
     })
   }
 
-  private start(flags: string[], startsLeft: number, exited: (how: string, error?: Error) => void): void {
-    this.child = spawn(process.execPath, [...flags, entryFile('copy-process')], {
+  private start(launch: Launch, startsLeft: number, exited: (how: string, error?: Error) => void): void {
+    this.child = spawn(process.execPath, [...launch.execArgv, entryFile('copy-process')], {
+      env: launch.env,
       stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', 'pipe'],
       // Its own process group: Ctrl-C is for the host, which may want to finish its work first.
       detached: HAS_GROUPS,
@@ -67,15 +61,15 @@ export class ProcessLink implements Link {
       // A child cannot ignore the host's signals until Node has started. By then the child has done nothing, so another
       // child takes its place.
       if (this.earlyOrders && signal && HOST_SIGNALS.includes(signal) && startsLeft > 1)
-        this.startAgain(flags, startsLeft - 1, exited)
+        this.startAgain(launch, startsLeft - 1, exited)
       else exited(`its process ${signal ? `was ended by ${signal}` : `exited with code ${code}`}`)
     })
     for (const frame of this.earlyOrders ?? []) this.pipes[Fd.orders]?.write(frame)
   }
 
-  private startAgain(...[flags, startsLeft, exited]: Parameters<ProcessLink['start']>): void {
+  private startAgain(...[launch, startsLeft, exited]: Parameters<ProcessLink['start']>): void {
     try {
-      this.start(flags, startsLeft, exited)
+      this.start(launch, startsLeft, exited)
     } catch (error) {
       exited('its process could not be run', error as Error)
     }
