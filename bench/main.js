@@ -7,6 +7,7 @@ import { scenarioNames } from './lab.js'
 import { queueRows } from './queue/rows.js'
 import { recordRows } from './records.js'
 import { scratch } from './scratch.js'
+import { startRows } from './starts.js'
 import { quantile } from './trials.js'
 import { valueRows } from './values.js'
 import { roundsPerMs } from './workers/work.js'
@@ -216,6 +217,7 @@ const benchmarks = {
     atMost: 1.1,
     rounds: 1,
   },
+  ...startRows,
   simulator: {
     title: 'Transactions simulated',
     trial: 'simulatorSpeed',

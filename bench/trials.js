@@ -14,6 +14,7 @@ import * as steps from './queue/steps.js'
 import { rate, WARM_UP_MS } from './rate.js'
 import { recordTrials } from './records.js'
 import * as remote from './remote.js'
+import { start } from './starts.js'
 import { trials as valueTrials } from './values.js'
 
 export const quantile = (values, q) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * q) - 1]
@@ -37,6 +38,7 @@ export const trials = {
   watched,
   reloads,
   soak,
+  start,
 
   trivial: onPool((pool) => rate(256, adder(pool))),
 

@@ -1,9 +1,9 @@
-// Hooks for Node's loader of ES modules, which serve pinned files.
+// Hooks for Node's loader of ES modules, which serve pinned files from a thread of their own.
 
 import type { InitializeHook, LoadHook, ResolveHook } from 'node:module'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { fileURLToPath } from 'node:url'
 import type { Pins } from '@tpos/link'
-import { findPinned } from './pins.js'
+import { resolvePinned } from './loading/pins.js'
 
 let pins: Pins
 
@@ -15,10 +15,7 @@ export const resolve: ResolveHook = async (specifier, context, next) => {
   try {
     return await next(specifier, context)
   } catch (error) {
-    const url = /^(\.\.?\/|\/|file:)/.test(specifier) ? new URL(specifier, context.parentURL) : Object(error).url
-    const found = url && findPinned(pins, fileURLToPath(url))
-    if (!found) throw error
-    return { url: pathToFileURL(found).href + new URL(url).search, shortCircuit: true }
+    return resolvePinned(pins, specifier, context.parentURL, error)
   }
 }
 

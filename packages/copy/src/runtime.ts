@@ -6,9 +6,8 @@ import { CoreCheck } from './core-check.js'
 import { reportFaults } from './faults.js'
 import { Handlers } from './handlers.js'
 import { Holder } from './holder.js'
-import { explainImportError, importProcessor } from './import-processor.js'
-import { loadedFiles } from './loaded-files.js'
-import { pin } from './pins.js'
+import { definitionIn, explainImportError } from './import-processor.js'
+import { importModule } from './loading/import-module.js'
 import { Seats } from './seats.js'
 
 const NICE_INCREMENT = 10
@@ -26,17 +25,17 @@ export function serve(end: CopyEnd): void {
     end.report({ type: 'load-failed', how, error: packError(error), misconfigured })
   }
 
-  async function load({ url, pins, listsFiles }: Import): Promise<void> {
+  async function load(order: Import): Promise<void> {
     let definition: unknown
     process.setSourceMapsEnabled(true)
     try {
-      const unpin = pins && pin(pins)
-      definition = await importProcessor(url).finally(unpin)
+      const { module, ...found } = await importModule(order)
+      definition = definitionIn(module)
       handlers = new Handlers(definition)
-      end.report({ type: 'imported', manifest: handlers.manifest, files: listsFiles ? loadedFiles() : undefined })
+      end.report({ type: 'imported', manifest: handlers.manifest, ...found })
     } catch (error) {
       if (definition) loadFailed(error, messageOf(error), error instanceof TposError)
-      else loadFailed(error, explainImportError(error, url))
+      else loadFailed(error, explainImportError(error, order.url))
     }
   }
 

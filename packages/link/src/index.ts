@@ -5,6 +5,7 @@ export { checkUnbundled, entryFile } from './entry-file.js'
 export { Fd, type Frame, writeFrame } from './frames.js'
 export { heapLimitMiB } from './heap-limit.js'
 export { Ids } from './ids.js'
+export { hasInspector } from './inspector-access.js'
 export {
   checkTiming,
   delay,
@@ -70,6 +71,7 @@ export {
   type LogLevel,
   MODE_BITS,
   Mode,
+  NEEDS_LOADER,
   type Order,
   type PendingNews,
   type Pins,

@@ -63,18 +63,25 @@ export interface PendingNews {
 /** The contents of files, by path, to be loaded in place of what is on disk. */
 export type Pins = ReadonlyMap<string, string>
 
+/** The code of an import's error, when another copy should try `withLoader`. */
+export const NEEDS_LOADER = 'NEEDS_LOADER'
+
 export interface Import {
   readonly type: 'import'
   readonly url: string
   readonly runawayBytes: number
   readonly listsFiles?: boolean
   readonly pins?: Pins | undefined
+  /** Load through tsx, without trying a quicker way. */
+  readonly withLoader?: boolean | undefined
 }
 
 export interface Imported {
   readonly type: 'imported'
   readonly manifest: Manifest
   readonly files?: string[] | undefined
+  /** The import turned out to need tsx. */
+  readonly withLoader?: boolean | undefined
 }
 
 export interface Setup {

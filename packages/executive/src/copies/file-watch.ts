@@ -1,5 +1,5 @@
-import { type Logger, writeLog } from '@tpos/link'
-import { messageOf } from '@tpos/protocol'
+import { hasInspector, type Logger, writeLog } from '@tpos/link'
+import { messageOf, show } from '@tpos/protocol'
 import type { Clock } from '../host/clock.js'
 import type { Closing } from '../host/closing.js'
 import type { LiveProcessor } from './live-processor.js'
@@ -22,6 +22,13 @@ export interface WatchFilesNeeds {
  * because events are lost on the shared folders of containers, and when an editor replaces a file.
  */
 export async function watchFiles(needs: WatchFilesNeeds, owner: LiveProcessor): Promise<void> {
+  if (!hasInspector())
+    writeLog(
+      needs.logger,
+      'warn',
+      {},
+      `the files of ${show(owner.name)} are not watched, since that needs Node's inspector`,
+    )
   let refusal: { signature: string; message: string; retryAt: number } | undefined
   for (let last = ''; needs.closing.closesAt === undefined; await needs.clock.sleep(LOOK_EVERY_MS, false)) {
     const { sources } = owner.version

@@ -1,5 +1,6 @@
 import type { Scheduler } from '@tpos/kernel'
 import {
+  hasInspector,
   heapLimitMiB,
   type Import,
   type Imported,
@@ -107,12 +108,14 @@ export class LiveCopy implements LinkListener {
     return this.heapLimitMiB >= heapLimitMiB(runawayBytes(core))
   }
 
-  async import(url: string, more?: Pick<Import, 'listsFiles' | 'pins'>): Promise<Imported> {
+  async import(url: string, more?: Pick<Import, 'listsFiles' | 'pins' | 'withLoader'>): Promise<Imported> {
     const order = { type: 'import', url, runawayBytes: runawayBytes(this.gauge.core), ...more } as const
     return (await this.ask(order, 'importing it')) as Imported
   }
 
   async profile(ms: number): Promise<string> {
+    if (!hasInspector())
+      throw new TposError('UNAVAILABLE', "a profile needs Node's inspector, which this process lacks or may not use.")
     if (this.isProfiling) throw new TposError('OVERLOADED', 'this copy is being profiled already.')
     this.isProfiling = true
     // Nothing else need be keeping the process alive.

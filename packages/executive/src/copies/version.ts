@@ -1,6 +1,6 @@
 import { realpath } from 'node:fs/promises'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import type { Manifest, Settings } from '@tpos/link'
+import { type Import, type Imported, type Manifest, NEEDS_LOADER, type Settings } from '@tpos/link'
 import { messageOf, show, TposError } from '@tpos/protocol'
 import { firstAfter } from '@tpos/queue'
 import type { Closing } from '../host/closing.js'
@@ -41,6 +41,7 @@ export class Version {
     private readonly url: string,
     readonly manifest: Manifest,
     readonly sources: Sources | undefined,
+    private readonly withLoader: boolean | undefined,
   ) {}
 
   /** Imports a module in a copy of its own, so that plugin code never runs on the host's thread. */
@@ -49,18 +50,23 @@ export class Version {
     try {
       for (let imports = 1; ; imports++) {
         const url = local ? '' : await resolveModule(module)
-        if (needs.closing.isStopping) throw new Error('the executive has closed')
         const startedAt = Date.now()
         const core = overrides.core ?? needs.limits.core / 4
-        live = needs.copies.start(String(module), overrides.isolation ?? 'thread', core, local)
-        const { manifest, files } = await live.import(url, { listsFiles: true })
+        const start = (): LiveCopy => {
+          if (needs.closing.isStopping) throw new Error('the executive has closed')
+          return needs.copies.start(String(module), overrides.isolation ?? 'thread', core, local)
+        }
+        const [copy, { manifest, files, withLoader }] = await importInNew(start, url, { listsFiles: true })
+        live = copy
         await checkCronLines(manifest, overrides)
-        if (!url.startsWith('file:') || !files) return { live, version: new Version(url, manifest, undefined) }
+        if (!url.startsWith('file:') || !files)
+          return { live, version: new Version(url, manifest, undefined, withLoader) }
         // A link such as `current` may be pointed elsewhere by the next deployment.
         const real = await realpath(fileURLToPath(url)).catch(() => '')
         const pinned = files.includes(real) ? pathToFileURL(real).href + url.replace(/^[^?#]*/, '') : url
         const sources = await Sources.read(fileURLToPath(pinned), files, startedAt)
-        if (!sources.isTorn || imports === MAX_IMPORTS) return { live, version: new Version(pinned, manifest, sources) }
+        if (!sources.isTorn || imports === MAX_IMPORTS)
+          return { live, version: new Version(pinned, manifest, sources, withLoader) }
         live.end(undefined)
       }
     } catch (error) {
@@ -71,20 +77,34 @@ export class Version {
 
   /** Imports this version in a new copy: from disk, which is quicker, for as long as the files are as they were. */
   async importIn(start: () => LiveCopy): Promise<LiveCopy> {
-    const { sources, url } = this
+    const { sources, url, withLoader } = this
     if (!this.isProven && (await sources?.haveChanged())) this.isMended = true
     const pins = this.isProven && !this.isMended ? sources?.pins : undefined
     const mustPin = async (): Promise<boolean> => pins !== undefined && (sources as Sources).haveChanged()
     if (!(await mustPin())) {
-      const live = start()
-      const imported = live.import(url)
-      await imported.catch(() => {})
-      if (!(await mustPin())) return imported.then(() => live)
-      live.end(undefined)
+      const imported = importInNew(start, url, { withLoader }).then(([live]) => live)
+      const live = await imported.catch(() => undefined)
+      if (!(await mustPin())) return imported
+      live?.end(undefined)
     }
-    const live = start()
-    await live.import(url, { pins })
+    const [live] = await importInNew(start, url, { pins, withLoader })
     return live
+  }
+}
+
+/** Starts a copy and imports the module. A copy that finds too late that it needs tsx gives way to one that has it. */
+async function importInNew(
+  start: () => LiveCopy,
+  url: string,
+  how: Pick<Import, 'listsFiles' | 'pins' | 'withLoader'>,
+): Promise<[LiveCopy, Imported]> {
+  const live = start()
+  try {
+    return [live, await live.import(url, how)]
+  } catch (error) {
+    live.end(undefined)
+    if (how.withLoader || Object(error).cause?.code !== NEEDS_LOADER) throw error
+    return importInNew(start, url, { ...how, withLoader: true })
   }
 }
 

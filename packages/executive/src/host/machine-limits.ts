@@ -2,9 +2,10 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { availableParallelism, totalmem } from 'node:os'
+import { hasInspector } from '@tpos/link'
 
 export function isInspectorOpen(): boolean {
-  return process.features.inspector && createRequire(import.meta.url)('node:inspector').url() !== undefined
+  return hasInspector() && createRequire(import.meta.url)('node:inspector').url() !== undefined
 }
 
 /** A container's CPU quota, which `availableParallelism` leaves out on Node 20. */

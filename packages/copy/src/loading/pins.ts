@@ -1,21 +1,47 @@
 // Makes a copy load a version's files as the host has kept them, after they have changed on disk.
 import fs from 'node:fs'
-import Module, { register } from 'node:module'
+import { register } from 'node:module'
 import { dirname, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { entryFile, type Pins } from '@tpos/link'
-
-/** CommonJS has no hooks on Node 20. This and `fs.readFileSync` are what tools replace instead. */
-interface Loader {
-  _resolveFilename(request: string, parent: { filename?: string } | undefined, ...rest: unknown[]): string
-}
+import { commonJs, type Hooks, registerHooks } from './node-internals.js'
 
 const ENDINGS = ['', '.js', '.json', '.ts', '.tsx', '/index.js', '/index.ts']
 
 /** The pinned file that an import of this path stood for, now that the disk has none. */
-export function findPinned(pins: Pins, path: string): string | undefined {
+function findPinned(pins: Pins, path: string): string | undefined {
   const paths = [...ENDINGS.map((ending) => resolve(path + ending)), path.replace(/js(x?)$/, 'ts$1')]
   return paths.find((each) => pins.has(each))
+}
+
+/** Resolves to a pinned file an import that has failed with `error`, or else throws that. */
+export function resolvePinned(
+  pins: Pins,
+  specifier: string,
+  parentUrl: string | undefined,
+  error: unknown,
+): { url: string; shortCircuit: true } {
+  const url = /^(\.\.?\/|\/|file:)/.test(specifier) ? new URL(specifier, parentUrl) : Object(error).url
+  const found = url && findPinned(pins, fileURLToPath(url))
+  if (!found) throw error
+  return { url: pathToFileURL(found).href + new URL(url).search, shortCircuit: true }
+}
+
+function hooksFor(pins: Pins): Hooks {
+  return {
+    resolve(specifier, context, next) {
+      try {
+        return next(specifier, context)
+      } catch (error) {
+        return resolvePinned(pins, specifier, context.parentURL, error)
+      }
+    },
+    load(url, context, next) {
+      const source = url.startsWith('file:') ? pins.get(fileURLToPath(url)) : undefined
+      if (source === undefined) return next(url, context)
+      return { ...next(url, { ...context, source } as typeof context), source }
+    },
+  }
 }
 
 /**
@@ -23,12 +49,12 @@ export function findPinned(pins: Pins, path: string): string | undefined {
  * are loaded.
  */
 export function pin(pins: Pins): () => void {
-  register(pathToFileURL(entryFile('copy-pins')), { data: pins })
-  const loader = Module as unknown as Loader
-  const { _resolveFilename: resolveFilename } = loader
+  if (registerHooks) registerHooks(hooksFor(pins))
+  else register(pathToFileURL(entryFile('copy-pins')), { data: pins })
+  const { _resolveFilename: resolveFilename } = commonJs
   const { readFileSync } = fs
 
-  loader._resolveFilename = function (request, parent, ...rest) {
+  commonJs._resolveFilename = function (request, parent, ...rest) {
     try {
       return resolveFilename.call(this, request, parent, ...rest)
     } catch (error) {
