@@ -7,6 +7,19 @@ const common: Options = {
   loader: { '.sql': 'text' },
 }
 
+// Jest refuses `import()` in CommonJS, unless Node was given a flag. These modules can all be required.
+const plugins: Options['plugins'] = [
+  {
+    name: 'require-lazily',
+    renderChunk: (code) => ({
+      code: code.replace(
+        /await import\(("(?:croner|ws|node:[\w/]+)")\)/g,
+        'await { ...require($1), default: require($1) }',
+      ),
+    }),
+  },
+]
+
 const commonJs: Options = {
   ...common,
   format: 'cjs',
@@ -53,8 +66,8 @@ export default defineConfig((flags) => [
     external: [/^node:/],
     treeshake: { moduleSideEffects: false },
   },
-  { ...commonJs, entry: library },
-  { ...common, entry: client, format: 'cjs' },
+  { ...commonJs, entry: library, plugins },
+  { ...common, entry: client, format: 'cjs', plugins },
   ...(flags.dts === false ? [] : [commonJsTypes]),
   // The web console's script, which is served inside its page.
   {

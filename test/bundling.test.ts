@@ -32,3 +32,24 @@ test('a bundle that leaves tpos out works, even with a global `document`, as und
   const banner = { js: "globalThis.document = { baseURI: 'http://localhost/' }" }
   expect(await runBundled({ format: 'cjs', external: ['tpos'], banner })).toEqual(['opened', 'opened'])
 })
+
+test('as CommonJS, schedules and terminals work where `import()` is refused, as it is in Jest', async () => {
+  const cwd = folder({
+    'main.cjs': `const { readFileSync } = require('node:fs')
+      const { createRequire } = require('node:module')
+      const load = (name) => {
+        const [file, module] = [require.resolve(name), {}]
+        const run = require('node:vm').compileFunction(readFileSync(file, 'utf8'), ['module', 'require', '__filename'])
+        run(module, createRequire(file), file)
+        return module.exports
+      }
+      load('tpos').createExecutive({ processors: [${JSON.stringify(tools)}], store: ':memory:' }).then(async (tp) => {
+        await tp.schedule('nightly', 'ECHO', { cron: '0 2 * * *' })
+        const terminal = await load('tpos/client').connect((await tp.listen()).url)
+        console.log(await terminal.call('ECHO', 'heard'))
+        await terminal.bye()
+        await tp.close()
+      })`,
+  })
+  expect(await node(['main.cjs'], { cwd })).toMatchObject({ status: 0, stdout: 'heard\n', stderr: '' })
+})

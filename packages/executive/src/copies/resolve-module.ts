@@ -56,9 +56,9 @@ interface PlugAndPlay {
 
 async function resolveFrom(name: string, parent: string): Promise<string> {
   const conditions = new Set(['node', 'import'])
-  // `import.meta.resolve` takes no parent without a flag, and `require.resolve` misses packages that only export ESM.
-  const { moduleResolve } = await import('import-meta-resolve')
   try {
+    // `import.meta.resolve` takes no parent without a flag, and `require.resolve` misses packages that only export ESM.
+    const { moduleResolve } = await import('import-meta-resolve')
     const path = (Module as PlugAndPlay).findPnpApi?.(parent)?.resolveRequest(name, parent, { conditions })
     return (path ? pathToFileURL(path) : moduleResolve(name, pathToFileURL(parent), conditions)).href
   } catch (error) {
