@@ -1,33 +1,12 @@
 // Installs tpos into empty folders, from a tarball and from a git URL, and uses it as an application would.
 // The git URL gives what is committed. Other Node binaries to try it on may be named as arguments.
 import assert from 'node:assert/strict'
-import { execFile } from 'node:child_process'
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
-import { promisify } from 'node:util'
+import { pathToFileURL } from 'node:url'
+import { checkPacked, project, root, run, scratch } from './packed.js'
 
-const root = fileURLToPath(new URL('..', import.meta.url))
 const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
-const scratch = mkdtempSync(join(tmpdir(), 'tpos-package-'))
-const env = { ...process.env, npm_config_better_sqlite3_local_prebuilds: scratch, npm_config_audit: 'false' }
-
-async function run(cwd, command, args, input = '') {
-  const running = promisify(execFile)(command, args, { cwd, env })
-  running.child.stdin.on('error', () => {}).end(input)
-  return (await running).stdout
-}
-
-/** The installer of better-sqlite3 looks here first, which saves it a download or minutes of compiling. */
-async function offerDriver() {
-  const home = join(root, 'node_modules/better-sqlite3')
-  const binary = 'build/Release/better_sqlite3.node'
-  if (!existsSync(join(home, binary))) return
-  const { version } = JSON.parse(readFileSync(join(home, 'package.json'), 'utf8'))
-  const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}.tar.gz`
-  await run(home, 'tar', ['-czf', join(scratch, name), binary])
-}
 
 const body = `createExecutive({ processors: ['./maths.mts', { module: './maths.cjs', isolation: 'process' }] })
   .then(async (tp) => {
@@ -55,7 +34,6 @@ const typed = `import { createExecutive } from 'tpos'
     return tp.call('DOUBLE', new CoreAllocator({ size: 1 }).size)
   }`
 const files = {
-  'package.json': '{"private":true}',
   'maths.mts': `import { defineProcessor } from 'tpos/processor'
     export default defineProcessor({ name: 'maths', keywords: { DOUBLE: (n: number): number => n * 2 } })`,
   'maths.cjs': `module.exports = require('tpos/processor').defineProcessor({ name: 'old', keywords: { HALF: (n) => n / 2 } })`,
@@ -70,9 +48,7 @@ const files = {
 }
 
 async function check(name, source) {
-  const app = join(scratch, name)
-  mkdirSync(app)
-  for (const [file, text] of Object.entries(files)) writeFileSync(join(app, file), text)
+  const app = project(name, files)
   await run(app, 'npm', [
     'install',
     '--loglevel=error',
@@ -138,17 +114,8 @@ async function checkScaffold(tarball) {
   console.log('a package from `tpos new` passes its tests, packs, installs, and is called by name with its types')
 }
 
-try {
-  await offerDriver()
-  // The git URL proves that it builds from nothing. The tarball takes the build that is here.
-  await run(root, process.execPath, ['scripts/setup.js'])
-  const packed = await run(root, 'npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', scratch])
-  const tarball = join(scratch, packed.trim().split('\n').at(-1))
-  const outcomes = await Promise.allSettled([
-    check('tarball', tarball).then(() => checkScaffold(tarball)),
-    check('git', `git+${pathToFileURL(root).href}`),
-  ])
-  for (const { reason } of outcomes) if (reason) throw reason
-} finally {
-  rmSync(scratch, { recursive: true, force: true })
-}
+// The git URL proves that it builds from nothing. The tarball takes the build that is here.
+await checkPacked(
+  (tarball) => check('tarball', tarball).then(() => checkScaffold(tarball)),
+  () => check('git', `git+${pathToFileURL(root).href}`),
+)
