@@ -28,6 +28,7 @@ async function checkYarn(yarn, tarball) {
   const app = project('yarn', yarnFiles)
   Object.assign(env, {
     YARN_NODE_LINKER: 'pnp',
+    YARN_ENABLE_IMMUTABLE_INSTALLS: 'false',
     YARN_GLOBAL_FOLDER: join(scratch, 'yarn-cache'),
     YARN_NPM_REGISTRY_SERVER: (await run(app, 'npm', ['config', 'get', 'registry'])).trim(),
   })
