@@ -104,6 +104,11 @@ export class Claimer {
     else this.survey()
   }
 
+  /** A paused keyword may have stored jobs, if there is a store. */
+  resumed(): void {
+    if (this.hasStore) this.survey()
+  }
+
   survey(): void {
     this.needsSurvey = true
     this.pump()
