@@ -1,5 +1,16 @@
 // Decides who a remote caller is.
-import { type Check, checks, decode, encode, KiB, messageOf, show } from '@tpos/protocol'
+import {
+  type Check,
+  checks,
+  clearTimeout,
+  decode,
+  encode,
+  KiB,
+  messageOf,
+  setTimeout,
+  show,
+  type Timeout,
+} from '@tpos/protocol'
 import { CamError } from './errors.js'
 import type { Authenticate, Authority, Credentials, Identity, LogonAttempt } from './identity.js'
 import { LogonLimiter } from './logon-limiter.js'
@@ -86,7 +97,7 @@ function isThenable<T>(value: T | Promise<T>): value is Promise<T> {
 }
 
 function inTime<T>(verdict: Promise<T>): Promise<T> {
-  let timer: ReturnType<typeof setTimeout> | undefined
+  let timer: Timeout | undefined
   const late = new Promise<never>((_, reject) => {
     timer = setTimeout(
       () => reject(Object.assign(new Error(`it took more than ${AUTHENTICATE_MS} ms`), { code: 'ETIMEDOUT' })),

@@ -1,5 +1,5 @@
 // A line carries the frames of one session over any transport, and packs frames sent together into one message.
-import { KiB, messageOf } from '@tpos/protocol'
+import { KiB, messageOf, nextTick, queueMicrotask } from '@tpos/protocol'
 import { Kind } from './frames.js'
 
 /** A message holds up to this many characters of frames, or else one frame alone. */
@@ -26,12 +26,8 @@ export interface LineHandler {
   lost(why: string): void
 }
 
-/**
- * Runs `work` once all promise work is done, so that frames sent together leave together. Browsers have no such moment,
- * and use a microtask.
- */
-const nextTick = globalThis.process?.nextTick
-const soon = (work: () => void): void => queueMicrotask(nextTick ? () => nextTick(work) : work)
+/** Runs `work` once all promise work is done, so that frames sent together leave together. */
+const soon = (work: () => void): void => queueMicrotask(() => nextTick(work))
 
 /** One end of a line. Credit is added up, and goes first in the next message. */
 export class Line {

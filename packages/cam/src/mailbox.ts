@@ -1,5 +1,5 @@
 // Mailboxes, which hold the offers of sessions until the application accepts or rejects each.
-import { show } from '@tpos/protocol'
+import { clearTimeout, setTimeout, show } from '@tpos/protocol'
 import { CamError } from './errors.js'
 import { MAX_OPTION_BYTES, writeValue } from './frames.js'
 import type { Identity } from './identity.js'

@@ -1,5 +1,14 @@
 // A CAM node, which joins mailboxes, sessions and transports.
-import { badConfig, checkOptions, checks, type Duration, MAX_TIMER_MS, show } from '@tpos/protocol'
+import {
+  badConfig,
+  checkOptions,
+  checks,
+  clearTimeout,
+  type Duration,
+  MAX_TIMER_MS,
+  setTimeout,
+  show,
+} from '@tpos/protocol'
 import { Authenticator } from './authenticator.js'
 import { CamError } from './errors.js'
 import { Kind } from './frames.js'

@@ -1,5 +1,5 @@
 // A session as the application uses it: promises and events, on top of the state machine in session-end.ts.
-import { badConfig, checkOptions, checks, messageOf, show } from '@tpos/protocol'
+import { badConfig, checkOptions, checks, messageOf, queueMicrotask, show } from '@tpos/protocol'
 import { CamError } from './errors.js'
 import { Kind, MAX_CODE, MAX_TELEGRAM_BYTES, readNumber, writeValue } from './frames.js'
 import type { Line } from './line.js'

@@ -1,5 +1,5 @@
 // The `signal` and `timeout` that limit how long a call waits.
-import { checkOptions, checks, type Duration, MAX_TIMER_MS } from '@tpos/protocol'
+import { checkOptions, checks, clearTimeout, type Duration, MAX_TIMER_MS, setTimeout } from '@tpos/protocol'
 import { CamError } from './errors.js'
 
 export interface WaitOptions {

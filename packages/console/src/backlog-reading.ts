@@ -1,4 +1,5 @@
 import type { Backlog, Executive } from '@tpos/executive'
+import { clearInterval, clearTimeout, setInterval, setTimeout } from '@tpos/protocol'
 import { COUNTED } from './job-figures.js'
 import { settlesWithin } from './within.js'
 

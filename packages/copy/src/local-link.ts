@@ -1,5 +1,3 @@
-import { performance } from 'node:perf_hooks'
-import { setImmediate } from 'node:timers'
 import {
   type Batch,
   type CopyEnd,
@@ -11,10 +9,12 @@ import {
   type Report,
   STRIDE,
 } from '@tpos/link'
-import type { Encoded } from '@tpos/protocol'
+import { type Encoded, queueMicrotask, realNow, setImmediate } from '@tpos/protocol'
 import type { Handlers } from './handlers.js'
 import { NO_PROMISE, type Run } from './run.js'
 import { Seats } from './seats.js'
+import type { Sleeps } from './sleeps.js'
+import { systemSurroundings } from './surroundings.js'
 
 /** Without async hooks, which would slow the whole test process, a run's CPU time is its age. */
 class Stopwatch {
@@ -22,13 +22,13 @@ class Stopwatch {
   private readonly starts = new WeakMap<Run, number>()
 
   enter(run: Run | undefined): void {
-    if (run && !this.starts.has(run)) this.starts.set(run, performance.now())
+    if (run && !this.starts.has(run)) this.starts.set(run, realNow())
   }
 
   leave(): void {}
 
   cpuTime(run: Run): number {
-    return performance.now() - (this.starts.get(run) as number)
+    return realNow() - (this.starts.get(run) as number)
   }
 }
 
@@ -47,6 +47,7 @@ export class LocalLink implements Link, Omit<CopyEnd, 'onOrder'> {
     private readonly listener: LinkListener,
     private readonly handlers: Handlers,
     private readonly shared: unknown,
+    private readonly sleeps: Sleeps,
   ) {}
 
   send(order: Order): void {
@@ -94,7 +95,10 @@ export class LocalLink implements Link, Omit<CopyEnd, 'onOrder'> {
     else if (order.type === 'import') this.report({ type: 'imported', manifest: this.handlers.manifest })
     else if (order.type === 'close') this.report({ type: 'closed' })
     else if (order.type === 'setup') {
-      this.seats = new Seats(this, new Stopwatch(), undefined, this.handlers.bind(order.keywords), this.shared)
+      const surroundings = { ...systemSurroundings, time: this.sleeps.time }
+      const keywords = this.handlers.bind(order.keywords)
+      this.seats = new Seats(this, new Stopwatch(), undefined, keywords, this.shared, surroundings)
+      this.sleeps.follow(this.seats)
       this.report({ type: 'ready' })
     }
   }

@@ -16,6 +16,10 @@ export class Parking {
     return this.waits.size > 0
   }
 
+  get isAsleep(): boolean {
+    return this.isParked && [...this.waits.values()].every((timer) => timer !== undefined)
+  }
+
   add(): Gate {
     const wait = gate()
     this.waits.set(wait, undefined)

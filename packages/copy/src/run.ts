@@ -116,6 +116,10 @@ export class Run {
     return this.kept?.hasReadAhead ?? false
   }
 
+  get isAsleep(): boolean {
+    return this.parking?.isAsleep ?? false
+  }
+
   /** True if the handler has left work to do. */
   start(input: Encoded): boolean {
     try {

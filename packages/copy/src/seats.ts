@@ -15,7 +15,17 @@ import {
   type Time,
   weightOf,
 } from '@tpos/link'
-import { type Encoded, type ErrorCode, MiB, maskCredentials, packError, sizeOf, TposError } from '@tpos/protocol'
+import {
+  type Encoded,
+  type ErrorCode,
+  MiB,
+  maskCredentials,
+  nextTick,
+  packError,
+  queueMicrotask,
+  sizeOf,
+  TposError,
+} from '@tpos/protocol'
 import { AbandonedHandlers } from './abandoned-handlers.js'
 import type { CoreCheck } from './core-check.js'
 import type { Holder } from './holder.js'
@@ -70,6 +80,11 @@ export class Seats implements RunHost {
   /** While this holds, a snapshot is ended here before the thread can come to rest. */
   get isDispatching(): boolean {
     return this.batch !== undefined
+  }
+
+  /** The numbers of the transactions that are in `tx.sleep`. */
+  sleepers(): number[] {
+    return [...this.awaiting.values()].filter((run) => run.isAsleep).map(({ id }) => id)
   }
 
   obey(order: SeatOrder): void {
@@ -200,7 +215,7 @@ export class Seats implements RunHost {
   private readonly afterFirstMicrotasks = (): void => {
     if (this.latest) this.latest.mayHaveAwaited = true
     if (this.latest?.ended) this.proceed()
-    else process.nextTick(this.proceed)
+    else nextTick(this.proceed)
   }
 
   /** True if the run left promise work to do. */

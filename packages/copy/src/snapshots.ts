@@ -1,6 +1,6 @@
 // Lets a copy read the SQLite file itself, one snapshot at a time.
 import { enterStore, leaveStore } from '@tpos/link'
-import { MiB } from '@tpos/protocol'
+import { MiB, nextTick, queueMicrotask } from '@tpos/protocol'
 import type { Query, SharedFile, Unit } from '@tpos/store'
 import type { Reader, Surroundings } from './surroundings.js'
 
@@ -90,7 +90,7 @@ export class Snapshots {
    * Ends the snapshot when the thread has nothing left to do but wait: a tick queued from a microtask runs only then.
    */
   endAtRest(): void {
-    if (!this.isTaken) queueMicrotask(() => process.nextTick(this.end))
+    if (!this.isTaken) queueMicrotask(() => nextTick(this.end))
   }
 
   private snapshot(): Reader {

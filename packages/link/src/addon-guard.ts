@@ -2,9 +2,7 @@
 // shows on its board when such work is under way, and the host lets that work finish before it ends the thread.
 
 import { AsyncResource, asyncWrapProviders, createHook } from 'node:async_hooks'
-import { performance } from 'node:perf_hooks'
-import { setTimeout } from 'node:timers'
-import { setTimeout as sleep } from 'node:timers/promises'
+import { realNow, setTimeout, sleep } from '@tpos/protocol'
 import { Slot } from './board.js'
 
 const UNDER_WAY = 1
@@ -82,14 +80,14 @@ export function awaitsAddons(board: Int32Array): boolean {
 
 /** Resolves with false if the wait ran out or was given up. */
 export async function addonsFinished(board: Int32Array, hasGivenUp: () => boolean): Promise<boolean> {
-  const until = performance.now() + ADDON_WAIT_MS
-  while (awaitsAddons(board) && performance.now() < until && !hasGivenUp()) await sleep(POLL_MS)
+  const until = realNow() + ADDON_WAIT_MS
+  while (awaitsAddons(board) && realNow() < until && !hasGivenUp()) await sleep(POLL_MS)
   return !awaitsAddons(board)
 }
 
 /** For a process that is exiting, and so has no event loop. */
 export function blockForAddons(boards: Iterable<Int32Array>): void {
-  const until = performance.now() + ADDON_WAIT_MS
+  const until = realNow() + ADDON_WAIT_MS
   for (const board of [...boards].filter(awaitsAddons))
-    Atomics.wait(board, Slot.addonWork, AWAITED | UNDER_WAY, until - performance.now())
+    Atomics.wait(board, Slot.addonWork, AWAITED | UNDER_WAY, until - realNow())
 }

@@ -1,5 +1,5 @@
 // Takes CPU profiles through the inspector's protocol.
-import { setTimeout as sleep } from 'node:timers/promises'
+import { sleep } from '@tpos/protocol'
 
 /** Sends a command of the inspector's protocol, and gives its result. */
 export type Post = (method: string, params?: object) => Promise<unknown>
@@ -8,7 +8,7 @@ export type Post = (method: string, params?: object) => Promise<unknown>
 export async function takeProfile(post: Post, ms: number): Promise<string> {
   await post('Profiler.enable')
   await post('Profiler.start')
-  await sleep(ms, undefined, { ref: false })
+  await sleep(ms, false)
   return JSON.stringify(Object(await post('Profiler.stop')).profile)
 }
 

@@ -1,8 +1,7 @@
 // Ending a thread inside SQLite can abort the whole process. So a copy shows on its board when it is
 // inside, and the host bars the way in and waits for it to come out before it ends the thread.
 
-import { performance } from 'node:perf_hooks'
-import { setTimeout as sleep } from 'node:timers/promises'
+import { realNow, sleep } from '@tpos/protocol'
 import { blockForAddons } from './addon-guard.js'
 import { Slot } from './board.js'
 
@@ -32,10 +31,10 @@ const guarded = new Set<Int32Array>()
 function barAll(): void {
   // First, because a thread that is barred from SQLite cannot take an addon's callback.
   blockForAddons(guarded)
-  const until = performance.now() + EXIT_MS
+  const until = realNow() + EXIT_MS
   for (const board of guarded)
     if (Atomics.or(board, Slot.store, BARRED) & INSIDE)
-      Atomics.wait(board, Slot.store, BARRED | INSIDE, until - performance.now())
+      Atomics.wait(board, Slot.store, BARRED | INSIDE, until - realNow())
 }
 
 /** In the host. Gives the function to call once the thread has gone. */

@@ -1,7 +1,6 @@
 import type { Session } from 'node:inspector'
-import { clearTimeout, setTimeout } from 'node:timers'
 import { isMainThread } from 'node:worker_threads'
-import { type Gate, gate } from '@tpos/protocol'
+import { clearTimeout, type Gate, gate, queueMicrotask, setTimeout, type Timeout } from '@tpos/protocol'
 import type { Post } from './profiler.js'
 
 /**
@@ -17,7 +16,7 @@ export async function inspectThread<T>(
   if (isMainThread) session.connect()
   else session.connectToMainThread()
   const asked: Gate<unknown>[] = []
-  let timer: NodeJS.Timeout | undefined
+  let timer: Timeout | undefined
   let isOver = false
   try {
     return await new Promise<T | undefined>((resolve, reject) => {
@@ -29,7 +28,7 @@ export async function inspectThread<T>(
         session.post('NodeWorker.sendMessageToWorker', { sessionId: ours, message })
         return answer.promise
       }
-      timer = setTimeout(resolve, limitMs, undefined).unref()
+      timer = setTimeout(() => resolve(undefined), limitMs).unref()
       session.on('NodeWorker.attachedToWorker', ({ params: { sessionId, workerInfo } }) => {
         // `workerId` counts this session's attachments. Only the title has the thread's id.
         if (workerInfo.title.startsWith(`[worker ${threadId}]`)) {

@@ -1,7 +1,5 @@
-import { performance } from 'node:perf_hooks'
-import { setImmediate } from 'node:timers'
 import { MessageChannel, type MessagePort, receiveMessageOnPort, type Worker } from 'node:worker_threads'
-import type { Encoded } from '@tpos/protocol'
+import { type Encoded, realNow, setImmediate } from '@tpos/protocol'
 import { addonsFinished, awaitsAddons } from './addon-guard.js'
 import { CLAIM_BITS, CLAIM_MASK, createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
@@ -98,7 +96,7 @@ export class ThreadLink implements Link {
   }
 
   poll(): void {
-    this.turnedAt = performance.now()
+    this.turnedAt = realNow()
     // Read first: any message that comes before this point in the ring is then already on the port.
     const written = Atomics.load(this.board, Slot.ringWritten)
     this.listener.opening()
@@ -133,13 +131,13 @@ export class ThreadLink implements Link {
   }
 
   private readonly listen = (): void => {
-    this.turnedAt = performance.now()
+    this.turnedAt = realNow()
     this.port.on('message', this.onMessage).unref()
   }
 
   /** Node takes up to a thousand messages from a port in one turn, so a copy that keeps ahead of the host would shut out its timers and I/O. */
   private readonly onMessage = (envelope: Envelope): void => {
-    if (performance.now() - this.turnedAt > MAX_TURN_MS) {
+    if (realNow() - this.turnedAt > MAX_TURN_MS) {
       this.port.off('message', this.onMessage)
       setImmediate(this.listen)
     }

@@ -1,6 +1,6 @@
 // The clocks and timers that the executive uses, as an interface and as Node gives them.
-import { performance } from 'node:perf_hooks'
-import { clearInterval, clearTimeout, setImmediate, setInterval, setTimeout } from 'node:timers'
+
+import { clearInterval, clearTimeout, realDate, realNow, setImmediate, setInterval, setTimeout } from '@tpos/protocol'
 
 export interface Timer {
   cancel(): void
@@ -20,8 +20,8 @@ export interface Time {
 }
 
 export const systemTime: Time = {
-  now: () => performance.now(),
-  date: () => Date.now(),
+  now: realNow,
+  date: realDate,
   after(ms: number, callback: () => void, keepsAlive = true): Timer {
     const timer = setTimeout(callback, ms)
     if (!keepsAlive) timer.unref()

@@ -1,6 +1,5 @@
 // A node's connection pools, and the ways to run statements on them.
-import { setTimeout as sleep } from 'node:timers/promises'
-import { messageOf, TposError } from '@tpos/protocol'
+import { messageOf, realNow, sleep, TposError } from '@tpos/protocol'
 import pg from 'pg'
 import type { Address } from './address.js'
 import { poolConfig } from './pool-config.js'
@@ -83,7 +82,7 @@ export class Database {
 
   /** Closes the idle connections in good order. The end of the thread closes the rest. */
   async end(): Promise<void> {
-    await Promise.race([Promise.all(this.pools.map((pool) => pool.end())), sleep(END_MS, undefined, { ref: false })])
+    await Promise.race([Promise.all(this.pools.map((pool) => pool.end())), sleep(END_MS, false)])
   }
 
   async connect(pool: pg.Pool): Promise<pg.PoolClient> {
@@ -127,13 +126,13 @@ export class Database {
    * run twice, and must give its connection back.
    */
   async retrying<T>(work: (client: pg.PoolClient) => Promise<T>, pool = this.readers): Promise<T> {
-    const giveUpAt = performance.now() + this.address.timeoutMs / 2
+    const giveUpAt = realNow() + this.address.timeoutMs / 2
     for (let tries = 0; ; tries++) {
       const client = await this.connect(pool)
       try {
         return await work(client)
       } catch (error) {
-        if (isClean(error) || tries === READERS || performance.now() > giveUpAt) throw error
+        if (isClean(error) || tries === READERS || realNow() > giveUpAt) throw error
       }
     }
   }

@@ -1,3 +1,4 @@
+import { clearTimeout, setTimeout, type Timeout } from '@tpos/protocol'
 import type { Notification, PoolClient } from 'pg'
 import type { Database } from './database.js'
 import { channelOf, notifying, readNews } from './news.js'
@@ -69,7 +70,7 @@ export class EndListener {
   /** Ends early if the listener is turned off. Says whether the listener is on. */
   private async pause(ms: number): Promise<boolean> {
     if (!this.isOn) return false
-    let timer: NodeJS.Timeout | undefined
+    let timer: Timeout | undefined
     await new Promise<void>((resolve) => {
       this.wake = resolve
       timer = setTimeout(resolve, ms)

@@ -1,6 +1,5 @@
 // Makes a store's schema, or upgrades the schema to the latest format. The migrations themselves are in sql/.
-import { setTimeout as sleep } from 'node:timers/promises'
-import { TposError } from '@tpos/protocol'
+import { realNow, sleep, TposError } from '@tpos/protocol'
 import type { ClientBase } from 'pg'
 import type { Address } from './address.js'
 import { sqlStateOf } from './database.js'
@@ -79,13 +78,13 @@ export async function migrate(client: ClientBase, address: Address, migrations =
   }
 
   if ((await formatNow()).format === migrations.length && (await repairs.strayFunctions()).length === 0) return
-  for (const giveUpAt = performance.now() + timeoutMs; ; await sleep(LOCK_WAIT_MS)) {
+  for (const giveUpAt = realNow() + timeoutMs; ; await sleep(LOCK_WAIT_MS)) {
     try {
       return await upgrade()
     } catch (error) {
       await client.query('ROLLBACK').catch(() => {})
       if (!LOCK_FAILURES.includes(sqlStateOf(error))) throw error
-      if (performance.now() > giveUpAt)
+      if (realNow() > giveUpAt)
         throw refuse(
           `could not be upgraded, since an open transaction keeps using a table in the schema "${schema}". Nothing was changed. Start again once it has ended, or raise ?timeout=.`,
         )

@@ -1,4 +1,5 @@
 // Implements the store's interface by passing each request to the store's thread.
+import { queueMicrotask } from '@tpos/protocol'
 import type {
   Cluster,
   Footprint,

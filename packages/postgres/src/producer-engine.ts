@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { setTimeout as sleep } from 'node:timers/promises'
+import { sleep } from '@tpos/protocol'
 import type { Commit, JobRecord, News, Retention, Verdict } from '@tpos/store'
 import type { Address } from './address.js'
 import { adviceFor } from './advice.js'

@@ -1,6 +1,5 @@
 // Runs writes so that the outcome of each can be learnt, even if its connection is lost.
-import { setTimeout as sleep } from 'node:timers/promises'
-import { TposError } from '@tpos/protocol'
+import { realNow, sleep, TposError } from '@tpos/protocol'
 import { type Database, isClean, sqlStateOf } from './database.js'
 import { nameOf, type Receipt, TRIES } from './receipts.js'
 import { type Sql, sql } from './sql/text.js'
@@ -37,7 +36,7 @@ export class Writer {
    */
   async write<Result>(receipt: Receipt, statements: (attempt: Receipt) => Sql): Promise<Result> {
     const { db } = this
-    const giveUpAt = performance.now() + db.address.timeoutMs / 2
+    const giveUpAt = realNow() + db.address.timeoutMs / 2
     for (let tries = 0, races = 0; ; ) {
       const client = await db.connect(db.writers).catch((error) => Promise.reject(db.explain(error, NOT_COMMITTED)))
       try {
@@ -49,7 +48,7 @@ export class Writer {
         if (isClean(error)) throw error
         const found = await this.settle<Result>(receipt, tries, error)
         if (found !== null) return found
-        if (++tries === TRIES || performance.now() > giveUpAt) throw db.explain(error, NOT_COMMITTED)
+        if (++tries === TRIES || realNow() > giveUpAt) throw db.explain(error, NOT_COMMITTED)
       }
     }
   }
@@ -59,8 +58,8 @@ export class Writer {
    * server stays away.
    */
   async settle<Result>(receipt: Receipt, lastTry: number, lost: unknown): Promise<Result | null> {
-    const giveUpAt = performance.now() + this.db.address.timeoutMs / 2
-    while (performance.now() < giveUpAt) {
+    const giveUpAt = realNow() + this.db.address.timeoutMs / 2
+    while (realNow() < giveUpAt) {
       try {
         return await this.lookUp<Result>(receipt, lastTry)
       } catch {

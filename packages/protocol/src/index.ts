@@ -20,6 +20,19 @@ export { maskCredentials } from './masked-value.js'
 export { Outstanding } from './outstanding.js'
 export { type PackedError, packError, unpackError } from './packed-error.js'
 export { toPlainJson } from './plain-json.js'
+export {
+  clearInterval,
+  clearTimeout,
+  nextTick,
+  queueMicrotask,
+  realDate,
+  realNow,
+  setImmediate,
+  setInterval,
+  setTimeout,
+  sleep,
+  type Timeout,
+} from './real-timers.js'
 export { borrowToSend, encodeToSend } from './sending.js'
 export { Signals } from './signals.js'
 export { activeTraceContext, nameSpan, parseTraceparent, readTraceContext, type TraceContext } from './trace-context.js'

@@ -1,7 +1,15 @@
-import { clearTimeout, setTimeout } from 'node:timers'
 import { CamError, type Session, withoutNulls } from '@tpos/cam'
 import { LOGON_DIALOG } from '@tpos/executive'
-import { borrow, checks, MAX_TIMER_MS, readTraceContext, TposError, toText } from '@tpos/protocol'
+import {
+  borrow,
+  checks,
+  clearTimeout,
+  MAX_TIMER_MS,
+  readTraceContext,
+  setTimeout,
+  TposError,
+  toText,
+} from '@tpos/protocol'
 import { readAnswer } from './answers.js'
 import type { ExternalUser, GuardedExecutive } from './guarded-executive.js'
 import { type LogonAccepted, logonIncomplete, type Reply, type Request, stalePrompt, type WireTurn } from './wire.js'

@@ -1,7 +1,6 @@
-import { clearTimeout, setTimeout } from 'node:timers'
 import { CamError, type CamNode, MAX_MESSAGE_BYTES, type Offer, type Session } from '@tpos/cam'
 import { type Service, writeLog } from '@tpos/executive'
-import { MiB, messageOf } from '@tpos/protocol'
+import { clearTimeout, MiB, messageOf, setImmediate, setTimeout, type Timeout } from '@tpos/protocol'
 import { Conversations } from './conversations.js'
 import type { GuardedExecutive } from './guarded-executive.js'
 import { logOn } from './logon.js'
@@ -28,7 +27,7 @@ export class Logons {
   private readonly byClient = new Map<string, ServedTerminal>()
   /** The terminals that have a line, by the name of their conversation. */
   private readonly byConversation = new Map<string, ServedTerminal>()
-  private readonly away = new Map<ServedTerminal, { readonly timer: NodeJS.Timeout; bytes: number }>()
+  private readonly away = new Map<ServedTerminal, { readonly timer: Timeout; bytes: number }>()
   private awayBytes = 0
 
   constructor(
@@ -123,7 +122,7 @@ export class Logons {
   /** Sends the last replies, and then closes the lines. Call this once the executive has closed. */
   async stop(): Promise<void> {
     for (const dialog of this.dialogs.keys()) dialog.end(new CamError('MAILBOX_DISABLED', 'the server is closing.'))
-    await new Promise(setImmediate)
+    await new Promise<void>(setImmediate)
     await Promise.all(this.all().map((served) => served.dismiss('closing')))
     for (const served of this.away.keys()) this.lineEnded(served, false)
   }

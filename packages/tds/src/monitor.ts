@@ -11,7 +11,7 @@ import {
   TrustedProxies,
 } from '@tpos/cam'
 import { closedError, type Executive, writeLog } from '@tpos/executive'
-import { badConfig, checkOptions, checks, show } from '@tpos/protocol'
+import { badConfig, checkOptions, checks, setImmediate, show } from '@tpos/protocol'
 import { LOGON_OPTIONS, type LogonOptions, openTerminal, type Terminal } from './client/terminal.js'
 import { GuardedExecutive } from './guarded-executive.js'
 import { type ExtraRoutes, Routes } from './http.js'
@@ -69,7 +69,7 @@ export class Monitor {
     if (!isHard) return
     this.routes.cancelAll()
     // Lets terminals hear that their calls are cancelled, before their lines end.
-    await new Promise(setImmediate)
+    await new Promise<void>(setImmediate)
     if (this.isListenerClosed) this.node.hangUp()
   }
 

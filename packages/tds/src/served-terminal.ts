@@ -1,7 +1,17 @@
-import { clearTimeout, setTimeout } from 'node:timers'
 import { type Session, withoutNulls } from '@tpos/cam'
 import { writeLog } from '@tpos/executive'
-import { borrow, checks, type Encoded, MAX_TIMER_MS, TposError, toMember, toText } from '@tpos/protocol'
+import {
+  borrow,
+  checks,
+  clearTimeout,
+  type Encoded,
+  MAX_TIMER_MS,
+  setTimeout,
+  type Timeout,
+  TposError,
+  toMember,
+  toText,
+} from '@tpos/protocol'
 import { type Exchange, Exchanges } from './exchanges.js'
 import { describeTerminal, type ExternalUser } from './guarded-executive.js'
 import type { Logons } from './logons.js'
@@ -45,7 +55,7 @@ export class ServedTerminal {
   private news: PendingNews | undefined
   /** The length of the records that wait for the client's credit. */
   private unsent = 0
-  private idleTimer: NodeJS.Timeout | undefined
+  private idleTimer: Timeout | undefined
 
   constructor(
     private readonly logons: Logons,

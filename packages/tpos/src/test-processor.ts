@@ -1,4 +1,4 @@
-import { Handlers, LocalLink } from '@tpos/copy'
+import { Handlers, LocalLink, Sleeps } from '@tpos/copy'
 import { type Logger, readConfig, startExecutive } from '@tpos/executive'
 import { entryFile, type LinkListener, type LogLevel } from '@tpos/link'
 import type { Tables } from '@tpos/processor'
@@ -35,7 +35,7 @@ export interface TestProcessor<P> extends Caller<P>, AsyncDisposable {
   records<Table extends string>(
     table: Table,
   ): Promise<Record<string, Table extends keyof Tables ? Tables[Table] : unknown>>
-  /** Waits until no call or job is running or due. With `skip`, delays, rates and schedules within that much time pass at once. */
+  /** Waits until no call or job is running or due. With `skip`, sleeps, delays, rates and schedules within that much time pass at once. */
   drain(options?: { skip?: Duration }): Promise<void>
   /** Rejects unfinished calls with `CLOSED`, and runs `teardown`. */
   close(): Promise<void>
@@ -95,9 +95,10 @@ export async function testProcessor<P extends { name: string }>(
   const retention = { endedMs: Infinity, failedMs: Infinity }
   const store = new SqliteStore({ path: ':memory:', lazy: true, retention, entry: entryFile('store-thread') })
   if (records) await seed(store, records as Seed)
+  const sleeps = new Sleeps()
   const listings = config.listings.map((listing, i) => {
     const { handlers, shared } = all[i] as Prepared
-    return { ...listing, local: (listener: LinkListener) => new LocalLink(listener, handlers, shared) }
+    return { ...listing, local: (listener: LinkListener) => new LocalLink(listener, handlers, shared, sleeps) }
   })
   const engine = await startExecutive({ ...config, listings, store })
   const monitor = new Monitor(engine)
@@ -120,6 +121,6 @@ export async function testProcessor<P extends { name: string }>(
     seed: (tables) => seed(store, tables),
     records: (table) => readTable(store, table) as Promise<never>,
     drain: async (given = {}) =>
-      drain(engine, store, checkOptions(given, { skip: checks.duration }, 'drain').skip ?? 0),
+      drain(engine, store, sleeps, checkOptions(given, { skip: checks.duration }, 'drain').skip ?? 0),
   }
 }

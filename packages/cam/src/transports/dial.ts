@@ -1,5 +1,5 @@
 // The client's side of the WebSocket transport, for Node and for browsers.
-import { badConfig, checks, MiB, show } from '@tpos/protocol'
+import { badConfig, checks, clearInterval, MiB, setInterval, show, type Timeout } from '@tpos/protocol'
 import { Kind, PROTOCOL } from '../frames.js'
 import { Line } from '../line.js'
 
@@ -66,7 +66,7 @@ export async function dialer(url: URL, tls: object | undefined): Promise<() => L
 
 function dial(socket: Socket): Line {
   const early: string[] = []
-  let timer: ReturnType<typeof setInterval> | undefined
+  let timer: Timeout | undefined
   let silentBeats = 0
   const line = new Line({
     send: (message) => (socket.readyState === OPEN ? socket.send(message) : early.push(message)),

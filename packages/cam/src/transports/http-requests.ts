@@ -1,7 +1,7 @@
 // Takes a listener's plain HTTP requests to their handler, and sees that each answer reaches its client.
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http'
 import type { Socket } from 'node:net'
-import { MiB } from '@tpos/protocol'
+import { clearTimeout, MiB, setImmediate, setTimeout } from '@tpos/protocol'
 import { discard, readIncoming } from './incoming.js'
 import type { HttpHandler, HttpResponse, ListenSettings } from './listen-options.js'
 import { problem, type RequestGuard } from './request-guard.js'

@@ -1,6 +1,8 @@
 // A request as Node's server gives it: whether it is an upgrade, and the reading or discarding of its body.
+
 import { IncomingMessage } from 'node:http'
 import { finished } from 'node:stream'
+import { clearTimeout, setTimeout } from '@tpos/protocol'
 import { readStream } from './read-stream.js'
 
 const isOffered = Symbol('isOffered')

@@ -1,3 +1,4 @@
+import { setImmediate } from '@tpos/protocol'
 import { Line } from '../line.js'
 
 /**

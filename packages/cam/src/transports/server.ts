@@ -3,7 +3,18 @@ import { once } from 'node:events'
 import { createServer, type Server as HttpServer, type IncomingMessage } from 'node:http'
 import { createServer as createSecureServer } from 'node:https'
 import { type AddressInfo, isIP, type Socket } from 'node:net'
-import { badConfig, messageOf } from '@tpos/protocol'
+import {
+  badConfig,
+  clearInterval,
+  clearTimeout,
+  messageOf,
+  queueMicrotask,
+  realDate,
+  setInterval,
+  setTimeout,
+  sleep,
+  type Timeout,
+} from '@tpos/protocol'
 import { type WebSocket, WebSocketServer } from 'ws'
 import type { Warn } from '../authenticator.js'
 import { Kind, MAX_OPENING_BYTES, PROTOCOL } from '../frames.js'
@@ -95,7 +106,7 @@ export async function listen(
       // `drop` may be called from inside a send, which must return before the session hears of the loss.
       queueMicrotask(() => line.lose(why))
     }
-    let logon: NodeJS.Timeout | undefined = setTimeout(drop, logonTimeout, 'it did not log on in time')
+    let logon: Timeout | undefined = setTimeout(() => drop('it did not log on in time'), logonTimeout)
     const onAdmitted = (): void => {
       clearTimeout(logon)
       logon = undefined
@@ -139,11 +150,11 @@ export async function listen(
     clearInterval(beats)
     hangUp()
     for (
-      const start = Date.now();
-      sockets.size > 0 && Date.now() - start < (requests.unanswered > 0 ? CLOSE_MS : GOODBYE_MS);
+      const start = realDate();
+      sockets.size > 0 && realDate() - start < (requests.unanswered > 0 ? CLOSE_MS : GOODBYE_MS);
     ) {
       server.closeIdleConnections()
-      await new Promise((resolve) => setTimeout(resolve, 5))
+      await sleep(5)
     }
     for (const socket of sockets) socket.destroy()
   }

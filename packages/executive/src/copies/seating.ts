@@ -13,7 +13,7 @@ import {
   type Request,
   Slot,
 } from '@tpos/link'
-import { type Encoded, KiB, type TposError, unpackError } from '@tpos/protocol'
+import { type Encoded, KiB, queueMicrotask, type TposError, unpackError } from '@tpos/protocol'
 import type { Store } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
 import type { Limits } from '../host/limits.js'

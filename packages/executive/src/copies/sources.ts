@@ -2,7 +2,7 @@
 import { readFile, stat } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
 import { entryFile, type Pins } from '@tpos/link'
-import { MiB } from '@tpos/protocol'
+import { MiB, realDate } from '@tpos/protocol'
 
 const MAX_BYTES = 64 * MiB
 const MODULES = `${sep}node_modules${sep}`
@@ -50,7 +50,7 @@ export class Sources {
       const { size = 0, ctimeMs = 0 } = (await stat(path).catch(() => undefined)) ?? {}
       bytes += size
       // A time in the future is another machine's clock.
-      isTorn ||= ctimeMs > importedAt + 1 && ctimeMs <= Date.now() + 1
+      isTorn ||= ctimeMs > importedAt + 1 && ctimeMs <= realDate() + 1
       const content = bytes > MAX_BYTES ? undefined : await readFile(path, 'utf8').catch(() => undefined)
       if (content !== undefined) pins.set(path, content)
     }

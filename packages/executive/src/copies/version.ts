@@ -1,7 +1,7 @@
 import { realpath } from 'node:fs/promises'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { type Import, type Imported, type Manifest, NEEDS_LOADER, type Settings } from '@tpos/link'
-import { messageOf, show, TposError } from '@tpos/protocol'
+import { messageOf, realDate, show, TposError } from '@tpos/protocol'
 import { firstAfter } from '@tpos/queue'
 import type { Closing } from '../host/closing.js'
 import type { Limits } from '../host/limits.js'
@@ -50,7 +50,7 @@ export class Version {
     try {
       for (let imports = 1; ; imports++) {
         const url = local ? '' : await resolveModule(module)
-        const startedAt = Date.now()
+        const startedAt = realDate()
         const core = overrides.core ?? needs.limits.core / 4
         const start = (): LiveCopy => {
           if (needs.closing.isStopping) throw new Error('the executive has closed')
@@ -112,5 +112,5 @@ async function importInNew(
 async function checkCronLines({ name, keywords }: Manifest, overrides: Settings): Promise<void> {
   for (const [keyword, { schedule }] of [...keywords, ...overrides.keywords])
     if (schedule)
-      await firstAfter(schedule, Date.now(), `the \`schedule\` of keyword ${show(keyword)} of processor ${show(name)}`)
+      await firstAfter(schedule, realDate(), `the \`schedule\` of keyword ${show(keyword)} of processor ${show(name)}`)
 }

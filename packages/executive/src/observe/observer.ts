@@ -1,6 +1,6 @@
 import type { Scheduler, Task } from '@tpos/kernel'
 import { findApi } from '@tpos/link'
-import type { TposError, TraceContext } from '@tpos/protocol'
+import { queueMicrotask, type TposError, type TraceContext } from '@tpos/protocol'
 import type { JobSpans } from '@tpos/queue'
 import type { Clock } from '../host/clock.js'
 import type { CheckedCallOptions } from '../transaction/call-options.js'

@@ -1,7 +1,6 @@
-import { performance } from 'node:perf_hooks'
 import type { Context, Span, Tracer } from '@opentelemetry/api'
 import { type Api, contextOf } from '@tpos/link'
-import { maskText, messageOf, nameSpan, parseTraceparent, type TraceContext } from '@tpos/protocol'
+import { maskText, messageOf, nameSpan, parseTraceparent, realDate, realNow, type TraceContext } from '@tpos/protocol'
 import { inSubmitSpan, type JobSpans, messagingAttributes } from '@tpos/queue'
 import type { CheckedCallOptions } from '../transaction/call-options.js'
 import type { Transaction } from '../transaction/transaction.js'
@@ -83,7 +82,7 @@ class TransactionSpans {
   dispatched(transaction: Transaction): void {
     const { task, attempt, coreWaitMs } = transaction
     if (this.step) return
-    const startTime = Date.now() - (performance.now() - task.waitingSince)
+    const startTime = realDate() - (realNow() - task.waitingSince)
     this.tracer.startSpan('wait', { startTime, attributes: { 'tpos.core_wait_ms': coreWaitMs } }, this.context).end()
     this.step = this.tracer.startSpan('run', { attributes: { 'tpos.attempt': attempt } }, this.context)
     transaction.trace = nameSpan(this.step.spanContext())

@@ -1,7 +1,9 @@
 // Writes the trace file that the `trace` option names, and defines its lines.
+
 import { createHash, randomBytes } from 'node:crypto'
 import { createWriteStream, fstatSync, mkdirSync, openSync, type WriteStream } from 'node:fs'
 import { dirname } from 'node:path'
+import { performance } from 'node:perf_hooks'
 import { finished } from 'node:stream/promises'
 import type { KeywordSpec, ProcessorSpec, Task } from '@tpos/kernel'
 import { type Logger, writeLog } from '@tpos/link'

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import type { TposError } from '@tpos/protocol'
+import { clearInterval, realDate, setInterval, type Timeout, type TposError } from '@tpos/protocol'
 import type { Declaration, ListedKeyword } from '../declaration.js'
 import type { Conversation, KeptConversation, Letter, TerminalRange } from '../dialog.js'
 import type { Claim, Claimed, Job, Survey } from '../job.js'
@@ -42,7 +42,7 @@ export class SqliteStore extends SharedVerbs implements Store, QueueStore {
   file: SharedFile | undefined
   private readonly client: ThreadClient
   private onJobs: (() => void) | undefined
-  private producerWatch: NodeJS.Timeout | undefined
+  private producerWatch: Timeout | undefined
   private declaration: Declaration | undefined
   /** The declaration has yet to be sent, since there was no file or the write failed. */
   private owesDeclaration = false
@@ -141,7 +141,7 @@ export class SqliteStore extends SharedVerbs implements Store, QueueStore {
   }
 
   async dueSchedules(keywords: readonly string[]): Promise<DueSchedules> {
-    if (this.isUnborn) return { now: Date.now(), due: [], nextInMs: Infinity }
+    if (this.isUnborn) return { now: realDate(), due: [], nextInMs: Infinity }
     if (this.owesDeclaration) await this.sendDeclaration()
     return this.thread().ask('dueSchedules', [keywords, this.declaration !== undefined])
   }

@@ -1,6 +1,6 @@
 // A terminal's connection to its server, which lasts through lost lines.
 import { CamError, initiate, type Line, MAX_MESSAGE_BYTES, readProposal, type Session } from '@tpos/cam'
-import { TposError } from '@tpos/protocol'
+import { clearTimeout, setTimeout, TposError } from '@tpos/protocol'
 import {
   type Logon,
   type LogonAccepted,

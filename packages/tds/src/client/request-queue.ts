@@ -1,6 +1,14 @@
 // The requests of a terminal that the server has yet to answer.
 import type { Session } from '@tpos/cam'
-import { activeTraceContext, ChurnMap, TposError, type TraceContext } from '@tpos/protocol'
+import {
+  activeTraceContext,
+  ChurnMap,
+  clearTimeout,
+  setTimeout,
+  type Timeout,
+  TposError,
+  type TraceContext,
+} from '@tpos/protocol'
 import type { LogonAccepted, Reply, Request } from '../wire.js'
 import { errorFromWire, withTrace, writeRequest } from './request-text.js'
 
@@ -60,7 +68,7 @@ export class RequestQueue {
   private inFlight = 0
   /** The numbers of the replies that have yet to be acknowledged. */
   private got: number[] = []
-  private acknowledgeTimer: ReturnType<typeof setTimeout> | undefined
+  private acknowledgeTimer: Timeout | undefined
 
   constructor(private readonly connection: { readonly session: Session | undefined }) {}
 

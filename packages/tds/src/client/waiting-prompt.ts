@@ -1,5 +1,5 @@
 import { CamError } from '@tpos/cam'
-import type { Form } from '@tpos/protocol'
+import { type Form, setTimeout } from '@tpos/protocol'
 import { stalePrompt, type WireTurn } from '../wire.js'
 import { notify } from './request-queue.js'
 
@@ -100,7 +100,7 @@ export class WaitingPrompt {
     } finally {
       talk.isBusy = false
       // The caller must get its own outcome before any later turn, or it would show the older of the two.
-      if (this.hasNews) setTimeout(() => this.announce())
+      if (this.hasNews) setTimeout(() => this.announce(), 0)
     }
   }
 
