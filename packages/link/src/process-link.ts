@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import type { Socket } from 'node:net'
-import { gate } from '@tpos/protocol'
+import { gate, setImmediate, sleep } from '@tpos/protocol'
 import { createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
 import { Fd, type Frame, frameReader, toFrame } from './frames.js'
@@ -10,6 +10,8 @@ import { HAS_GROUPS, HOST_SIGNALS } from './process-group.js'
 import { type Batch, type Link, type LinkListener, type Order, STRIDE } from './wire.js'
 
 const MAX_STARTS = 5
+/** How long the pipes of a child that has exited may take to close. While a test fakes `nextTick`, they never do. */
+const DRAIN_MS = 1000
 
 /** A copy in a child process. With no shared memory nothing can be recalled, so its dispatches have one member. */
 export class ProcessLink implements Link {
@@ -57,7 +59,7 @@ export class ProcessLink implements Link {
     const drained = Promise.all([this.read(Fd.reports), this.read(Fd.vitals)])
     this.child.on('error', (error) => exited('its process could not be run', error))
     this.child.once('exit', async (code, signal) => {
-      await drained
+      await Promise.race([drained, sleep(DRAIN_MS, false).then(() => new Promise<void>(setImmediate))])
       // A child cannot ignore the host's signals until Node has started. By then the child has done nothing, so another
       // child takes its place.
       if (this.earlyOrders && signal && HOST_SIGNALS.includes(signal) && startsLeft > 1)
