@@ -38,6 +38,7 @@ class Stopwatch {
  */
 export class LocalLink implements Link, Omit<CopyEnd, 'onOrder'> {
   readonly board = createBoard()
+  readonly sharesMemory = true
   readonly gone = Promise.resolve()
   private seats: Seats | undefined
   private offered = 0

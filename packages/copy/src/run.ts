@@ -40,6 +40,7 @@ export interface RunHost {
   readonly abandoned: AbandonedHandlers
   readonly holder: { readonly latestId: number }
   readonly isDispatching: boolean
+  readonly sharesMemory: boolean
   cpuTime(run: Run): number
   mustGiveWay(): boolean
   request(run: Run, request: Request, isAwaited: boolean): void
@@ -297,7 +298,9 @@ export class Run {
         this.leaveHandler()
         return
       }
-      result = borrowToSend(given, 'result', this.keyword.maxOutput, this.extras?.wantsText)
+      // A member's parent may be in another process.
+      const shares = this.host.sharesMemory && !this.extras?.isMember
+      result = borrowToSend(given, 'result', this.keyword.maxOutput, this.extras?.wantsText, shares)
       output?.close(result)
       takeOver(result, this.movable)
     } catch (error) {

@@ -82,6 +82,10 @@ export class Seats implements RunHost {
     return this.batch !== undefined
   }
 
+  get sharesMemory(): boolean {
+    return this.end.sharesMemory === true
+  }
+
   /** The numbers of the transactions that are in `tx.sleep`. */
   sleepers(): number[] {
     return [...this.awaiting.values()].filter((run) => run.isAsleep).map(({ id }) => id)

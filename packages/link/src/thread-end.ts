@@ -34,6 +34,7 @@ const MAX_MISSES = 6
 /** A worker thread's end of its link: takes orders from the port, and answers through the ring and the port. */
 export class ThreadEnd implements CopyEnd {
   readonly board: Int32Array
+  readonly sharesMemory = true
   private readonly port: MessagePort
   private readonly ring: Ring
   private readonly inputs: TextSpace

@@ -1,10 +1,10 @@
 // Decides when the binary parts of a value are copied between threads, and when they are moved.
-import { type Blob, badConfig, copyBytes, type Encoded, KiB, MiB, show } from '@tpos/protocol'
+import { type Blob, badConfig, copyBytes, type Encoded, isSharedBlob, KiB, MiB, show } from '@tpos/protocol'
 
 /** From this size, copying a blob and moving the copy beats cloning, which copies twice. */
 const LARGE_BLOB_BYTES = 16 * KiB
 
-/** The buffers behind a transfer list. Shared memory cannot move, so it is left to be copied. */
+/** The buffers behind a transfer list. Shared memory cannot move, so it is left out. */
 export function buffersOf(list: readonly unknown[]): ArrayBuffer[] {
   return list.flatMap((item) => {
     const buffer = ArrayBuffer.isView(item) ? item.buffer : item
@@ -17,7 +17,7 @@ export function buffersOf(list: readonly unknown[]): ArrayBuffer[] {
 
 /**
  * Makes a borrowed value independent of its source. A blob that is the whole of a movable buffer is
- * taken from its owner, and the rest are copied. Says whether any blob was taken.
+ * taken from its owner, a shared blob stays as it is, and the rest are copied. Says whether any blob was taken.
  */
 export function takeOver(
   borrowed: Encoded,
@@ -28,7 +28,8 @@ export function takeOver(
   const { blobs } = borrowed
   const moving = new Map<ArrayBuffer, number>()
   // Copies come first, since a copy may be of a buffer that is about to move.
-  for (const [i, view] of (blobs as Uint8Array[]).entries()) {
+  for (const [i, view] of (blobs as (Uint8Array | DataView)[]).entries()) {
+    if (isSharedBlob(view)) continue
     const buffer = view.buffer as ArrayBuffer
     if (movable?.includes(buffer) && view.length === buffer.byteLength && !moving.has(buffer)) moving.set(buffer, i)
     else blobs[i] = copy(view)
@@ -63,7 +64,9 @@ export function forDispatch(input: Encoded, isTransferred: boolean, movable: Arr
 /** The buffers that move with a result, which has been taken over. */
 export function movableOf(result: Encoded): ArrayBuffer[] | undefined {
   if (typeof result === 'string') return undefined
-  const blobs = result.blobs as ArrayBuffer[]
+  const blobs = (
+    result.blobs.some(isSharedBlob) ? result.blobs.filter((blob) => !isSharedBlob(blob)) : result.blobs
+  ) as ArrayBuffer[]
   return 'ops' in result && result.ops.byteLength >= LARGE_BLOB_BYTES ? [...blobs, result.ops] : blobs
 }
 

@@ -144,6 +144,8 @@ export type Report =
 /** The copy's end of a link. What the copy has sent arrives even if the copy then hangs or dies. */
 export interface CopyEnd {
   readonly board: Int32Array
+  /** The copy is in the host's process, so a result can share memory with its caller. */
+  readonly sharesMemory?: boolean
   onOrder(listener: (order: Order) => void): void
   /** Takes the next member of the dispatch under way. False if the host has taken the member back. */
   claim(): boolean

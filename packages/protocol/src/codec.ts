@@ -1,7 +1,16 @@
-import { type Blob, copyBytes, fromBase64, NodeBuffer, reviveBinary, toBase64 } from './binary.js'
+import {
+  type Blob,
+  copyBytes,
+  fromBase64,
+  isOnSharedMemory,
+  NodeBuffer,
+  reviveBinary,
+  sizeOfBlob,
+  toBase64,
+} from './binary.js'
 import { show } from './checks.js'
 import { TposError } from './errors.js'
-import { asRefusal, type Refusal, TAG, Tagger } from './tagger.js'
+import { asRefusal, type Refusal, TAG, Tagger, UNSHAREABLE } from './tagger.js'
 import { readTape } from './tape/reader.js'
 import { sizeOfTape, type Tape } from './tape/tape.js'
 import { textOfTape } from './tape/text.js'
@@ -31,19 +40,25 @@ export function withOwnBlobs(borrowed: Encoded): Encoded {
   return typeof borrowed === 'string' ? borrowed : { ...borrowed, blobs: borrowed.blobs.map(copyBytes) }
 }
 
-/** As `encode`, but the blobs are still views on the value's own memory. */
-export function borrow(value: unknown, name: string, maxBytes: number): Encoded {
-  return tagWithin(Infinity, value, name, maxBytes) as Encoded
+/** As `encode`, but the blobs are still views on the value's own memory. `shares`: see `blobOf`. */
+export function borrow(value: unknown, name: string, maxBytes: number, shares = false): Encoded {
+  return tagWithin(Infinity, value, name, maxBytes, shares) as Encoded
 }
 
 /** As `borrow`, but gives nothing if JSON would take more than this effort, as the `Tagger` counts it. */
-export function tagWithin(effort: number, value: unknown, name: string, maxBytes: number): Encoded | undefined {
+export function tagWithin(
+  effort: number,
+  value: unknown,
+  name: string,
+  maxBytes: number,
+  shares = false,
+): Encoded | undefined {
   if (value === undefined) return ''
   if (NodeBuffer?.isBuffer(value) && value.length > 0 && value.length + LONE_BUFFER.length <= maxBytes) {
-    return { text: LONE_BUFFER, blobs: [value] }
+    if (!shares || !isOnSharedMemory(value)) return { text: LONE_BUFFER, blobs: [value] }
   }
   let encoded: Encoded
-  const tagger = new Tagger(maxBytes, effort)
+  const tagger = new Tagger(maxBytes, effort, shares)
   try {
     const written = tagger.tag(value, 0)
     if (tagger.hasGivenUp) return undefined
@@ -92,7 +107,7 @@ export function toMember(encoded: Encoded): string {
 export function sizeOf(encoded: Encoded): number {
   if (typeof encoded === 'string') return utf8Length(encoded)
   if ('ops' in encoded) return sizeOfTape(encoded)
-  return encoded.blobs.reduce((sum, blob) => sum + blob.byteLength, utf8Length(encoded.text))
+  return encoded.blobs.reduce((sum, blob) => sum + sizeOfBlob(blob), utf8Length(encoded.text))
 }
 
 const countBytes = NodeBuffer?.byteLength ?? ((text: string): number => new TextEncoder().encode(text).length)
@@ -157,6 +172,7 @@ function explain({ code, reason, path, holders }: Refusal, name: string, maxByte
   if (loop >= 0)
     return new TposError('BAD_VALUE', `${field(name, path.slice(0, loop))} is a circular reference. Remove it.`)
   if (!reason) return tooLarge(name, maxBytes)
+  if (reason === UNSHAREABLE) return new TposError(code, `${field(name, path)} ${reason}.`)
   if (code === 'TOO_LARGE') return new TposError(code, `${field(name, path.slice(0, 6))}… ${reason}. Flatten it.`)
   return new TposError(
     code,

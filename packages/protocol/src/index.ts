@@ -1,4 +1,4 @@
-export { type Blob, copyBytes, copyInto } from './binary.js'
+export { type Blob, copyBytes, copyInto, isSharedBlob } from './binary.js'
 export {
   badConfig,
   type Check,

@@ -10,10 +10,21 @@ const BULKY = 2048
 /**
  * As `borrow`, for a value on its way to another thread or process: a bulky one becomes a tape.
  * `wantsText`: the value will end in `toText`, so JSON is the shortest way.
+ * `isForThread`: unless it ends as text, the value's shared memory stays shared.
  */
-export function borrowToSend(value: unknown, name: string, maxBytes: number, wantsText = false): Encoded {
+export function borrowToSend(
+  value: unknown,
+  name: string,
+  maxBytes: number,
+  wantsText = false,
+  isForThread = false,
+): Encoded {
   if (wantsText) return borrow(value, name, maxBytes)
-  return tagWithin(BULKY, value, name, maxBytes) ?? writeTape(value, maxBytes) ?? borrow(value, name, maxBytes)
+  return (
+    tagWithin(BULKY, value, name, maxBytes, isForThread) ??
+    writeTape(value, maxBytes, isForThread) ??
+    borrow(value, name, maxBytes, isForThread)
+  )
 }
 
 /** As `borrowToSend`, but a snapshot of the binary parts too. */

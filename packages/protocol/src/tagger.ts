@@ -1,4 +1,4 @@
-import { type Binary, binaryType, bytesOf } from './binary.js'
+import { type Binary, type Blob, binaryType, blobOf, sizeOfBlob } from './binary.js'
 import { type ErrorCode, messageOf } from './errors.js'
 
 /** Marks an object that stands for a value JSON lacks: `{ "$tpos": "Date", "value": 0 }`. */
@@ -17,6 +17,9 @@ export class Refusal {
     readonly reason: string,
   ) {}
 }
+
+export const UNSHAREABLE =
+  'is a SharedArrayBuffer, which only the input or result of a call to a thread can share, and only without a key. To send its bytes, give a typed array on it'
 
 /** The time that JSON takes over a part, beyond its bytes. One unit is what a character of a string takes. */
 const EFFORT = { fraction: 32, date: 192 }
@@ -41,13 +44,15 @@ const tagged = (type: string, value?: unknown): object => ({ [TAG]: type, value 
  * same object, uncopied. Binary values are set aside in `blobs`, uncopied too.
  */
 export class Tagger {
-  blobs: Uint8Array[] | undefined
+  blobs: Blob[] | undefined
 
   constructor(
     /** Bytes still allowed. It also ends the walk of a value that repeats its parts exponentially. */
     private room: number,
     /** Effort still allowed. Once it is spent the walk skips all that is left, since a throw takes microseconds. */
     private patience: number,
+    /** Shared memory is to be shared, and not copied. */
+    private readonly shares: boolean,
   ) {}
 
   /** If so, what the walk gave or threw means nothing. */
@@ -140,14 +145,16 @@ export class Tagger {
     }
     if (kind === 'Map' || kind === 'Set') return tagged(kind, this.array([...(value as Set<unknown>)], depth, value))
     if (kind === 'Promise') throw new Refusal('BAD_VALUE', 'is a Promise, so an `await` may be missing')
-    const type = binaryType(value, kind)
+    const type = binaryType(value, kind, this.shares)
+    if (!type && kind === 'SharedArrayBuffer') throw new Refusal('BAD_VALUE', UNSHAREABLE)
     if (!type) throw new Refusal('BAD_VALUE', `is an instance of ${value.constructor?.name || kind}`)
-    const bytes = bytesOf(value as Binary)
+    const blob = blobOf(value as Binary, this.shares)
+    const bytes = sizeOfBlob(blob)
     // Bytes travel beside the text, so they take room but no effort.
-    this.patience += bytes.length
-    this.spend(bytes.length)
+    this.patience += bytes
+    this.spend(bytes)
     this.blobs ??= []
-    return tagged(type, this.blobs.push(bytes) - 1)
+    return tagged(type, this.blobs.push(blob) - 1)
   }
 }
 

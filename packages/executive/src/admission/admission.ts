@@ -76,7 +76,7 @@ export class Admission {
       )
     const transaction = new Transaction(
       route,
-      encodeSent(route, input, context, key !== undefined),
+      encodeSent(route, input, context, key !== undefined, route.owner.isolation === 'thread'),
       checked,
       this.needs.logger,
     )

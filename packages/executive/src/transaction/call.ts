@@ -16,8 +16,14 @@ export function isKeptAsText({ key, numbered, dialog, relay }: CheckedCallOption
 }
 
 /** The input is borrowed from the caller. `wantsText`: the input will be stored or fingerprinted. */
-export function encodeSent({ maxInput }: KeywordLimits, value: unknown, given: unknown, wantsText = true): Sent {
-  const input = borrowToSend(value, 'input', maxInput, wantsText)
+export function encodeSent(
+  { maxInput }: KeywordLimits,
+  value: unknown,
+  given: unknown,
+  wantsText = true,
+  isForThread = false,
+): Sent {
+  const input = borrowToSend(value, 'input', maxInput, wantsText, isForThread)
   return { input, context: given === undefined ? '' : encode(given, 'context', maxInput - sizeOf(input)) }
 }
 

@@ -26,6 +26,7 @@ export interface Route extends KeywordLimits {
 /** A processor that the executive has listed. */
 export interface RouteOwner {
   readonly prefix: string
+  readonly isolation: 'thread' | 'process'
   readonly processor: Processor<Transaction>
   readonly routes: readonly Route[]
   /** Set while calls are refused because the processor does not load. */

@@ -1,4 +1,4 @@
-import { type Binary, binaryType, bytesOf } from '../binary.js'
+import { type Binary, type Blob, binaryType, blobOf, sizeOfBlob } from '../binary.js'
 import { integerSize, numberSize } from '../size/number-size.js'
 import { isPlain, kindOf, MAX_DEPTH, TAG } from '../tagger.js'
 import { KeyTable } from './key-table.js'
@@ -26,9 +26,9 @@ const standardToJson = new Date(1).toJSON() === '1970-01-01T00:00:00.001Z' ? toJ
  * A value as a tape whose blobs are borrowed. Gives nothing for a value that must be refused, or that JSON would treat
  * in some rare way. The caller then writes JSON, so those rules and the text of the errors live in the `Tagger` alone.
  */
-export function writeTape(value: unknown, maxBytes: number): Tape | undefined {
+export function writeTape(value: unknown, maxBytes: number, shares = false): Tape | undefined {
   try {
-    return new TapeWriter(maxBytes).tape(value)
+    return new TapeWriter(maxBytes, shares).tape(value)
   } catch {
     return undefined
   }
@@ -43,11 +43,14 @@ class TapeWriter {
   private readonly ops = new OpBuffer()
   private readonly keys = new KeyTable()
   private readonly strings: string[] = []
-  private readonly blobs: Uint8Array[] = []
+  private readonly blobs: Blob[] = []
   private size = 0
   private characters = 0
 
-  constructor(private readonly maxBytes: number) {}
+  constructor(
+    private readonly maxBytes: number,
+    private readonly shares: boolean,
+  ) {}
 
   tape(value: unknown): Tape {
     this.write(value, 0)
@@ -179,7 +182,7 @@ class TapeWriter {
       this.open(kind === 'Map' ? Op.map : Op.set, items.length)
       if (kind === 'Set') for (const item of items) this.write(item, depth + 1)
       else for (const item of items) this.pair(item, depth + 1)
-    } else this.binary(binaryType(value, kind) ?? giveUp(), bytesOf(value as Binary))
+    } else this.binary(binaryType(value, kind, this.shares) ?? giveUp(), blobOf(value as Binary, this.shares))
   }
 
   private pair(entry: unknown, depth: number): void {
@@ -189,10 +192,10 @@ class TapeWriter {
     this.write(entry[1], depth + 1)
   }
 
-  private binary(type: string, bytes: Uint8Array): void {
+  private binary(type: string, blob: Blob): void {
     this.string(Op.binary, type)
     // The type is counted among the strings, with its quotes.
-    this.size += TAG_BYTES - 2 + integerSize(this.blobs.length) + bytes.length
-    this.blobs.push(bytes)
+    this.size += TAG_BYTES - 2 + integerSize(this.blobs.length) + sizeOfBlob(blob)
+    this.blobs.push(blob)
   }
 }
