@@ -151,7 +151,7 @@ export async function startExecutive(config: Config): Promise<Executive> {
     ...jobs, limitGate, mailboxes, trace,
   })
   const recurring: RecurringWork = new RecurringWork({
-    clock, loop, scheduler, terminator, lifecycle, admission, copies, commitment, limitGate, starts, chains, claimer, observer, trace,
+    clock, loop, scheduler, processors, terminator, lifecycle, admission, copies, commitment, limitGate, starts, chains, claimer, observer, trace,
   })
   const versionOf = (copy: Copy<Transaction>): number => (copies.liveOf(copy)?.version ?? catalog.ownerOf(copy.processor).version).number
 

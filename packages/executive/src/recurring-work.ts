@@ -1,6 +1,8 @@
 import type { Scheduler } from '@tpos/kernel'
 import type { Admission } from './admission/admission.js'
 import type { Copies } from './copies/copies.js'
+import { endIdleCopies } from './copies/idle-copies.js'
+import type { LiveProcessor } from './copies/live-processor.js'
 import type { Clock, Pace } from './host/clock.js'
 import type { Loop } from './host/loop.js'
 import type { Claimer } from './jobs/claimer.js'
@@ -18,7 +20,8 @@ import type { Starts } from './units/starts.js'
 export interface RecurringWorkNeeds {
   readonly clock: Pick<Clock, 'now'>
   readonly loop: Pick<Loop, 'advance'>
-  readonly scheduler: Pick<Scheduler<Transaction>, 'run' | 'tasks'>
+  readonly scheduler: Pick<Scheduler<Transaction>, 'run' | 'tasks' | 'retireIdle'>
+  readonly processors: readonly LiveProcessor[]
   readonly terminator: Pick<Terminator, 'enforceDeadlines' | 'abort'>
   readonly limitGate: Pick<LimitGate, 'grant' | 'members' | 'bucketOf'>
   readonly lifecycle: Pick<Lifecycle, 'isOpen' | 'mayGoOn'>
@@ -52,6 +55,7 @@ export class RecurringWork {
   tick(): Pace {
     const { clock, loop, scheduler, terminator, lifecycle, copies, chains, claimer, trace } = this.needs
     copies.tick()
+    endIdleCopies(this.needs.processors, scheduler, clock.now)
     terminator.enforceDeadlines(clock.now)
     chains.tick(clock.now)
     endLimitLockup(this.needs.limitGate, terminator)

@@ -65,6 +65,15 @@ export class CopyLife<T> {
     this.review(copy, now)
   }
 
+  retireIdle(processor: Processor<T>, idleMs: number, now: number): void {
+    for (const copy of [...processor.copies]) {
+      if (!copy.idle || copy.resident || now - copy.idleSince < idleMs) continue
+      // Work that waits only for a CPU would have to load the last copy again.
+      if (processor.copies.length > 1 || !(processor.lane.head ?? processor.front.head ?? processor.members.head))
+        this.retire(copy, now)
+    }
+  }
+
   /** Frees the CPU and the core of a lost copy, whose seats must have been emptied. */
   forget(copy: Copy<T>): void {
     this.dispatcher.vacate(copy)

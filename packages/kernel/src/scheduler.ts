@@ -200,6 +200,11 @@ export class Scheduler<T = unknown> {
     this.#copies.retire(copy, now)
   }
 
+  /** @internal Stops the copies that have had no work for `idleMs`, apart from resident ones. */
+  retireIdle(processor: Processor<T>, idleMs: number, now: number): void {
+    this.#copies.retireIdle(processor, idleMs, now)
+  }
+
   /** The copy died or did not load. Its unfinished tasks wait again, in their old places. */
   unloaded(copy: Copy<T>): void {
     if (copy.state === 'gone') return

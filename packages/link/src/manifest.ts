@@ -27,6 +27,7 @@ export const PROCESSOR_SETTINGS = {
   reusable: checks.boolean,
   resident: checks.integer(0),
   maxCopies: checks.integer(1),
+  idle: checks.duration,
   isolation: checks.oneOf('thread', 'process'),
   ...COMMON_SETTINGS,
 }

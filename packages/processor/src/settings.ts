@@ -69,6 +69,8 @@ export interface ProcessorSettings extends Omit<KeywordSettings, 'schedule'> {
   resident?: number
   /** Default: one more than there are CPUs. */
   maxCopies?: number
+  /** A copy that is not resident ends after so long unused. Default: it stays until its core is wanted. */
+  idle?: Duration
   /** `'process'` makes each copy a child process. Default `'thread'`. */
   isolation?: 'thread' | 'process'
 }
