@@ -5,7 +5,7 @@ import { typeCheck } from './support/type-check.js'
 test('keywords, inputs, results and `tx.shared` are inferred from the built declarations', async () => {
   expect(
     await typeCheck(
-      ['test/types/inference.ts', 'test/types/job-ids.ts'],
+      ['test/types/inference.ts', 'test/types/job-ids.ts', 'test/types/plain-module.ts'],
       '--skipLibCheck',
       '--exactOptionalPropertyTypes',
     ),

@@ -1,20 +1,9 @@
-// Finds the processor in a module, and explains a failed import.
+// Explains a failed import.
 import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
 import { messageOf } from '@tpos/protocol'
 
 const require = createRequire(import.meta.url)
-
-/** Finds the definition in a processor's module, however it was exported. */
-export function definitionIn(imported: unknown): unknown {
-  const module = Object(imported)
-  // CommonJS compiled from ESM has its default export one level further down.
-  const definition = [module.default, module.default?.default].find((found) => Object(found).keywords !== undefined)
-  if (definition) return definition
-  throw new Error(
-    'its default export is not a processor. End it with `export default defineProcessor({ name, keywords })`.',
-  )
-}
 
 /**
  * An import's error, with the place of a syntax error. Node leaves the place out of the message, and for ESM out of the

@@ -6,8 +6,9 @@ import { CoreCheck } from './core-check.js'
 import { reportFaults } from './faults.js'
 import { Handlers } from './handlers.js'
 import { Holder } from './holder.js'
-import { definitionIn, explainImportError } from './import-processor.js'
+import { explainImportError } from './import-processor.js'
 import { importModule } from './loading/import-module.js'
+import { definitionIn, nameOfModule } from './plain-module.js'
 import { Seats } from './seats.js'
 
 const NICE_INCREMENT = 10
@@ -30,7 +31,7 @@ export function serve(end: CopyEnd): void {
     process.setSourceMapsEnabled(true)
     try {
       const { module, ...found } = await importModule(order)
-      definition = definitionIn(module)
+      definition = await definitionIn(module, () => nameOfModule(order.url))
       handlers = new Handlers(definition)
       end.report({ type: 'imported', manifest: handlers.manifest, ...found })
     } catch (error) {

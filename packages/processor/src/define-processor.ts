@@ -1,3 +1,4 @@
+import type { PlainSignatures } from './plain-module.js'
 import type { Next, Postponed } from './registry.js'
 import type { Schema } from './schema.js'
 import type { KeywordSettings, Limit, ProcessorSettings, ScheduleOptions } from './settings.js'
@@ -90,7 +91,15 @@ export interface ProcessorDefinition<Keywords extends Signatures = Signatures, O
   readonly '~types'?: Keywords
 }
 
-type SignaturesOf<P> = P extends { readonly '~types'?: infer Keywords } ? NonNullable<Keywords> : never
+type Declared<P> = P extends { readonly '~types'?: infer Keywords } ? NonNullable<Keywords> : never
+/** `P` is a definition, a module that exports one, or a module of plain functions. */
+type SignaturesOf<P> = P extends object
+  ? [keyof P & ('~types' | 'keywords')] extends [never]
+    ? P extends { default: { keywords: unknown } }
+      ? Declared<P['default']>
+      : PlainSignatures<P>
+    : Declared<P>
+  : never
 type Signature<P, K> = P extends unknown ? SignaturesOf<P>[K & keyof SignaturesOf<P>] : never
 
 /** The keywords of a processor, or of a union of them. */

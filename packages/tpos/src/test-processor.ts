@@ -1,8 +1,8 @@
-import { Handlers, LocalLink, Sleeps } from '@tpos/copy'
+import { definitionIn, Handlers, LocalLink, Sleeps } from '@tpos/copy'
 import { type Logger, readConfig, startExecutive } from '@tpos/executive'
 import { entryFile, type LinkListener, type LogLevel } from '@tpos/link'
 import type { Tables } from '@tpos/processor'
-import { badConfig, checkOptions, checks, type Duration, decode, encode } from '@tpos/protocol'
+import { badConfig, checkOptions, checks, type Duration, decode, encode, messageOf } from '@tpos/protocol'
 import { SqliteStore } from '@tpos/store'
 import { Monitor } from '@tpos/tds'
 import { type Caller, caller } from './caller.js'
@@ -16,6 +16,8 @@ export interface LogLine {
 }
 
 export interface TestOptions<P> {
+  /** For a module of plain functions: its file's name without the extension, which is the keyword of a default export. */
+  name?: string
   /** Goes to the processor's `setup`. */
   options?: P extends { setup?(options: infer Options): unknown } ? Options : never
   /** Stands in for the result of `setup`, which is then not run; nor is `teardown`. */
@@ -23,7 +25,7 @@ export interface TestOptions<P> {
   /** Records to start with: `{ accounts: { ann: 100 } }`. */
   records?: Seed
   /** Other processors, real or made up, whose keywords this one spawns or submits. */
-  others?: readonly { name: string }[]
+  others?: readonly object[]
 }
 
 export interface TestProcessor<P> extends Caller<P>, AsyncDisposable {
@@ -42,6 +44,7 @@ export interface TestProcessor<P> extends Caller<P>, AsyncDisposable {
 }
 
 const OPTIONS = {
+  name: checks.name,
   options: checks.anything,
   shared: checks.anything,
   records: checks.object,
@@ -52,16 +55,32 @@ const OPTIONS = {
 // biome-ignore format: one line of settings
 const UNBOUNDED = { core: '1MiB', resident: 1, maxCopies: 1, concurrency: 1e6, reusable: true, isolation: 'thread', timeout: Infinity } as const
 
+const NAMELESS =
+  "the keyword of its default export is its file's name. Give that as the option `name` or, in `others`, list `{ keyword: fn }`."
+
 interface Prepared {
   readonly handlers: Handlers
   readonly shared: unknown
   tearDown(): unknown
 }
 
-async function prepare(processor: unknown, options?: unknown, standIn?: unknown): Promise<Prepared> {
-  if (typeof processor === 'string' || processor instanceof URL) {
+/** `given` is a definition, a module or a module's default export. */
+async function definitionOf(given: unknown, name: string | undefined, fallbackName: string): Promise<unknown> {
+  if (typeof given === 'string' || given instanceof URL) {
     throw badConfig('testProcessor takes the processor itself. Import its module, and pass the default export.')
   }
+  const isDefinition = typeof given !== 'function' && ['name', 'keywords'].some((field) => field in Object(given))
+  if (isDefinition || Object(given) !== given) return given
+  const nameOf = (isKeyword: boolean): string => {
+    if (!name && isKeyword) throw new Error(NAMELESS)
+    return name ?? fallbackName
+  }
+  return definitionIn('default' in Object(given) ? given : { default: given }, nameOf).catch((cause) => {
+    throw badConfig(`testProcessor cannot use this module: ${messageOf(cause)}`, { cause })
+  })
+}
+
+async function prepare(processor: unknown, options?: unknown, standIn?: unknown): Promise<Prepared> {
   const handlers = new Handlers(processor)
   const { definition } = handlers
   const shared = standIn ?? (await definition.setup?.(decode(encode(options, 'options', Infinity))))
@@ -77,13 +96,13 @@ async function prepare(processor: unknown, options?: unknown, standIn?: unknown)
  * const maths = await testProcessor(processor)
  * assert.equal(await maths.call('DOUBLE', 21), 42)
  */
-export async function testProcessor<P extends { name: string }>(
+export async function testProcessor<P extends object>(
   processor: P,
   given: TestOptions<P> = {},
 ): Promise<TestProcessor<P>> {
-  const { options, shared, records, others = [] } = checkOptions(given, OPTIONS, 'testProcessor')
-  const all = [await prepare(processor, options, shared)]
-  for (const other of others) all.push(await prepare(other))
+  const { name, options, shared, records, others = [] } = checkOptions(given, OPTIONS, 'testProcessor')
+  const all = [await prepare(await definitionOf(processor, name, 'functions'), options, shared)]
+  for (const other of others) all.push(await prepare(await definitionOf(other, undefined, `other-${all.length}`)))
   const logs: LogLine[] = []
   const keep =
     (level: LogLevel): Logger[LogLevel] =>
