@@ -56,7 +56,7 @@ test('the functions of a module are keywords, in ESM and CommonJS, and after a r
   await tp.master('test').pause('add')
   await tp.master('test').resume('add')
   expect(await tp.call('add')).toBe('new')
-  // With no store, neither a reload nor a resume may look for jobs.
+  // With no store, no reload, pause or resume may look for jobs.
   expect(tp.logs.filter(({ level }) => level === 'error')).toEqual([])
 })
 
@@ -65,7 +65,7 @@ test('the command line runs a module of plain functions', async () => {
     cwd: folder(WORKERS),
     input: 'twice 4\n',
   })
-  expect(outcome).toMatchObject({ status: 0, stdout: '8\n' })
+  expect(outcome).toMatchObject({ status: 0, stdout: expect.stringContaining('"result":8') })
 })
 
 test('testProcessor takes a module, a function or an object of functions', async () => {

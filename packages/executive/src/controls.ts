@@ -24,7 +24,7 @@ export interface ControlsNeeds {
   readonly routes: Pick<Routes, 'known'>
   readonly catalog: Pick<Catalog, 'ownerOf'>
   readonly limitGate: Pick<LimitGate, 'paused' | 'enter'>
-  readonly claimer: Pick<Claimer, 'resumed'>
+  readonly claimer: Pick<Claimer, 'survey'>
   readonly claimedJobs: Pick<ClaimedJobs, 'giveBack'>
   readonly jobVerbs: Pick<JobVerbs, 'cancel'>
 }
@@ -50,7 +50,7 @@ export class Controls {
     const held = limits ? [...(scheduled.held ?? [])].sort((a, b) => a.id - b.id) : []
     scheduler.release(scheduled, clock.read())
     for (const { data: call } of held) this.needs.limitGate.enter(call)
-    claimer.resumed()
+    claimer.survey()
     this.needs.loop.advanceSoon()
   }
 

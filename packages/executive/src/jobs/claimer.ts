@@ -104,12 +104,9 @@ export class Claimer {
     else this.survey()
   }
 
-  /** A paused keyword may have stored jobs, if there is a store. */
-  resumed(): void {
-    if (this.hasStore) this.survey()
-  }
-
+  /** A store that opens later is surveyed then, and `store: false` has no jobs to find. */
   survey(): void {
+    if (!this.hasStore) return
     this.needsSurvey = true
     this.pump()
   }
