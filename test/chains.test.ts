@@ -72,7 +72,7 @@ describe.each(Object.keys(hosts))('in a %s', (host) => {
     const fan = (count) => tp.run([['together', ...Array(count).fill(spawn(1, 'ECHO'))]])
     expect([await tp.call('NEST', 16), (await fan(1024))[0].length]).toEqual([16, 1024])
     expect((await failure(tp.call('NEST', 17))).message).toContain('16 deep')
-    expect((await failure(fan(1025))).message).toContain('1024 members')
+    expect((await failure(fan(1025))).message).toContain('spawn 1024 times')
   })
 
   test('a conflict runs the whole chain again, unless a member has `rerun: false`', async () => {

@@ -30,7 +30,7 @@ test('an answer goes only to the turn that the application was last given', asyn
   const blind = await tp.logOn()
   expect(blind.pending).toBeUndefined()
   release()
-  await until(async () => (await failure(blind.answer('90210'))).message).toContain('another question waits')
+  await until(async () => (await failure(blind.answer('90210'))).message).toContain('not the one that was last shown')
   expect([await codeOf(blind.enter('echo')), blind.pending.reply]).toEqual(['SEND_VIOLATION', 'amount'])
   expect((await blind.answer(5)).reply).toEqual([5, 'amount'])
 

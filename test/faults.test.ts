@@ -89,7 +89,7 @@ describe.each(isolations)('in a %s', (isolation) => {
   test('the log and the statistics name a keyword that had to be killed', async () => {
     const tp = await one()
     await failure(tp.call('FAULT', { kind: 'loop' }, { timeout: 200 }))
-    await tp.logged('a copy was lost')
+    await tp.logged(') was lost')
     expect(tp.logs.at(-1)).toMatchObject({ keyword: 'FAULT', tx: 1 })
     expect(tp.stats().keywords.FAULT.cpuMs).toBeGreaterThan(0)
   })
@@ -116,7 +116,9 @@ describe.each(isolations)('in a %s', (isolation) => {
     const first = await tp.call('HOARD', 30)
     expect(await tp.call('HOARD', 50)).toBe(first)
     expect(await tp.call('WHERE')).not.toBe(first)
-    expect(tp.logs).toMatchObject([{ level: 'warn', message: expect.stringContaining('above its core of 64 MiB') }])
+    expect(tp.logs).toMatchObject([
+      { level: 'warn', message: expect.stringContaining("above its processor's `core` of 64 MiB") },
+    ])
   })
 
   test("neither garbage nor the host's own growth counts against a copy", async () => {

@@ -113,7 +113,7 @@ test.each([
   [{ processors: [tools], logger: {} }, '`logger`'],
   [
     { processors: [{ module: tools, core: '512MiB' }], core: '256MiB' },
-    '"tools" needs 512 MiB of core, but the executive has 256 MiB',
+    '"tools" needs 512 MiB of memory, but the executive\'s `core` is 256 MiB',
   ],
   [{ processors: [{ module: tools, maxInput: '2MiB' }], maxBytes: '1MiB' }, '`maxBytes`'],
   [{ processors: [{ module: tools, keywords: { ECCO: {} } }] }, 'no keyword "ECCO"'],

@@ -54,7 +54,7 @@ test.runIf(process.platform === 'linux')(
       await tp.call('INCREASE', {})
       writes++
     })
-    expect(tp.logs.filter(({ message }) => message.includes('a copy was lost')).length).toBeGreaterThan(0.9 * timeouts)
+    expect(tp.logs.filter(({ message }) => message.includes(') was lost')).length).toBeGreaterThan(0.9 * timeouts)
     expect(await tp.call('GET', 'n')).toBe(writes)
     await expect.poll(() => canCheckpoint(tp.store), { timeout: 10_000 }).toBe(true)
     // Each connection has the file and its log open. SQLite keeps some of the former for the next.

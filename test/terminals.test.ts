@@ -434,6 +434,6 @@ describe('a durable mailbox', () => {
     const tp = await open()
     for (const to of ['', '$user:ann', undefined, { user: undefined }, 5])
       expect(await codeOf(tp.run([['send', 1, { to }]]))).toBe('BAD_CONFIG')
-    expect(() => tp.mailbox('$user:ann')).toThrow('leading $')
+    expect(() => tp.mailbox('$user:ann')).toThrow('$ at its start')
   })
 })

@@ -11,7 +11,7 @@ export function advice(
   const reached = goals.map(
     ({ goal, limitMs, reachedMs }) => `  ${goal}: ${lab.time(reachedMs)}, against a goal of ${lab.time(limitMs)}`,
   )
-  const site = `${lab.sizeText(core, unit)} of core and the policy ${policy}`
+  const site = `${lab.sizeText(core, unit)} of memory (core) and the policy ${policy}`
   if (!isMet) {
     const refusals = result.failed > 0 ? [`  ${result.failed} jobs were refused for want of room`] : []
     return [

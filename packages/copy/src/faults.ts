@@ -47,7 +47,7 @@ export function reportFaults(end: CopyEnd, holder: Holder, haltRuns: () => void)
   process.exit = (code): never => {
     if (!leavesEndToHost()) return exit.call(process, code)
     die(holder.current, `process.exit(${code ?? process.exitCode ?? 0})`)
-    throw new TposError('CRASHED', 'this copy is exiting, as soon as an addon has finished its work.')
+    throw new TposError('CRASHED', 'this worker thread is exiting, as soon as an addon has finished its work.')
   }
 
   process.on('uncaughtException', (error) => fault(holder.current, 'an uncaught error', error))

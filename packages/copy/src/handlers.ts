@@ -33,7 +33,8 @@ export class Handlers {
 
   /** A keyword's handler inside its schemas. The call stays synchronous if the handler and the schemas all are. */
   private get(name: string): Invoke {
-    if (!this.manifest.keywords.has(name)) throw new Error(`it no longer has the keyword ${show(name)}. Reload it.`)
+    if (!this.manifest.keywords.has(name))
+      throw new Error(`the processor no longer has the keyword ${show(name)}. Reload it.`)
     const written = this.definition.keywords[name] as Written | Handler
     if (typeof written === 'function') return written
     const { input, output } = written

@@ -106,7 +106,10 @@ export class Seats implements RunHost {
   /** Stops every run without a word to the host, which treats them like the runs of any lost copy. */
   halt(): void {
     this.isHalted = true
-    const reason = new TposError('INTERRUPTED', 'the copy that runs this transaction is being ended.')
+    const reason = new TposError(
+      'INTERRUPTED',
+      'the worker thread or process that runs this transaction is being ended.',
+    )
     for (const run of [this.latest, ...this.awaiting.values()]) run?.stop(reason)
     this.awaiting.clear()
   }

@@ -113,7 +113,7 @@ export function ask(run: Run, prompt: unknown, keyword: string, state: unknown, 
 
 function goOn(run: Run, request: Extract<Effect, { verb: 'next' | 'join' | 'ask' }> | Postponement): NextStep {
   if (run.extras?.isMember) {
-    const text = `${run.keyword.name} was spawned, so it cannot use \`tx.${request.verb}\`: its chain commits as one.`
+    const text = `${run.keyword.name} was spawned, so it cannot use \`tx.${request.verb}\`: it commits together with the handler that spawned it.`
     throw resultFault(badConfig(text))
   }
   run.goesOnBy = request.verb

@@ -13,7 +13,7 @@ import type { Terminator } from './transaction/terminator.js'
 import { followsKeyword, type Transaction } from './transaction/transaction.js'
 
 const cancelled = ({ name }: Transaction): TposError =>
-  new TposError('CANCELLED', `${name} was cancelled by the master.`)
+  new TposError('CANCELLED', `${name} was cancelled by the master (an operator's command).`)
 
 export interface ControlsNeeds {
   readonly clock: Pick<Clock, 'read'>
@@ -37,7 +37,8 @@ export class Controls {
   pause(keyword: string): void {
     const { routes, scheduler, claimedJobs, clock } = this.needs
     const route = routes.known(keyword)
-    if (route.fullName.startsWith('$')) throw badConfig(`${route.fullName} is a service, and cannot be paused.`)
+    if (route.fullName.startsWith('$'))
+      throw badConfig(`${route.fullName} is a service keyword, which only tpos calls, so it cannot be paused.`)
     scheduler.hold(route.scheduled, clock.read())
     this.needs.limitGate.paused(route)
     claimedJobs.giveBack()

@@ -119,7 +119,10 @@ export interface Config extends Limits {
 const isModule = (value: unknown): boolean => value instanceof URL || (typeof value === 'string' && value !== '')
 
 const OPTIONS = {
-  processors: checks.when<unknown[]>('an array of one or more', (value) => Array.isArray(value) && value.length > 0),
+  processors: checks.when<unknown[]>(
+    'an array of one or more package names, paths or URLs',
+    (value) => Array.isArray(value) && value.length > 0,
+  ),
   core: checks.size,
   cpus: checks.integer(1),
   policy: checks.anything,

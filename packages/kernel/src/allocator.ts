@@ -41,14 +41,16 @@ export class Allocator<T> {
     if (misfit) {
       const held = map.size - room - misfit.resident * misfit.size
       throw badConfig(
-        `processor ${show(misfit.name)} needs ${formatSize(misfit.size * (misfit.resident || 1))} of core, but the ` +
-          `executive has ${formatSize(map.size)}${held ? `, of which resident copies hold ${formatSize(held)}` : ''}. ` +
-          "Raise `core`, or lower the processor's.",
+        `processor ${show(misfit.name)} needs ${formatSize(misfit.size * (misfit.resident || 1))} of memory, but the ` +
+          `executive's \`core\` is ${formatSize(map.size)}${held ? `, of which \`resident\` copies (worker threads or processes) hold ${formatSize(held)}` : ''}. ` +
+          "Raise the executive's `core`, or lower the processor's `core`.",
       )
     }
     // Residents in the middle of a map with addresses could split it for good.
     if (reserve > map.fence || (reserve > 0 && contiguous && map.used > this.residentBytes)) {
-      throw badConfig(`processor ${show(added.name)} has resident copies, so it must be added before core is in use.`)
+      throw badConfig(
+        `processor ${show(added.name)} has resident copies, so it must be added before any memory (core) is in use.`,
+      )
     }
     for (let i = 0; i < added.resident; i++) added.reserved.push(map.place(added.size, false))
     this.residentBytes += reserve

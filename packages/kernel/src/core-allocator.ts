@@ -90,12 +90,12 @@ export class CoreAllocator<Id = number | string> {
     const { id } = demand
     if (id === undefined || size === undefined) throw badConfig('a demand needs an `id` and a `size`.')
     if (this.#waiting.has(id) || this.#held.has(id)) {
-      throw badConfig(`demand ${show(id)} already waits or holds core. Give each demand its own id.`)
+      throw badConfig(`demand ${show(id)} already waits or holds memory (core). Give each demand its own id.`)
     }
     if (size > this.size) {
       throw new TposError(
         'TOO_LARGE',
-        `demand ${show(id)} needs ${size} of core, but there is only ${this.size} in all.`,
+        `demand ${show(id)} needs ${size} of memory (core), but the allocator's \`size\` is only ${this.size}.`,
       )
     }
     const entry = new Waiting(++this.#arrivals, size, id, demand.swappable === true)

@@ -52,7 +52,10 @@ export function checkSpec(spec: ProcessorSpec): void {
   const where = `processor ${show(spec?.name)}`
   const { name, size, keywords, resident = 0, maxCopies = resident } = checkOptions(spec, SPEC, where)
   if (!name || !size || !keywords) throw badConfig(`${where} needs a \`name\`, a \`size\` and \`keywords\`.`)
-  if (resident > maxCopies) throw badConfig(`${where} has more \`resident\` copies than its \`maxCopies\` allows.`)
+  if (resident > maxCopies)
+    throw badConfig(
+      `${where} has more \`resident\` copies (worker threads or processes) than its \`maxCopies\` allows.`,
+    )
   for (const keyword of keywords) checkOptions(keyword, KEYWORD_SPEC, `a keyword of ${where}`)
 }
 

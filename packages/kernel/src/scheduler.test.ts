@@ -28,10 +28,10 @@ describe('admission', () => {
 
   test('a processor that could never get its core is refused', () => {
     expect(() => createRig({ core: 100 }, { p: { size: 101 } })).toThrow(
-      badConfig('"p" needs 101 B of core, but the executive has 100 B'),
+      badConfig('"p" needs 101 B of memory, but the executive\'s `core` is 100 B'),
     )
     expect(() => createRig({ core: 100 }, { p: { size: 50 }, r: { size: 30, resident: 2 } })).toThrow(
-      badConfig('resident copies hold 60 B'),
+      badConfig('`resident` copies (worker threads or processes) hold 60 B'),
     )
     expect(() => createRig({ core: 100 }, { r: { size: 10, resident: 2, maxCopies: 1 } })).toThrow(
       badConfig('maxCopies'),

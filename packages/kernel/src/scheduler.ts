@@ -67,7 +67,7 @@ export class Scheduler<T = unknown> {
 
   constructor(options: SchedulerOptions, driver: Driver<T>) {
     const { core, cpus, placement = 'pooled', maxTasks, maxBytes } = checkOptions(options, OPTIONS, 'Scheduler')
-    if (!core || !cpus) throw badConfig('Scheduler needs `core` and `cpus`.')
+    if (!core || !cpus) throw badConfig('Scheduler needs `core` (its memory budget) and `cpus`.')
     const policy = resolvePolicy(options.policy ?? 'fair')
     this.#options = { cpus, placement }
     this.#policy = policy

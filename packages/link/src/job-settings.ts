@@ -72,7 +72,7 @@ const LIMIT = { name: checks.storedName, running: checks.integer(1), rate, perGr
 export type LimitSetting = Checked<typeof LIMIT>
 
 export const limit: Check<readonly LimitSetting[]> = {
-  expected: `a limit, or an array of up to ${MAX_LIMITS}`,
+  expected: `an object such as { running: 5 }, or an array of up to ${MAX_LIMITS} of them`,
   read(value: unknown, where?: string): LimitSetting[] {
     const place = `\`limit\` of ${where}`
     const given = Array.isArray(value) ? value : [value]

@@ -7,7 +7,7 @@ export function mailboxOfUser(user: string): string {
 
 export function checkMailbox(name: unknown): string {
   if (checks.storedName.read(name)?.startsWith('$') === false) return name as string
-  throw badConfig(`a mailbox's name must be ${checks.storedName.expected} or a leading $, not ${show(name)}.`)
+  throw badConfig(`a mailbox's name must be ${checks.storedName.expected} or a $ at its start, not ${show(name)}.`)
 }
 
 /** Reads the `to` of `tx.send`. */

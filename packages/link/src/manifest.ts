@@ -64,12 +64,12 @@ export function readManifest(definition: unknown): Manifest {
   const where = typeof given === 'string' ? `processor ${show(given)}` : 'a processor'
   const { name, keywords = {}, setup: _, teardown: __, ...settings } = checkOptions(definition, DEFINITION, where)
   if (!name) throw badConfig('a processor needs a `name`.')
-  if (Object.keys(keywords).length === 0) throw badConfig(`${where} needs at least one of \`keywords\`.`)
+  if (Object.keys(keywords).length === 0) throw badConfig(`${where} needs at least one keyword in \`keywords\`.`)
   const entries = Object.entries(keywords).map(([keyword, value]): [string, CheckedKeywordSettings] => {
     const place = `keyword ${show(keyword)} of ${where}`
     if (!isKeyword(keyword) && !isService(keyword))
       throw badConfig(
-        `${place} must be one word of up to 256 characters, not starting with { or, but for ${SERVICES.join(', ')}, with $.`,
+        `${place} must be one word of up to 256 characters, and may not start with { or $. The only keywords with a $ are ${SERVICES.join(', ')}.`,
       )
     if (typeof value === 'function') return [keyword, {}]
     const { run, input: _input, output: _output, ...own } = checkOptions(value, KEYWORD, place)

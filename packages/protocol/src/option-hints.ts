@@ -3,8 +3,8 @@
 const RETRIES = 'Use `retries`, on the keyword or on `submit`. It counts the tries after the first.'
 const SCHEDULE = 'To repeat a job, give its keyword `schedule: { cron }` or `{ every }`, or call `schedule`.'
 const MAX_COPIES =
-  "A processor's most worker threads are its `maxCopies`, and `cpus` of createExecutive bounds how many run at once."
-const RESIDENT = 'The worker threads that a processor always keeps are its `resident`.'
+  'Set `maxCopies` on a processor to bound its worker threads, and `cpus` on createExecutive to bound how many compute at once.'
+const RESIDENT = 'Set `resident` on a processor for the worker threads that it always keeps.'
 const CONCURRENCY =
   "A processor's `concurrency` is how many calls each of its worker threads takes at once. To bound one keyword in all, give it `limit: { running }`."
 

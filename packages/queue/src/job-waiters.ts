@@ -58,7 +58,7 @@ export class JobWaiters<Needs extends JobWaitersNeeds = JobWaitersNeeds, More = 
       if (this.results >= limits.maxTasks)
         throw new TposError(
           'OVERLOADED',
-          `\`result\` was refused: ${limits.maxTasks} callers wait already, which is \`maxTasks\`.`,
+          `\`result\` was refused: ${limits.maxTasks} callers wait already, and \`maxTasks\` allows no more.`,
         )
       const giveUp = (code: 'CANCELLED' | 'TIMEOUT', why: string): void => {
         const error = new TposError(code, `the wait for ${show(id)} ${why}. The job is not affected.`, {

@@ -44,7 +44,8 @@ export class ScheduleVerbs {
     const place = `the schedule ${show(checkName(name))}`
     const { input, ...rule } = readSchedule(options, place)
     const { fullName, maxInput } = await targetOf(keyword)
-    if (fullName[0] === '$') throw badConfig(`${fullName} is a service, and cannot have a schedule.`)
+    if (fullName[0] === '$')
+      throw badConfig(`${fullName} is a service keyword, which only tpos calls, so it cannot have a schedule.`)
     if (utf8Length(input) > maxInput) throw tooLarge('input', maxInput)
     const nextAt = (await firstAfter(rule, timetable.date(), place)) - timetable.skippedMs
     const isSet = await this.open().store.setSchedule({ name, keyword: fullName, rule: writeRule(rule), input, nextAt })

@@ -25,7 +25,7 @@ export interface PendingScan {
 function unitTooLarge(maxBytes: number): TposError {
   return new TposError(
     'TOO_LARGE',
-    `the unit has read and written more than ${formatSize(maxBytes)}. Work in pages, with a \`limit\` on scans and \`tx.next\`, or raise \`maxUnit\`.`,
+    `the transaction has read and written more than ${formatSize(maxBytes)}. Work in pages, with a \`limit\` on scans and \`tx.next\`, or raise the keyword's \`maxUnit\`.`,
   )
 }
 

@@ -71,7 +71,8 @@ export class Logons {
   async cancel(user: string, isHard: boolean): Promise<number> {
     const terminals = this.all().filter(({ userName }) => userName === user)
     const dialogs = [...this.dialogs].filter(([, userName]) => userName === user)
-    for (const [dialog] of dialogs) dialog.end(new CamError('FORBIDDEN', 'the master has put this terminal out.'))
+    for (const [dialog] of dialogs)
+      dialog.end(new CamError('FORBIDDEN', 'the master (an operator) has disconnected this terminal.'))
     for (const served of terminals) {
       served.dismissWhenQuiet('cancelled')
       if (isHard) served.exchanges.cancelAll()

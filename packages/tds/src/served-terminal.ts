@@ -24,7 +24,7 @@ const CLOSE_MS = 1000
 const CANCELLED_BY_MASTER = JSON.stringify({
   name: 'CamError',
   code: 'FORBIDDEN',
-  message: 'the master is putting this terminal out.',
+  message: 'the master (an operator) is disconnecting this terminal.',
 })
 const whole = checks.integer(0)
 const isTurn = ({ verb }: Request): boolean => verb === 'begin' || verb === 'answer'

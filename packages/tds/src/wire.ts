@@ -100,7 +100,7 @@ export interface Reply {
 export function stalePrompt(): CamError {
   return new CamError(
     'SEND_VIOLATION',
-    'that prompt no longer waits: it has been answered, given up or cancelled by the master, or has expired.',
+    'that prompt no longer waits: it has been answered, given up or cancelled by the master (an operator), or has expired.',
   )
 }
 

@@ -140,7 +140,7 @@ export class Keys {
       this.waiting.delete(transaction)
       resultWaiters.repeat(transaction, record)
     } else if (transaction.attempt > 1) {
-      const text = `${transaction.name} did not commit, since a repeat of it had, whose result has passed its retention.`
+      const text = `${transaction.name} did not commit, since a call with the same key had committed. That call's result is older than \`retention\`, and is gone.`
       terminator.abort(transaction, new TposError('CONFLICT', text))
     } else if (hold) {
       void freed(hold).then(() =>

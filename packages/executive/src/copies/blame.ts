@@ -6,7 +6,7 @@ import type { Fault } from './fault.js'
 
 const ADVICE = {
   CRASHED: 'A handler must not end its thread, or leave an error unhandled.',
-  OUT_OF_CORE: "Use less memory, or raise the processor's `core`.",
+  OUT_OF_CORE: "Use less memory, or raise the processor's `core` (not the executive's).",
 }
 
 export interface BlameNeeds {
@@ -28,7 +28,7 @@ export function blame(occupants: readonly Occupant[], fault: Fault, { scheduler,
   const { how, cause } = fault
   const guilty = findGuilty(occupants, fault)
   if (guilty) {
-    const text = `${guilty.name} brought its copy down: ${how}. ${ADVICE[fault.code]}`
+    const text = `${guilty.name} brought down its copy (the worker thread or process that ran it): ${how}. ${ADVICE[fault.code]}`
     terminator.fail(guilty, new TposError(fault.code, text, cause === undefined ? undefined : { cause }))
   }
   for (const { transaction } of occupants) {
@@ -37,7 +37,7 @@ export function blame(occupants: readonly Occupant[], fault: Fault, { scheduler,
     const why = whyNotAgain(root)
     // What another user's transaction threw is for the log, not for this caller.
     if (why) {
-      const text = `${root.name} lost its copy and is not run again, as ${why}. It may have partly run.`
+      const text = `${root.name} lost its copy (the worker thread or process that ran it) and is not run again, as ${why}. It may have partly run.`
       terminator.fail(root, new TposError('INTERRUPTED', text))
       continue
     }

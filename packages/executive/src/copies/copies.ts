@@ -81,7 +81,7 @@ export class Copies {
     for (const [copy, live] of this.assigned) if (copy.id === id) return live.profile(ms)
     throw new TposError(
       'NOT_FOUND',
-      `no loaded copy has the id ${show(id)}. The console and \`inspect\` show the number of each.`,
+      `no loaded copy (worker thread or process) has the id ${show(id)}. The console and \`inspect\` show the number of each.`,
     )
   }
 

@@ -50,7 +50,12 @@ export class LiveDriver implements Driver<Transaction> {
 
   complain(err: TposError): void {
     if (!this.hasComplained)
-      writeLog(this.needs.logger, 'error', { err }, `${err.message} Nobody passes while it fails.`)
+      writeLog(
+        this.needs.logger,
+        'error',
+        { err },
+        `${err.message} While the policy fails, no waiting transaction overtakes another.`,
+      )
     this.hasComplained = true
   }
 }

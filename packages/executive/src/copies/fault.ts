@@ -1,7 +1,7 @@
 /** Why a copy is gone. */
 export interface Fault {
   readonly code: 'CRASHED' | 'OUT_OF_CORE'
-  /** Completes "its copy was lost: …". */
+  /** Completes "a copy was lost: …". */
   readonly how: string
   readonly cause?: unknown
   /**

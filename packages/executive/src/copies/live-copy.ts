@@ -116,7 +116,7 @@ export class LiveCopy implements LinkListener {
   async profile(ms: number): Promise<string> {
     if (!hasInspector())
       throw new TposError('UNAVAILABLE', "a profile needs Node's inspector, which this process lacks or may not use.")
-    if (this.isProfiling) throw new TposError('OVERLOADED', 'this copy is being profiled already.')
+    if (this.isProfiling) throw new TposError('OVERLOADED', `this ${this.noun} is being profiled already.`)
     this.isProfiling = true
     // Nothing else need be keeping the process alive.
     let timer: Timer | undefined
@@ -126,7 +126,7 @@ export class LiveCopy implements LinkListener {
     try {
       const profile = await Promise.race([this.link.profile?.(ms, ms + PROFILE_LATE_MS), late])
       if (profile) return profile
-      throw new TposError('INTERRUPTED', 'the copy ended, or stayed blocked, before its profile was taken.')
+      throw new TposError('INTERRUPTED', `the ${this.noun} ended, or stayed blocked, before its profile was taken.`)
     } finally {
       timer?.cancel()
       this.isProfiling = false
@@ -248,7 +248,7 @@ export class LiveCopy implements LinkListener {
         this.log(
           'warn',
           {},
-          `a copy keeps ${formatSize(report.bytes)}, above its core of ${formatSize(this.gauge.core)}, and is being replaced`,
+          `a ${this.noun} keeps ${formatSize(report.bytes)} of memory, above its processor's \`core\` of ${formatSize(this.gauge.core)}, and is being replaced. Keep less, or raise the processor's \`core\``,
         )
         if (this.seating) this.needs.scheduler.retire(this.seating.copy, this.needs.clock.now)
         break
@@ -284,7 +284,7 @@ export class LiveCopy implements LinkListener {
       this.isWrittenOff = true
       step?.reject(this.loadError())
       for (const ticket of seating?.effects.keys() ?? []) seating?.effectEnded(ticket)
-      if (fault && !step) this.log('warn', fields, `a copy was lost: ${fault.how}`)
+      if (fault && !step) this.log('warn', fields, `a ${this.noun} was lost: ${fault.how}`)
       if (fault && seating) this.onLost?.(fault, seating)
       if (seating) needs.observer.copyEnded(this.name, seating.copy.id, fault?.how)
       needs.loop.advance()
@@ -310,6 +310,11 @@ export class LiveCopy implements LinkListener {
       this.step = undefined
       if (this.isOpen) this.limit?.cancel()
     }
+  }
+
+  /** What messages call this copy, for readers who do not know the word. */
+  private get noun(): string {
+    return this.isolation === 'process' ? 'copy (child process)' : 'copy (worker thread)'
   }
 
   private setLimit(ms: number, how: string): void {

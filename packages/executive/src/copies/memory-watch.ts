@@ -37,7 +37,7 @@ export class MemoryGauge {
     if (this.headroom >= 0) return undefined
     // The run that has the thread may only have come in at the end. That run is named if the growth was its own.
     const named = holderInProgress ? bytes - this.bytesAtHold >= runawayBytes(this.core) / 4 : holder !== 0
-    const how = `its memory ran away to ${formatSize(bytes)}, with a core of ${formatSize(this.core)}`
+    const how = `its memory ran away to ${formatSize(bytes)}, where the processor's \`core\` allows ${formatSize(this.core)}`
     return { code: 'OUT_OF_CORE', how, culprit: named ? holder : undefined }
   }
 }

@@ -53,7 +53,7 @@ export function limitsOf(manifest: Manifest, overrides: Settings, maxBytes: numb
     }
     if ((all.maxInput ?? 0) > maxBytes) {
       throw badConfig(
-        `\`maxInput\` of keyword ${show(name)} is above the executive's \`maxBytes\`. Raise that, or lower this.`,
+        `\`maxInput\` of keyword ${show(name)} is above the executive's \`maxBytes\`. Raise \`maxBytes\`, or lower \`maxInput\`.`,
       )
     }
     if (all.rerun === false && all.retries) {
@@ -62,7 +62,8 @@ export function limitsOf(manifest: Manifest, overrides: Settings, maxBytes: numb
       )
     }
     const isCalled = isService(name) && name.toUpperCase() !== FAILED_SERVICE
-    if (all.schedule && isService(name)) throw badConfig(`${name} is a service, and cannot have a \`schedule\`.`)
+    if (all.schedule && isService(name))
+      throw badConfig(`${name} is a service keyword, which only tpos calls, so it cannot have a \`schedule\`.`)
     const maxInput = all.maxInput ?? Math.min(DEFAULT_MAX_BYTES, maxBytes)
     if (all.schedule && utf8Length(all.schedule.input) > maxInput)
       throw badConfig(`the \`input\` of the \`schedule\` of keyword ${show(name)} is above its \`maxInput\`.`)

@@ -26,6 +26,6 @@ export function endLimitLockup(
   const holders = stuck.flatMap((member) => [...(gate.bucketOf(member)?.places ?? [])].flat())
   const [youngest] = holders.sort((a, b) => b.task.id - a.task.id)
   if (!youngest) return
-  const text = `${youngest.name} was aborted to end a lockup: chains waited for each other's limits. Give their keywords one limit, or use \`tx.submit\`.`
+  const text = `${youngest.name} was aborted to end a lockup (a deadlock): several transactions had each spawned a keyword whose \`limit\` another of them had used up. Give those keywords one limit, or use \`tx.submit\`.`
   terminator.abort(youngest, new TposError('LOCKUP', text))
 }

@@ -57,29 +57,35 @@ function whyQueued({ scheduler, commitment, clock }: WhyWaitsNeeds, task: Task<T
   const processor = show(name)
   if (behind) {
     const how = reason === 'no-pass' ? 'may not be passed again' : 'the policy does not let it pass'
-    const text = `It is behind ${nameOf(behind.data)}, which waits for ${formatSize(behind.size)} of core and ${how}.`
+    const text = `It is behind ${nameOf(behind.data)}, which waits for ${formatSize(behind.size)} of memory (core) and ${how}.`
     return { reason, text, behind: behind.data.root.task.id }
   }
   if (commitment.isCongested)
-    return { reason: 'store', text: 'Dispatching pauses until the store has caught up with the commits.' }
+    return { reason: 'store', text: 'No transaction starts until the store has caught up with the commits.' }
   if (reason === 'core') {
     const shortBytes = Math.max(0, size - scheduler.core.size + scheduler.core.used)
-    const text = `A copy of ${processor} needs ${formatSize(size)} of core, which is ${formatSize(shortBytes)} more than is free.`
+    const text = `A new copy (worker thread or process) of ${processor} needs ${formatSize(size)} of memory, which is ${formatSize(shortBytes)} more than is free in the executive's \`core\`.`
     const now = clock.read()
     const held = scheduler.insight.tenureAgainst(task, now)
     if (!held) return { reason, text, shortBytes }
     const tenure = { processor: held.processor.name, leftMs: Math.ceil(held.until - now) }
-    const effect = held.isPassing ? 'its calls pass without using up the bypass count' : 'its idle copy is not swapped'
-    const more = `${show(tenure.processor)} has tenure for ${tenure.leftMs} ms more, in which ${effect}.`
+    const effect = held.isPassing
+      ? 'its calls overtake without using up the bypass count'
+      : 'its idle copy is not stopped to make room'
+    const more = `${show(tenure.processor)} has tenure for ${tenure.leftMs} ms more, as it was loaded lately. In that time ${effect}.`
     return { reason, text: `${text} ${more}`, shortBytes, tenure }
   }
-  const limit = copyLimit < maxCopies ? 'core has no room for another' : 'it has its `maxCopies`'
+  const limit =
+    copyLimit < maxCopies ? "the executive's `core` has no memory for another" : 'the processor has its `maxCopies`'
   const texts: Partial<Record<typeof reason, string>> = {
-    seat: `No copy of ${processor} has a seat for it, and ${limit}.`,
+    seat: `Every copy (worker thread or process) of ${processor} is running as many transactions as it may, and ${limit}.`,
     unloadable: `${processor} did not load, and will be tried again.`,
-    load: `A copy of ${processor} is loading.`,
+    load: `A copy (worker thread or process) of ${processor} is loading.`,
   }
-  return { reason, text: texts[reason] ?? 'It waits for a CPU, or for a copy that is using one.' }
+  return {
+    reason,
+    text: texts[reason] ?? 'It waits for a CPU, or for a copy (worker thread or process) that is using one.',
+  }
 }
 
 function whySuspended({ reserving, keys, limitGate }: WhyWaitsNeeds, transaction: Transaction): Why {
@@ -100,8 +106,8 @@ function whySuspended({ reserving, keys, limitGate }: WhyWaitsNeeds, transaction
     }
   }
   if (transaction.phase === 'awaiting members')
-    return { reason: 'members', text: 'It has returned, and waits for the members that it spawned.' }
+    return { reason: 'members', text: 'It has returned, and waits for the handlers that it spawned.' }
   const holder = transaction.phase === 'awaiting key' ? keys.holderOf(transaction) : undefined
-  if (holder) return { reason: 'key', text: `${nameOf(holder)} has its key in hand.`, behind: holder.task.id }
+  if (holder) return { reason: 'key', text: `${nameOf(holder)} is running with the same key.`, behind: holder.task.id }
   return { reason: 'store', text: 'It waits for the store, or for a later step that is stored there.' }
 }

@@ -11,7 +11,7 @@ export function closedError(call?: { readonly name: string }): TposError {
 export function overloaded(what: string): TposError {
   return new TposError(
     'OVERLOADED',
-    `${what}: the executive is full. Await \`ready()\`, or raise \`maxTasks\` or \`maxBytes\`.`,
+    `${what}: the executive is full. Await \`ready()\`, or raise its \`maxTasks\` or \`maxBytes\`.`,
   )
 }
 

@@ -145,5 +145,5 @@ export function whyNotAgain(root: Transaction): string | undefined {
 
 /** What stops the other members when one member fails. */
 export function chainFailed({ name }: Transaction): TposError {
-  return new TposError('ABORTED', `${name} failed, and with it the whole unit.`)
+  return new TposError('ABORTED', `${name} failed, so the whole transaction was rolled back, with all that it spawned.`)
 }

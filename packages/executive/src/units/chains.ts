@@ -66,16 +66,16 @@ export class Chains {
     const route = routes.route(keyword, parent.keyword.owner)
     authorize(route, chain.root.options, 'keyword')
     if (!route.rerun && chain.root.options.numbered?.mayHaveRun) {
-      const text = `${route.fullName} may have started before the line was lost, and has \`rerun: false\`. The unit did not commit.`
+      const text = `${route.fullName} may have started before the line was lost, and has \`rerun: false\`. The transaction that spawned it did not commit.`
       throw new TposError('INTERRUPTED', text)
     }
     if (!route.rerun && !this.needs.conflicts.mayShow(parent)) return
     const depth = parent instanceof Member ? parent.depth + 1 : 1
     if (depth > MAX_DEPTH || ++chain.spawned > MAX_MEMBERS) {
-      const limit = depth > MAX_DEPTH ? `be ${MAX_DEPTH} deep` : `have ${MAX_MEMBERS} members`
+      const limit = depth > MAX_DEPTH ? `nest spawns ${MAX_DEPTH} deep` : `spawn ${MAX_MEMBERS} times`
       throw new TposError(
         'TOO_LARGE',
-        `a spawn chain may ${limit}, and ${route.fullName} is one more. Use \`tx.submit\` or \`tx.next\`.`,
+        `one transaction may ${limit}, and ${route.fullName} is one more. Use \`tx.submit\` or \`tx.next\`.`,
       )
     }
     if (sizeOf(input) > route.maxInput) throw tooLarge('input', route.maxInput)
@@ -174,9 +174,9 @@ export class Chains {
     }
     const wanted = [...(findChain(root)?.members ?? [])].find(({ task }) => !task.copy)
     const [what, settings] = wanted?.task.processor.canGrow
-      ? ['core', '`core`']
-      : ['a seat', "its processor's `concurrency` or `maxCopies`"]
-    const text = `${root.name} was aborted to end a lockup: ${wanted?.name ?? 'a member'} waited for ${what} that only waiting parents held. Raise ${settings}, or use \`tx.submit\`.`
+      ? ['memory', "the executive's `core`"]
+      : ['a place in a worker thread or process', "its processor's `concurrency` or `maxCopies`"]
+    const text = `${root.name} was aborted to end a lockup (a deadlock): the spawned ${wanted?.name ?? 'keyword'} waited for ${what}, and all was held by handlers that waited for their own spawns. Raise ${settings}, or use \`tx.submit\`.`
     this.needs.terminator.abort(root, new TposError('LOCKUP', text))
   }
 

@@ -103,7 +103,7 @@ export class SqlLockups {
       return
     }
     const root = seated[0] as Transaction
-    const text = `${root.name} was aborted to end a lockup: it held a seat and waited in \`tx.sql\` for a unit whose member needed that seat. Spawn before the first statement, or raise \`pool\` or the processor's \`concurrency\`.`
+    const text = `${root.name} was aborted to end a lockup (a deadlock): it waited in \`tx.sql\` for another transaction, whose spawned handler needed its place in a worker thread or process. Spawn before the first statement, or raise \`pool\` in the store's URL or the processor's \`concurrency\`.`
     this.needs.terminator.abort(root, new TposError('LOCKUP', text))
   }
 

@@ -91,7 +91,7 @@ export class Verdicts {
     const { clock, loop, terminator, contests, reserving, conflicts, offer } = this.needs
     if (terminator.abortIfInterrupted(root)) return
     if (chain.sql && root.whyOnce) {
-      const text = `${root.name} used a key that the application's open transaction has, and is not run again, as ${root.whyOnce}.`
+      const text = `${root.name} used a key that an open database transaction has submitted with \`client\`, and is not run again, as ${root.whyOnce}.`
       terminator.fail(root, new TposError('CONFLICT', text))
       return
     }

@@ -32,7 +32,10 @@ export class Sessions {
     }
     const session = this.all.get(id)
     if (session) return session
-    throw new TposError('STORE_FAILED', "the store's thread has died, and with it the unit's SQL. This did not commit.")
+    throw new TposError(
+      'STORE_FAILED',
+      "the store's thread has died, and with it the transaction's SQL. This did not commit.",
+    )
   }
 
   confirm(id: number, evidence: Evidence, isOnlyRun: boolean): Promise<boolean> {

@@ -63,8 +63,8 @@ export async function runStatement(
       if (bytes <= maxBytes) rows.push(row)
       else if (!isTooLarge) {
         isTooLarge = true
-        const problem = `the rows of \`tx.sql\` pass the ${formatSize(maxBytes)} left to its unit.`
-        reject(new TposError('TOO_LARGE', `${problem} Use LIMIT, or raise \`maxUnit\`.`))
+        const problem = `the rows of \`tx.sql\` are larger than the ${formatSize(maxBytes)} that the transaction may still read.`
+        reject(new TposError('TOO_LARGE', `${problem} Use LIMIT, or raise the keyword's \`maxUnit\`.`))
         onTooLarge()
       }
     })

@@ -169,7 +169,11 @@ export class Connection {
       return
     }
     if (farewell === 'cancelled') {
-      void this.close(error ? errorFromWire(error) : new CamError('FORBIDDEN', 'the master has put this terminal out.'))
+      void this.close(
+        error
+          ? errorFromWire(error)
+          : new CamError('FORBIDDEN', 'the master (an operator) has disconnected this terminal.'),
+      )
       return
     }
     const closed = new TposError('CLOSED', 'the server has closed.')

@@ -127,7 +127,7 @@ export async function openTerminal<P>(
     if (isLeaving) throw disconnectedError()
     const { keyword = '', id = '' } = fields
     if (typeof keyword !== 'string' || keyword.length > MAX_NAME)
-      throw new TposError('UNKNOWN_KEYWORD', 'a keyword must be a short text.')
+      throw new TposError('UNKNOWN_KEYWORD', 'a keyword must be text of up to 1,024 characters.')
     if (id.length > MAX_NAME) throw new TposError('NOT_FOUND', 'no job has so long an id.')
     inFlight++
     try {

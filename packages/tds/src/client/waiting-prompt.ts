@@ -71,7 +71,7 @@ export class WaitingPrompt {
     if (waiting)
       throw new CamError(
         'SEND_VIOLATION',
-        "another question waits than the one that was last shown. Show the terminal's `pending`, or give `connect` an `onPending`.",
+        "the question that waits is not the one that was last shown. Show the terminal's `pending`, or give `connect` an `onPending`.",
       )
     this.given = undefined
     throw stalePrompt()
