@@ -1,4 +1,5 @@
 import { defineConfig, type Options } from 'tsup'
+import { dependencies } from './package.json'
 
 const common: Options = {
   target: 'node20',
@@ -8,17 +9,26 @@ const common: Options = {
 }
 
 // Jest refuses `import()` in CommonJS, unless Node was given a flag. These modules can all be required.
-const plugins: Options['plugins'] = [
-  {
-    name: 'require-lazily',
-    renderChunk: (code) => ({
-      code: code.replace(
-        /await import\(("(?:croner|ws|node:[\w/]+)")\)/g,
-        'await { ...require($1), default: require($1) }',
-      ),
-    }),
-  },
-]
+const requireLazily = {
+  name: 'require-lazily',
+  renderChunk: (code: string) => ({
+    code: code.replace(
+      /await import\(("(?:croner|ws|node:[\w/]+)")\)/g,
+      'await { ...require($1), default: require($1) }',
+    ),
+  }),
+}
+
+// esbuild renames each `require` that comes from `createRequire`. Next.js would then not see these packages, and would
+// leave them out of a standalone build.
+const RENAMED_REQUIRE = new RegExp(
+  `\\brequire\\d+(?=(\\.resolve)?\\("(${Object.keys(dependencies).join('|')})["/])`,
+  'g',
+)
+const plainRequire = {
+  name: 'plain-require',
+  renderChunk: (code: string) => ({ code: code.replace(RENAMED_REQUIRE, 'require') }),
+}
 
 const commonJs: Options = {
   ...common,
@@ -66,8 +76,8 @@ export default defineConfig((flags) => [
     external: [/^node:/],
     treeshake: { moduleSideEffects: false },
   },
-  { ...commonJs, entry: library, plugins },
-  { ...common, entry: client, format: 'cjs', plugins },
+  { ...commonJs, entry: library, plugins: [requireLazily] },
+  { ...common, entry: client, format: 'cjs', plugins: [requireLazily] },
   ...(flags.dts === false ? [] : [commonJsTypes]),
   // The web console's script, which is served inside its page.
   {
@@ -81,6 +91,7 @@ export default defineConfig((flags) => [
   // Each is one CommonJS file, which a new thread starts soonest.
   {
     ...commonJs,
+    plugins: [plainRequire],
     entry: {
       'copy-thread': 'packages/copy/src/thread-main.ts',
       'copy-process': 'packages/copy/src/process-main.ts',

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { env, project, root, run, scratch } from './packed.js'
@@ -57,6 +57,7 @@ export async function checkNext(tarball) {
   const names = ['next.config.mjs', 'lib/tpos.js', 'app/tally/route.js', 'instrumentation.js']
   const files = Object.fromEntries(names.map((name) => [name, sample('docs/recipes.md', name)]))
   files['processors/maths.mts'] = sample('README.md', 'maths.mts')
+  files['processors/tsconfig.json'] = '{}'
   const app = project('next', files)
   const edit = (name, from, to) => {
     // By a rename, so that no watcher reads half a file.
@@ -71,6 +72,9 @@ export async function checkNext(tarball) {
   assert.equal(await inProduction(app, [NEXT, 'start', '-H', '127.0.0.1'], 1), 0)
   const standalone = join(scratch, 'standalone')
   renameSync(join(app, '.next/standalone'), standalone)
+  const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+  const missing = Object.keys(dependencies).filter((name) => !existsSync(join(standalone, 'node_modules', name)))
+  assert.deepEqual(missing, [], 'the standalone build lacks dependencies of tpos')
 
   await serve(app, [NEXT, 'dev', '-H', '127.0.0.1'], { TPOS_STORE: join(scratch, 'dev.db') }, async (call) => {
     assert.deepEqual(await call(), { total: 1 })
