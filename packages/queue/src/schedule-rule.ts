@@ -1,5 +1,4 @@
 // Works out when a schedule fires. The store keeps a schedule's rule as JSON text.
-import { createRequire } from 'node:module'
 import type { ScheduleSetting } from '@tpos/link'
 import { badConfig, messageOf, show } from '@tpos/protocol'
 
@@ -12,11 +11,6 @@ export function writeRule({ cron, timeZone = 'UTC', every }: Rule): string {
 
 export const readRule = (text: string): Rule => JSON.parse(text)
 
-/** Jest refuses `import()` unless Node has been given a flag. */
-function loadCroner(): Promise<typeof import('croner')> {
-  return import('croner').catch(() => createRequire(import.meta.url)('croner'))
-}
-
 /**
  * The first occurrence after `now`, if there is one. An interval keeps in step with the occurrence `last`, and skips
  * those that have been missed.
@@ -27,7 +21,7 @@ export async function nextAfter(
   last = now,
 ): Promise<number | undefined> {
   if (cron === undefined) return Math.ceil(last + every * (Math.floor(Math.max(0, now - last) / every) + 1))
-  const { Cron } = await loadCroner()
+  const { Cron } = await import('croner')
   return new Cron(cron, { timezone: timeZone }).nextRun(new Date(Math.max(now, last)))?.getTime()
 }
 
