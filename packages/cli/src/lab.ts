@@ -4,6 +4,7 @@ import * as lab from '@tpos/lab'
 import { badConfig, messageOf, printable, show } from '@tpos/protocol'
 import type { ProcessorEntry } from '@tpos/tpos'
 import { loadPolicy } from './modules.js'
+import { open } from './open-workload.js'
 import { advice } from './tune-advice.js'
 
 type Flags = Record<string, unknown> & { policy?: string; json?: boolean; csv?: string; html?: string }
@@ -18,14 +19,6 @@ const BAR_WIDTH = 30
 
 const pick = (flags: Flags, names: readonly string[]): Record<string, unknown> =>
   Object.fromEntries(names.filter((name) => flags[name] !== undefined).map((name) => [name, flags[name]]))
-
-async function open(path: string | undefined, flags: Flags): Promise<lab.Workload> {
-  if (path === undefined) return lab.scenario(lab.STARVATION)
-  return lab.readWorkload(path, {
-    columns: pick(flags, lab.ROLES),
-    ...pick(flags, ['timeUnit', 'runUnit', 'sizeUnit', 'decimal', 'dateOrder', 'encoding']),
-  })
-}
 
 async function prepare(path: string | undefined, flags: Flags, compares: boolean): Promise<Prepared> {
   for (const file of [flags.csv, flags.html]) if (file !== undefined && file !== '-') checkWritable(file, path)
