@@ -17,7 +17,7 @@ export {
   type ProcessorDefinition,
   type ResultOf,
 } from './define-processor.js'
-export type { JobId, JobIds, JobStatus, JoinedJob, ResultVerb } from './jobs.js'
+export type { JobId, JobIds, JobStatus, JoinedJob, ResultOfId, ResultVerb } from './jobs.js'
 export type { Keywords, Next, Postponed, Tables, TypeChecks } from './registry.js'
 export type { Schema } from './schema.js'
 export type { KeywordSettings, Limit, ProcessorSettings, ScheduleOptions } from './settings.js'

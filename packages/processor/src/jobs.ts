@@ -60,7 +60,7 @@ export type JobIds<P> = { [K in KeywordOf<P>]: JobId<K, ResultOf<P, K>> }
 type ResultIn<Mark> = Mark extends Giving<infer Result> ? Result : never
 
 /** The result that an id's type tells of, which for a plain string is `unknown`. */
-type ResultOfId<Id> = Id extends unknown
+export type ResultOfId<Id> = Id extends unknown
   ? [keyof Id & `~job ${string}`] extends [never]
     ? unknown
     : ResultIn<Id[keyof Id & `~job ${string}`]>

@@ -47,7 +47,7 @@ export type {
   Why,
 } from '@tpos/executive'
 export type { Policy } from '@tpos/kernel'
-export type { InputOf, JobId, KeywordOf, Prefixed, ResultOf } from '@tpos/processor'
+export type { InputOf, JobId, KeywordOf, Prefixed, ResultOf, ResultOfId } from '@tpos/processor'
 export { type Duration, type ErrorCode, type Size, TposError } from '@tpos/protocol'
 export type { LocalLogonOptions, Terminal, TerminalView, Turn } from '@tpos/tds'
 export { createExecutive, type Executive } from './create-executive.js'

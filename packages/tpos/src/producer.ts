@@ -1,7 +1,16 @@
 import { createProducer } from '@tpos/queue'
 
 export type { Logger } from '@tpos/link'
-export type { InputOf, JobId, JobStatus, KeywordOf, Prefixed, ResultOf, ScheduleOptions } from '@tpos/processor'
+export type {
+  InputOf,
+  JobId,
+  JobStatus,
+  KeywordOf,
+  Prefixed,
+  ResultOf,
+  ResultOfId,
+  ScheduleOptions,
+} from '@tpos/processor'
 export { type Duration, type ErrorCode, TposError } from '@tpos/protocol'
 export type {
   Backlog,
