@@ -4,6 +4,7 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8'
 import { Worker, type WorkerOptions } from 'node:worker_threads'
 import { MiB } from '@tpos/protocol'
+import { threadEntry } from './node-flags.js'
 
 /** An array just under the mark grows by half in one step, while its old elements are still alive. */
 const TIMES_THE_MARK = 3
@@ -31,7 +32,9 @@ export function heapFlagsOfChild(limitMiB: number): string[] {
  * own limit.
  */
 export function startThread(file: string, options: WorkerOptions, limitMiB: number): Worker {
-  const start = (): Worker => new Worker(file, { ...options, resourceLimits: { maxOldGenerationSizeMb: limitMiB } })
+  const { entry, isCode } = threadEntry(file)
+  const start = (): Worker =>
+    new Worker(entry, { ...options, eval: isCode, resourceLimits: { maxOldGenerationSizeMb: limitMiB } })
   if (limitMiB <= hostLimitMiB) return start()
   let isStarting = true
   const restoreFlags = (): void => {

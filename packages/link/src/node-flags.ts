@@ -1,4 +1,5 @@
 // Chooses which of the host's Node flags go to a copy in a child process. A copy in a thread inherits them all.
+import { pathToFileURL } from 'node:url'
 
 export interface Launch {
   readonly execArgv: string[]
@@ -51,7 +52,16 @@ export function launchOfChild(): Launch {
   return { execArgv: keep(process.execArgv), env: { ...process.env, NODE_OPTIONS: options || undefined } }
 }
 
+const hasFlag = (names: RegExp): boolean =>
+  flagsIn([...optionWords(), ...process.execArgv]).some((flag) => names.test(nameOf(flag)))
+
+/** A thread inherits `--input-type`, under which Node may refuse a file as its entry point. Code that imports the file will do. */
+export function threadEntry(file: string): { entry: string; isCode: boolean } {
+  const isCode = hasFlag(/^--input-type$/)
+  return { entry: isCode ? `import(${JSON.stringify(pathToFileURL(file))})` : file, isCode }
+}
+
 /** Whether Node was started with a flag that may have put hooks into its loader of ES modules. */
 export function hasLoaderFlag(): boolean {
-  return flagsIn([...optionWords(), ...process.execArgv]).some((flag) => LOADER.test(nameOf(flag)))
+  return hasFlag(LOADER)
 }
