@@ -1,5 +1,7 @@
 // Small projects in TypeScript, each with the answer of its processor. A processor is the file named `p`.
-const processor = (head, answer) => `${head}\nexport default { name: 'p', keywords: { ASK: async () => ${answer} } }`
+const COMMON = `EXIT: () => process.exit(1), HAS_TSX: () => Symbol.for('tsx:global-cjs-loader-count') in globalThis`
+const processor = (head, answer) =>
+  `${head}\nexport default { name: 'p', keywords: { ASK: async () => ${answer}, ${COMMON} } }`
 const MODULE = { 'package.json': '{ "type": "module" }' }
 
 const FEATURES = {
@@ -29,7 +31,7 @@ const FEATURES = {
 const featured = (how) => ['hi', true, 1, 1, ['field'], [], 'p.ts', how]
 const ENUM = 'export enum E { A = 7 }'
 
-/** Those that load without tsx come first, and say so. */
+/** `quick` marks those that must load without tsx on every version of Node. */
 export const PROJECTS = [
   ['ES modules', { ...FEATURES, ...MODULE }, featured('import'), 'quick'],
   ['CommonJS', FEATURES, featured('require'), 'quick'],

@@ -5,6 +5,7 @@ import { basename, dirname } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { TransformOptions } from 'esbuild'
 import { cached } from './compile-cache.js'
+import { transformSync } from './esbuild-runner.js'
 import { needsCompiling, type Project } from './project.js'
 
 const require = createRequire(import.meta.url)
@@ -29,12 +30,9 @@ export interface Compiled {
   readonly needsLoader: boolean
 }
 
-let esbuild: typeof import('esbuild') | undefined
-
 function transform(source: string, file: string, options: TransformOptions): string | undefined {
-  esbuild ??= require('esbuild') as typeof import('esbuild')
   try {
-    const { code, map } = esbuild.transformSync(source, options)
+    const { code, map } = transformSync(source, options)
     const named = JSON.stringify({ ...JSON.parse(map), sources: [pathToFileURL(file).href] })
     return `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(named).toString('base64')}`
   } catch (error) {
@@ -88,10 +86,4 @@ export function compile(file: string, format: 'esm' | 'cjs', project: Project): 
   }
   const input = JSON.stringify([EDITION, require('esbuild/package.json').version, options]) + source
   return cached(`${format} ${process.version} ${file}`, input, () => build(source, file, options))
-}
-
-/** Ends the thread and the process that esbuild has started, if it had to compile. */
-export async function stopCompiler(): Promise<void> {
-  await esbuild?.stop()
-  esbuild = undefined
 }
