@@ -38,7 +38,8 @@ function transform(source: string, file: string, options: TransformOptions): str
   } catch (error) {
     // Only a fault of the source may be cached. A failure to run esbuild has no place in a file.
     if (Object(error).errors?.[0]?.location) return undefined
-    throw error
+    if (Object(error).code !== 'ERR_ACCESS_DENIED') throw error
+    throw new Error(`to compile ${file}, Node needs --allow-child-process. Give that, or build the file first.`)
   }
 }
 
