@@ -31,7 +31,7 @@ export const MOVED_TABLES: Record<string, MovedTable> = {
   },
   conversations: { select: 'SELECT * FROM conversations', isReported: true },
   letters: { select: 'SELECT * FROM letters', isReported: true },
-  schedules: { select: 'SELECT * FROM schedules', isReported: true },
+  schedules: { select: 'SELECT *, false AS is_covered FROM schedules', isReported: true },
   receipts: {
     select: `SELECT epoch, serial, at, '{"refused":' || refused || '}' AS result FROM receipts`,
     insert:

@@ -10,7 +10,9 @@ CREATE TABLE schedules (
   next_at bigint,
   processor text,
   upper_keyword text COLLATE "C" NOT NULL,
-  last_job text COLLATE "C"
+  last_job text COLLATE "C",
+  -- The rule has replaced another, which had queued a job since next_at. That occurrence is then passed over.
+  is_covered boolean NOT NULL DEFAULT false
 );
 CREATE INDEX schedules_due ON schedules (next_at);
 
@@ -45,7 +47,9 @@ BEGIN
   WHERE name NOT IN (SELECT name FROM schedules JOIN declared_schedules() USING (name, keyword, rule, input, processor))
   ORDER BY name, declared_at DESC
   ON CONFLICT (name) DO UPDATE SET keyword = excluded.keyword, rule = excluded.rule, input = excluded.input, processor = excluded.processor,
-    upper_keyword = excluded.upper_keyword, next_at = CASE WHEN old.rule = excluded.rule THEN old.next_at ELSE excluded.next_at END;
+    upper_keyword = excluded.upper_keyword, next_at = CASE WHEN old.rule = excluded.rule THEN old.next_at ELSE excluded.next_at END,
+    is_covered = CASE WHEN old.rule = excluded.rule THEN old.is_covered
+      ELSE (SELECT submitted_at >= excluded.next_at FROM jobs WHERE id = old.last_job) IS TRUE END;
   DELETE FROM schedules WHERE processor IS NOT NULL AND name NOT IN (SELECT name FROM declared_schedules())
     AND (live.processors ? processor OR live.count = 1 AND live.is_whole);
   IF live.is_whole AND NOT live.has_failed_service THEN DELETE FROM keywords WHERE name = '$FAILED'; END IF;
@@ -86,16 +90,18 @@ CREATE FUNCTION fire_schedules(occurrences jsonb, me text) RETURNS jsonb LANGUAG
 DECLARE
   due record;
   is_busy boolean;
+  is_passed boolean;
   outcomes jsonb := '[]';
 BEGIN
   PERFORM take_turn('schedules');
   FOR due IN SELECT * FROM jsonb_to_recordset(occurrences) o (name text, rule text, "dueAt" numeric, "nextAt" numeric, job jsonb, upper_keyword text) LOOP
-    SELECT (SELECT ended_at IS NULL FROM jobs WHERE id = s.last_job) IS TRUE INTO is_busy FROM schedules s
+    SELECT (SELECT ended_at IS NULL FROM jobs WHERE id = s.last_job) IS TRUE OR s.is_covered, s.is_covered INTO is_busy, is_passed FROM schedules s
     WHERE name = due.name AND next_at = ceil(due."dueAt") AND rule = due.rule AND upper_keyword = due.upper_keyword
       AND input = due.job->>'input' AND may_fire(s, me);
-    outcomes := outcomes || to_jsonb(CASE WHEN is_busy THEN 'skipped' WHEN NOT is_busy THEN 'queued' ELSE 'stale' END);
+    outcomes := outcomes || to_jsonb(CASE WHEN is_passed THEN 'stale' WHEN is_busy THEN 'skipped' WHEN NOT is_busy THEN 'queued' ELSE 'stale' END);
     CONTINUE WHEN is_busy IS NULL;
-    UPDATE schedules SET next_at = ceil(due."nextAt"), last_job = CASE WHEN is_busy THEN last_job ELSE due.job->>'id' END WHERE name = due.name;
+    UPDATE schedules SET next_at = ceil(due."nextAt"), is_covered = false,
+      last_job = CASE WHEN is_busy THEN last_job ELSE due.job->>'id' END WHERE name = due.name;
     IF NOT is_busy THEN PERFORM add_jobs(jsonb_build_array(due.job), '{}', true); END IF;
   END LOOP;
   RETURN outcomes;
