@@ -118,7 +118,7 @@ test('wrong ids, options and input are refused, and a wait can be given up', asy
     tp.submit('DO', () => {}),
     tp.submit('SMALL', 'x'.repeat(9000)),
     tp.submit('DO', [], { delay: Infinity }),
-    tp.submit('DO', [], { timeout: 5 }),
+    tp.submit('DO', [], { deadline: 5 }),
     tp.result(id, { deadline: 5 }),
     tp.result(id, { signal: AbortSignal.abort() }),
     open({ rerun: false }),
