@@ -42,7 +42,7 @@ export interface Policy {
   bypass?(waiter: Waiter): number
   /** Asked whenever a waiter could have a new copy, or a seat in one that can be swapped, ahead of the first demand for core. Default: yes, as far as counts allow. */
   mayPass?(waiter: Waiter, outlook: Outlook): boolean
-  /** Users take turns within a priority. */
+  /** Groups take turns within a priority. */
   readonly takeTurns?: boolean
   /** At most once in `every` grants or dispatches, the longest waiter moves to the front if it has waited `afterMs`. */
   readonly promote?: { readonly every: number; readonly afterMs: number }
