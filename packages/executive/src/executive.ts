@@ -1,7 +1,7 @@
 // Builds the rooms and connects them, and does nothing else. A room that needs a later room reaches it through a
 // function.
 
-import { type Copy, Scheduler } from '@tpos/kernel'
+import { type Copy, resolvePolicy, Scheduler } from '@tpos/kernel'
 import { Ids, writeLog } from '@tpos/link'
 import { Batcher, type Commit, type JobRecord, type Verdict } from '@tpos/store'
 import { Admission } from './admission/admission.js'
@@ -83,7 +83,7 @@ export async function startExecutive(config: Config): Promise<Executive> {
     ran: (task, now, cpuMs) => observer.ran(task, now, cpuMs),
   })
 
-  const trace = config.trace === undefined ? undefined : new Trace({ logger, limits, processors }, config.trace)
+  const trace = config.trace === undefined ? undefined : new Trace({ logger, limits, processors, policy: resolvePolicy(policy ?? 'fair') }, config.trace)
   const observer = new Observer({ clock, scheduler, processors, trace })
 
   const inputSpace = new InputSpace()

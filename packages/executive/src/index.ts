@@ -12,6 +12,7 @@ export type {
   SubmitOptions,
 } from '@tpos/queue'
 export { doubtedId, errorOf, hasEnded, keyOf, NOBODY, notFound, type Principal, SHARED_OPTIONS } from '@tpos/queue'
+export { Footprint, type Reservation, Reservations } from '@tpos/store'
 export { type Executive, startExecutive } from './executive.js'
 export type { CloseOptions } from './lifecycle.js'
 export { DEFAULT_REDELIVER_MS, type Mail, type MailboxOptions } from './mail/mailboxes.js'
@@ -28,7 +29,7 @@ export {
 } from './observe/inspection.js'
 export type { Times } from './observe/meter.js'
 export type { KeywordStats, Stats } from './observe/stats.js'
-export { TRACE_VERSION, type TraceHeader, type TraceLine } from './observe/trace.js'
+export { TRACE_VERSION, type TracedLimit, type TraceHeader, type TraceLine } from './observe/trace-lines.js'
 export type { Why } from './observe/why.js'
 export { type ExecutiveOptions, type ProcessorEntry, readConfig, type TerminalOptions } from './options.js'
 export {

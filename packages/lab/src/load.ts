@@ -4,6 +4,7 @@ import type { Executive, ExecutiveOptions } from '@tpos/executive'
 import type { Copy } from '@tpos/kernel'
 import { badConfig, checkOptions, checks, maskText, messageOf } from '@tpos/protocol'
 import type { ConnectOptions } from '@tpos/tds'
+import { importInput, type MakeInput } from './inputs.js'
 import { Plan } from './plan.js'
 import { RUN_OPTIONS } from './settings.js'
 import { policiesOf, type Report, type SimulateOptions } from './simulate.js'
@@ -18,13 +19,15 @@ export interface LoadProgress {
   readonly sent: number
   readonly ended: number
   readonly failed: number
-  /** How many there are in all. */
+  /** How many there are to send in all. Follow-ups are not sent, and so are in none of these counts. */
   readonly jobs: number
 }
 
 export interface LoadOptions extends Omit<SimulateOptions, 'placement' | 'loadTime'> {
   /** Your own, for an executive that is started here. Default: synthetic ones, made from the workload. */
   processors?: ExecutiveOptions['processors'] | undefined
+  /** Makes the input of each call to your own processors or server: a function, or a module whose default export is one. */
+  input?: MakeInput | string | URL | undefined
   /** That executive's. Default `':memory:'`. */
   store?: ExecutiveOptions['store'] | undefined
   /** A server to load, in place of starting one, and how to log on to it. */
@@ -39,6 +42,10 @@ export interface LoadOptions extends Omit<SimulateOptions, 'placement' | 'loadTi
 
 const OWN = {
   processors: checks.anything,
+  input: checks.when(
+    'a function, or the path of a module',
+    (value) => typeof value === 'function' || typeof value === 'string' || value instanceof URL,
+  ),
   store: checks.anything,
   url: checks.anything,
   logon: checks.object,
@@ -50,6 +57,8 @@ const { placement: _, loadTime: __, ...SHARED } = RUN_OPTIONS
 const SAMPLE_MS = 10
 const MAX_BURST = 512
 const LAST_WAIT_MS = 1000
+/** After the last call: how long follow-ups may take, and how long with none running, as when a key has dropped one. */
+const FOLLOW_UPS = { mostMs: 60_000, idleMs: 2000 }
 
 /**
  * Applies a workload to a real executive. It is open-loop: each job is sent at its time whether or not
@@ -57,27 +66,39 @@ const LAST_WAIT_MS = 1000
  */
 export async function load(workload: Workload, options: LoadOptions = {}): Promise<Report> {
   checkOptions(options, { ...SHARED, ...OWN }, 'load')
-  const { processors, store, url, logon, synthetic, signal, onProgress, ...shared } = options
+  const { processors, input: inputModule, store, url, logon, synthetic, signal, onProgress, ...shared } = options
   const fixed = url
     ? ['processors', 'store', 'policy', 'core', 'cpus', 'bypass', 'maxTasks', 'concurrency', 'maxCopies']
     : []
   const stray = fixed.find((name) => Reflect.get(options, name) !== undefined)
   if (stray) throw badConfig(`\`${stray}\` cannot be set for a server at a URL, which has its own.`)
+  const isReal = url ? !synthetic : processors !== undefined
+  if (inputModule !== undefined && !isReal)
+    throw badConfig('`input` is for your own processors or server. Synthetic processors get theirs from the workload.')
+  const targetOptions = { ...options, input: inputModule === undefined ? undefined : await importInput(inputModule) }
   const cpus = options.cpus ?? (workload.site.cpus === Infinity ? availableParallelism() : undefined)
   const plans = policiesOf(options).map((policy) => new Plan(workload, { ...shared, policy, cpus }))
   const rehearsal = new Plan(workload, { ...shared, policy: undefined })
-  while (rehearsal.next());
+  let calls = 0
+  for (let job = rehearsal.next(); job; job = rehearsal.next()) if (!isReal || !job.isCaused) calls++
 
   const results: Result[] = []
+  const notes: string[] = []
   for (const plan of plans) {
     if (results.length > 0 && signal?.aborted) break
-    const target = await (url ? remote(plan, url, options) : local(plan, options))
+    const target = await (url ? remote(plan, url, targetOptions) : local(plan, targetOptions))
     results.push(
-      await apply(plan, target, url ? 'remote' : plan.policy.name, rehearsal.jobs, options).finally(target.close),
+      await apply(plan, target, url ? 'remote' : plan.policy.name, calls, notes, options).finally(target.close),
     )
   }
   const { summary } = plans[0] as Plan
+  const [{ completed, failed }] = results as [Result]
+  // Real handlers decide for themselves how many follow-ups there are.
+  summary.jobs = completed + failed
+  summary.notes.push(...notes)
   if (url) summary.isRemote = true
+  if (url && workload.usesStore)
+    summary.notes.push("A server's follow-ups cannot be seen from outside, and are not counted.")
   if (url && !synthetic)
     summary.notes.push("A server's waits cannot be seen from outside, so here each wait is the whole latency.")
   return { workload: summary, results }
@@ -88,6 +109,7 @@ async function apply(
   target: Target,
   policy: string,
   jobs: number,
+  notes: string[],
   { signal, onProgress }: LoadOptions,
 ): Promise<Result> {
   const tally = new Tally(plan)
@@ -104,23 +126,31 @@ async function apply(
   }, SAMPLE_MS)
   let lastEnd = 0
 
-  function fail(job: Job, code: string, message: string): void {
+  function fail(keyword: number, code: string, message: string): void {
     errors[code] = (errors[code] ?? 0) + 1
     messages[code] ??= message.slice(0, 300)
-    progress.failed++
-    tally.failed(job.keyword)
+    tally.failed(keyword)
+  }
+
+  target.onFollowUp = (keyword, { wait, latency = 0, hasFailed }) => {
+    if (hasFailed) fail(keyword, 'FOLLOW_UP', `a try of ${plan.keywords[keyword]?.name} failed.`)
+    else tally.completed({ keyword }, wait, latency)
+    lastEnd = clock()
   }
 
   async function send(job: Job, dueAt: number): Promise<void> {
-    const lateMs = clock() - dueAt
     progress.sent++
     unfinished.add(job)
     try {
-      const { waitMs, ranMs = 0 } = await target.send(job)
+      const made = target.inputOf(job)
+      const input = made instanceof Promise ? await made : made
+      const lateMs = clock() - dueAt
+      const { waitMs, ranMs = 0 } = await target.send(job, input)
       const latencyMs = clock() - dueAt
       tally.completed(job, waitMs === undefined ? Math.max(0, latencyMs - ranMs) : lateMs + waitMs, latencyMs)
     } catch (error) {
-      fail(job, String(Object(error).code ?? 'THROWN'), maskText(messageOf(error)))
+      progress.failed++
+      fail(job.keyword, String(Object(error).code ?? 'THROWN'), maskText(messageOf(error)))
     }
     unfinished.delete(job)
     progress.ended++
@@ -128,16 +158,19 @@ async function apply(
   }
 
   for (let job = plan.next(); job; job = signal?.aborted ? undefined : plan.next()) {
+    if (target.isReal && job.isCaused) continue
     const dueAt = plan.timeOf(job)
     while (clock() < dueAt && !signal?.aborted) await sleep(Math.min(dueAt - clock(), 100))
-    if (signal?.aborted) plan.jobs--
-    else void send(job, dueAt)
+    if (!signal?.aborted) void send(job, dueAt)
     // A sender that has fallen behind must still let replies in.
     if (progress.sent % MAX_BURST === 0) await setImmediate()
   }
   for (let leftMs = LAST_WAIT_MS; unfinished.size > 0 && leftMs > 0; leftMs -= signal?.aborted ? SAMPLE_MS : 0)
     await sleep(SAMPLE_MS)
-  for (const job of unfinished) fail(job, 'UNFINISHED', 'the run was stopped first.')
+  for (const { keyword } of unfinished) fail(keyword, 'UNFINISHED', 'the run was stopped first.')
+  progress.failed += unfinished.size
+  const left = await followUpsLeft(target, signal)
+  if (left > 0) notes.push(`Under ${policy}, ${left} follow-ups had not ended when the run did, and are not counted.`)
   clearInterval(timer)
   onProgress?.(progress)
   watch?.sample(clock())
@@ -147,6 +180,18 @@ async function apply(
     errors: { ...errors },
     messages: { ...messages },
     ...(watch?.timeline && { history: watch.timeline.history() }),
+  }
+}
+
+/** Waits for the follow-ups that the calls have left, and gives how many did not end. */
+async function followUpsLeft(target: Target, signal: AbortSignal | undefined): Promise<number> {
+  const start = performance.now()
+  for (let busyAt = start; ; await sleep(SAMPLE_MS)) {
+    const { running, due } = target.outstanding()
+    const now = performance.now()
+    if (running > 0) busyAt = now
+    const isOver = signal?.aborted || now - start > FOLLOW_UPS.mostMs || now - busyAt > FOLLOW_UPS.idleMs
+    if (isOver || running + due === 0) return running + due
   }
 }
 

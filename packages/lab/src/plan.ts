@@ -82,13 +82,23 @@ export class Plan {
   /** The next job that fits. Its time of arrival is `timeOf` it. */
   next(): Job | undefined {
     for (let job = this.source(); job && this.timeOf(job) <= this.durationMs; job = this.source()) {
-      if (this.keywords[job.keyword]) {
-        this.jobs++
-        return job
-      }
-      this.skips.add('larger than core')
+      if (this.count(job)) return job
     }
     return undefined
+  }
+
+  /** Those of a job's follow-ups that fit. */
+  followUpsOf({ followUps = [] }: Job): Job[] {
+    return followUps.filter(({ keyword }) => this.keywords[keyword])
+  }
+
+  /** Counts a job with its follow-ups. False if the job does not fit. */
+  private count(job: Job, mayRun = true): boolean {
+    const fits = this.keywords[job.keyword] !== undefined
+    if (fits && mayRun) this.jobs++
+    else this.skips.add(fits ? 'follows a job that is larger than core' : 'larger than core')
+    if (job.followUps) for (const followUp of job.followUps) this.count(followUp, fits && mayRun)
+    return fits
   }
 
   timeOf(job: Job): number {

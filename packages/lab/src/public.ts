@@ -1,4 +1,5 @@
 // What `tpos/lab` exports.
+export type { LoadCall, MakeInput } from './inputs.js'
 export { type LoadOptions, type LoadProgress, load } from './load.js'
 export { toHtml } from './reports/page.js'
 export { toCsv, toJson, toTable } from './reports/text.js'

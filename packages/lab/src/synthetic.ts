@@ -4,17 +4,18 @@ import { join } from 'node:path'
 import type { ProcessorEntry } from '@tpos/executive'
 import { MiB } from '@tpos/protocol'
 import type { Plan } from './plan.js'
-import type { Job } from './workload.js'
+import type { Job, ModelKeyword } from './workload.js'
 
 /** The core that stands for one of a log's processors. */
 const BYTES_FOR_A_PROCESSOR = 16 * MiB
 
 // It counts only the time in which it sees the clock move smoothly. So it uses the CPU time that it is
 // given, however fast the machine is, and takes longer when it has to share a CPU.
-const HANDLER = `async function run(input) {
+const HANDLER = `async function run(input, tx) {
   if (input?.cpuMs === undefined) throw new Error('this is a synthetic processor. Give tpos load the flag --synthetic.')
-  const { cpuMs, ioMs } = input
+  const { cpuMs, ioMs, reads = [], writes = [], followUps = [] } = input
   const start = performance.now()
+  const values = reads.length > 0 ? await Promise.all(reads.map((key) => tx.get('synthetic', key))) : []
   for (let used = 0, last = start; used < cpuMs; ) {
     const now = performance.now()
     used += Math.min(now - last, 0.2)
@@ -22,6 +23,8 @@ const HANDLER = `async function run(input) {
     for (let i = 0; i < 2000; i++) globalThis.sink ^= i
   }
   if (ioMs > 0) await new Promise((resolve) => setTimeout(resolve, ioMs))
+  for (const key of writes) tx.put('synthetic', key, (values[reads.indexOf(key)] ?? Date.now()) + 1)
+  for (const { keyword, input, options } of followUps) tx.submit(keyword, input, options)
   return { ranMs: performance.now() - start }
 }`
 
@@ -41,19 +44,36 @@ export function liveNames({ keywords }: Plan): string[] {
 }
 
 /** A workload that has no limit on CPUs stands for many machines, so here its jobs sleep. */
-export function syntheticInput({ cpuMs, ioMs }: Job, { workload }: Plan): object {
-  return workload.site.cpus === Infinity ? { cpuMs: 0, ioMs: cpuMs + ioMs } : { cpuMs, ioMs }
+export function syntheticInput(job: Job, plan: Plan, names: readonly string[]): object {
+  const { cpuMs, ioMs, reads, writes } = job
+  const times = plan.workload.site.cpus === Infinity ? { cpuMs: 0, ioMs: cpuMs + ioMs } : { cpuMs, ioMs }
+  if (!plan.workload.usesStore) return times
+  const followUps = plan.followUpsOf(job).map((followUp) => ({
+    keyword: names[followUp.keyword],
+    input: syntheticInput(followUp, plan, names),
+    options: { delay: Math.round(followUp.at), priority: followUp.priority, group: followUp.group },
+  }))
+  return { ...times, reads, writes, followUps }
+}
+
+function limitSettings({ limits }: ModelKeyword, names: string[]): object[] | undefined {
+  return limits?.map(({ name, running, rate, perGroup }) => {
+    if (!names.includes(name)) names.push(name)
+    return { name: `limit ${names.indexOf(name)}`, running, rate: rate && `${rate.count}/${rate.windowMs}ms`, perGroup }
+  })
 }
 
 /** Writes a processor for each of a workload's, whose keywords compute and wait for as long as their input says. */
 export function writeSynthetic(plan: Plan): { processors: ProcessorEntry[]; remove(): void } {
   const folder = mkdtempSync(join(tmpdir(), 'tpos-synthetic-'))
   const names = liveNames(plan)
+  const limitNames: string[] = []
   const processors = plan.processors.map(({ name, size, keywords, concurrency, reusable, resident, maxCopies }, i) => {
     const module = join(folder, `${i}.mjs`)
     const entries = keywords.map((keyword) => {
       const { priority, bypass } = keyword
-      return `[${JSON.stringify(names[plan.keywords.indexOf(keyword)])}]: { priority: ${priority}, bypass: ${bypass}, run }`
+      const limit = JSON.stringify(limitSettings(keyword, limitNames))
+      return `[${JSON.stringify(names[plan.keywords.indexOf(keyword)])}]: { priority: ${priority}, bypass: ${bypass}, limit: ${limit}, run }`
     })
     writeFileSync(
       module,

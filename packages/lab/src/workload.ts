@@ -1,9 +1,13 @@
+import type { TracedLimit } from '@tpos/executive'
 import type { KeywordSpec, ProcessorSpec } from '@tpos/kernel'
 import { MiB } from '@tpos/protocol'
 
 export interface ModelKeyword extends KeywordSpec {
   /** What `load` sends to a real processor. */
   readonly input?: unknown
+  readonly limits?: readonly TracedLimit[] | undefined
+  /** An executive cannot tell its records from its input, so it never reserves them before a first run. */
+  readonly isUnforeseen?: boolean | undefined
 }
 
 export interface ModelProcessor extends ProcessorSpec {
@@ -12,9 +16,9 @@ export interface ModelProcessor extends ProcessorSpec {
   readonly loadMs: number
 }
 
-/** One transaction. It computes, and then waits for I/O in its seat. Times are milliseconds. */
+/** One transaction. It computes, waits for I/O in its seat, and then commits without a seat. Times are milliseconds. */
 export interface Job {
-  /** From the start of the workload. */
+  /** From the start of the workload. For a follow-up, from the end of the job that led to it. */
   readonly at: number
   /** Its place among the keywords of all processors, in order. */
   readonly keyword: number
@@ -26,6 +30,19 @@ export interface Job {
   readonly deadlineMs?: number | undefined
   /** How long it says that it will run. Otherwise the kernel learns that for each keyword. */
   readonly estimateMs?: number | undefined
+  readonly group?: string | undefined
+  /** Set for a stored job: how long a claim takes. */
+  readonly claimMs?: number | undefined
+  readonly commitMs?: number | undefined
+  /** The records of its unit, from which conflicts are worked out. */
+  readonly reads?: readonly string[] | undefined
+  readonly writes?: readonly string[] | undefined
+  /** How often it runs again, where its records are not known. */
+  readonly reruns?: number | undefined
+  readonly followUps?: readonly Job[] | undefined
+  /** Another job's handler starts it, so a load test of real processors must not. */
+  readonly isCaused?: boolean | undefined
+  readonly recorded?: { readonly waitMs: number; readonly latencyMs: number } | undefined
 }
 
 /** Rows of a file that gave no job, for one reason. */
@@ -57,6 +74,12 @@ export interface Workload {
   readonly unit: 'bytes' | 'processors'
   /** Whether the seed changes its jobs. */
   readonly isRandom: boolean
+  /** It is a trace, whose jobs say how long they took. */
+  readonly isRecorded?: boolean | undefined
+  /** Some of its jobs have records or follow-ups. */
+  readonly usesStore?: boolean | undefined
+  /** What happened in it that the simulator has no model of, in sentences. */
+  readonly unseen?: readonly string[] | undefined
   readonly skips: readonly Skip[]
   /** What was assumed in reading it. */
   readonly notes: readonly string[]
@@ -67,6 +90,8 @@ export interface Workload {
 export const DEFAULT_SIZE = 64 * MiB
 export const DEFAULT_LOAD_MS = 60
 export const MAX_KEYWORDS = 2000
+/** In a longer line of follow-ups, the next has a time of its own. */
+export const MAX_FOLLOW_UP_DEPTH = 16
 /** For `maxCopies` and `cpus`, where the kernel wants a number. */
 export const UNLIMITED = 1_000_000
 

@@ -10,7 +10,7 @@ import {
   type Submissions,
   type SubmitOptions,
 } from '@tpos/queue'
-import type { Commit, Store } from '@tpos/store'
+import type { Commit, NewJob, Store } from '@tpos/store'
 import type { Loop } from '../host/loop.js'
 import { encodeSent } from '../transaction/call.js'
 import type { CheckedCallOptions } from '../transaction/call-options.js'
@@ -33,6 +33,7 @@ export interface JobVerbsNeeds extends StoredJobsNeeds {
   readonly claimer: Pick<Claimer, 'isIdleFor' | 'submitted'>
   readonly claimedJobs: Pick<ClaimedJobs, 'admit'>
   readonly observer: {
+    queued(job: NewJob): void
     submitting(
       keyword: string,
       caller: Pick<CheckedCallOptions, 'trace' | 'numbered'>,
@@ -86,6 +87,7 @@ export class JobVerbs extends StoredJobs<JobVerbsNeeds> {
       : { submits: [lease ? { ...job, lease } : job] }
     try {
       await submissions.store(job, unit, bytes)
+      this.needs.observer.queued(job)
       if (lease) claimedJobs.admit({ ...job, lease, tries: 0, crashes: 0 })
       else claimer.submitted(job)
       return { id }

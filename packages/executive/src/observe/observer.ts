@@ -2,12 +2,14 @@ import type { Scheduler, Task } from '@tpos/kernel'
 import { findApi } from '@tpos/link'
 import { queueMicrotask, type TposError, type TraceContext } from '@tpos/protocol'
 import type { JobSpans } from '@tpos/queue'
+import type { NewJob } from '@tpos/store'
 import type { Clock } from '../host/clock.js'
 import type { CheckedCallOptions } from '../transaction/call-options.js'
 import { PerRoute, type RouteOwner } from '../transaction/route.js'
 import type { Transaction } from '../transaction/transaction.js'
 import { Costs } from './costs.js'
 import { channels, eventOf, type TransactionEvent } from './events.js'
+import { type CommittedUnit, Journal, type JournalReader } from './journal.js'
 import { Meter, Stopwatch } from './meter.js'
 import { Spans } from './spans.js'
 import type { Trace } from './trace.js'
@@ -29,8 +31,7 @@ export class Observer {
   readonly meters = new PerRoute(({ owner }) => new Meter(this.starvationOf(owner)))
   /** Feeds the master's trace of ended transactions. */
   onEnd: ((event: TransactionEvent) => void) | undefined
-  /** A load test's own count of waits. */
-  onRan: ((task: Task<Transaction>) => void) | undefined
+  private journal: Journal | undefined
   private readonly spans: Spans | undefined
   private readonly costs = new Costs()
   private readonly starvation = new Map<RouteOwner, Stopwatch>()
@@ -38,6 +39,13 @@ export class Observer {
   constructor(private readonly needs: ObserverNeeds) {
     const api = findApi()
     this.spans = api && new Spans(api)
+    if (needs.trace) this.keepJournal(needs.trace)
+  }
+
+  /** From now on, sums up each transaction for one reader: the trace, or a load test. */
+  keepJournal(reader: JournalReader): Journal {
+    this.journal = new Journal(this.needs.clock, reader)
+    return this.journal
   }
 
   /** Without an SDK here, a job still keeps the span that its caller has named, for a node that has one. */
@@ -49,6 +57,11 @@ export class Observer {
     return this.spans ? this.spans.submitting(keyword, caller, submit) : submit(caller.trace)
   }
 
+  /** The program or a terminal has stored a job. */
+  queued(job: NewJob): void {
+    this.journal?.queued(job)
+  }
+
   /** Runs `open` outside any span, so that what it opens does not take every later request for that span's child. */
   outsideSpans<T>(open: () => T): T {
     return this.spans ? this.spans.outside(open) : open()
@@ -56,6 +69,7 @@ export class Observer {
 
   admitted(transaction: Transaction, parent: TraceContext | undefined, sender?: string): void {
     transaction.starvedMark = this.meters.of(transaction.keyword).starvation.read(this.needs.clock.now)
+    this.journal?.admitted(transaction)
     this.spans?.begin(transaction, parent, sender)
     if (channels.start.hasSubscribers && transaction.root === transaction) channels.start.publish(eventOf(transaction))
   }
@@ -86,16 +100,21 @@ export class Observer {
     transaction.starvedMark = meter.starvation.read(now)
     this.spans?.of(transaction)?.endStep(cpuMs)
     if (this.isEndHeard) this.costs.ran(transaction, now - startedAt, cpuMs ?? 0)
-    this.needs.trace?.ran(task, now, cpuMs)
-    this.onRan?.(task)
+    this.journal?.ran(task, now, cpuMs)
   }
 
   committing(root: Transaction, submits: readonly { keyword: string }[] | undefined): void {
     this.spans?.of(root)?.committing(submits)
   }
 
-  committed(root: Transaction, commitMs: number, hasAsked: boolean): void {
-    if (hasAsked) this.dialogs++
+  committed(
+    root: Transaction,
+    commitMs: number,
+    unit: CommittedUnit & { readonly ask: object | undefined },
+    begun: string | undefined,
+  ): void {
+    if (unit.ask) this.dialogs++
+    this.journal?.committed(root, unit, begun)
     this.meters.of(root.keyword).commit.add(commitMs)
     if (this.isEndHeard) this.costs.committed(root, commitMs, this.needs.clock.now)
     this.spans?.of(root)?.endStep()
@@ -108,6 +127,7 @@ export class Observer {
   /** `code` is set if the transaction failed. */
   ended(transaction: Transaction, code?: string, error?: unknown): void {
     this.spans?.of(transaction)?.end(code === 'POSTPONED' ? undefined : code, error)
+    this.journal?.ended(transaction, code)
     if (transaction.root !== transaction) return
     const meter = this.meters.of(transaction.keyword)
     if (code === undefined) meter.committed++
@@ -129,6 +149,7 @@ export class Observer {
 
   turnedAway(error: unknown): void {
     this.refused++
+    if (Object(error).code === 'OVERLOADED') this.journal?.refused()
     if (Object(error).code === 'TOO_LARGE') this.overflows++
   }
 

@@ -35,6 +35,11 @@ export interface Permit {
   release(): void
 }
 
+/** Times the phases of one transaction, for a trace. */
+export interface PhaseListener {
+  left(phase: Phase): void
+}
+
 /** The step that `tx.next` or `tx.join` has named. */
 export interface NextStep {
   readonly step: Step
@@ -86,6 +91,7 @@ export class Transaction extends Call<Route> {
    */
   starvedMark = 0
   coreWaitMs = 0
+  phaseListener: PhaseListener | undefined = undefined
   /** Names the span of the latest run, which is the parent of all that the handler starts. */
   trace: TraceContext | undefined = undefined
   /**
@@ -118,6 +124,7 @@ export class Transaction extends Call<Route> {
       const err = new Error(`${this.name} went from the phase '${this.current}' to '${phase}'`)
       writeLog(this.logger, 'error', { err }, `${err.message}, which is a bug in tpos.`)
     }
+    this.phaseListener?.left(this.current)
     this.current = phase
     if (phase === 'running') this.hasStarted = true
     else if (phase === 'ended') this.keyword.active--

@@ -28,7 +28,7 @@ export interface VerdictsNeeds {
   readonly mailboxes: { arrived(name: string): void }
   /** Told when a terminal's conversation has changed in the store. */
   readonly turned: (terminal: string) => void
-  readonly observer: { committed(root: Transaction, commitMs: number, hasAsked: boolean): void }
+  readonly observer: { committed(root: Transaction, commitMs: number, unit: Chain, begun: string | undefined): void }
 }
 
 /** Acts on what the store has said of a unit. `begun` is the id of the job that the unit's commit would have made. */
@@ -39,7 +39,7 @@ export class Verdicts {
     const { root, concludedAt = 0 } = chain
     const { clock, terminator, conflicts, observer } = this.needs
     if (verdict === 'committed') {
-      observer.committed(root, clock.now - concludedAt, chain.ask !== undefined)
+      observer.committed(root, clock.now - concludedAt, chain, begun)
       this.succeed(chain, begun)
     } else if (verdict === 'conflict') conflicts.lose(chain, lostTo)
     else if (verdict === 'reserved') this.defer(chain)
