@@ -29,6 +29,12 @@ const scenarios = {
       B: { size: '96MiB', cpu: 10, arrivals: { burst: { size: 20, every: 1000 }, from: 100 } },
     },
   },
+  'hot records': {
+    keywords: {
+      ORDER: { records: 3, submits: ['RECEIPT'], cpu: 0.5, io: 20, arrivals: { burst: { size: 40, every: 500 } } },
+      RECEIPT: { concurrency: 2, maxCopies: 1, cpu: 0.5, io: { exponential: 18 } },
+    },
+  },
 }
 
 export const scenarioNames = Object.keys(scenarios)
