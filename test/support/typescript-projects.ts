@@ -77,6 +77,15 @@ export const PROJECTS = [
     4,
   ],
   ['JavaScript that imports it', { 'p.mjs': processor('import { E } from "./e.mjs"', 'E.A'), 'e.mts': ENUM }, 7],
+  [
+    'JavaScript that imports it through `paths`',
+    {
+      'p.mjs': processor('import { E } from "~/e.mjs"', 'E.A'),
+      'lib/e.mts': ENUM,
+      'tsconfig.json': '{ "compilerOptions": { "allowJs": true, "paths": { "~/*": ["./lib/*"] } } }',
+    },
+    7,
+  ],
   ['JavaScript that imports it later', { 'p.mjs': processor('', '(await import("./e.mts")).E.A'), 'e.mts': ENUM }, 7],
   [
     'JavaScript that requires it',

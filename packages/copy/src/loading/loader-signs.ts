@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs'
 import { dirname, join, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { entryFile } from '@tpos/link'
-import { isInstalled, needsCompiling, sourceAt } from './project.js'
+import { isInstalled, needsCompiling, Project, sourceAt } from './project.js'
 
 const LOADING_CODES =
   /^(ERR_)?MODULE_NOT_FOUND$|^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_|REQUIRE_|IMPORT_A|INVALID_TYPESCRIPT|INTERNAL_)/
@@ -25,7 +25,9 @@ export function loaderMayHelp(error: unknown, entry: string): boolean {
   if (!(error instanceof SyntaxError) && !LOADING_CODES.test(code)) return false
   // The frames are left out, since source maps make those of built code name TypeScript too.
   const text = `${message} ${String(stack).split('\n    at ')[0]}`
-  return needsCompiling(entry) || NAMES_SOURCE.test(text) || lacksOnlyItsBuild(Object(error))
+  if (needsCompiling(entry) || NAMES_SOURCE.test(text) || lacksOnlyItsBuild(Object(error))) return true
+  // Node names only the first part of an alias that it takes for a package, so any alias may be the one.
+  return /MODULE_NOT_FOUND/.test(code) && !isInstalled(entry) && new Project(entry).hasAliases
 }
 
 /**

@@ -67,6 +67,10 @@ export class Project {
     this.aliases = createPathsMatcher(this.tsconfig)
   }
 
+  get hasAliases(): boolean {
+    return Boolean(this.aliases)
+  }
+
   /** The compiler's options, if the tsconfig includes this file. */
   optionsFor(file: string): object | undefined {
     return this.includes?.(file) ? this.tsconfig?.config.compilerOptions : undefined
