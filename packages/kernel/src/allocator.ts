@@ -40,10 +40,11 @@ export class Allocator<T> {
     const misfit = room < 0 ? added : all.find(({ resident, size }) => resident === 0 && size > room)
     if (misfit) {
       const held = map.size - room - misfit.resident * misfit.size
+      const residents = misfit.resident > 1 ? ` for its ${misfit.resident} \`resident\` copies` : ''
       throw badConfig(
-        `processor ${show(misfit.name)} needs ${formatSize(misfit.size * (misfit.resident || 1))} of memory, but the ` +
+        `processor ${show(misfit.name)} needs ${formatSize(misfit.size * (misfit.resident || 1))} of memory${residents}, but the ` +
           `executive's \`core\` is ${formatSize(map.size)}${held ? `, of which \`resident\` copies (worker threads or processes) hold ${formatSize(held)}` : ''}. ` +
-          "Raise the executive's `core`, or lower the processor's `core`.",
+          "`core` is memory, not CPUs. Raise the executive's `core`, or lower the processor's `core`.",
       )
     }
     // Residents in the middle of a map with addresses could split it for good.

@@ -14,6 +14,10 @@ const KNOWN_ELSEWHERE = new Map(
     attempts: RETRIES,
     maxRetries: RETRIES,
     backoff: '`backoff` is a setting of the keyword or the processor, and is a duration.',
+    retries: 'Only a job is retried. Set `retries` on the keyword or the processor, or give it to `submit`.',
+    timeout:
+      'Set `timeout` on the keyword or the processor, or give it to `call` or `submit`. A wait takes a `deadline`.',
+    idle: '`idle` is a setting of the processor.',
     jobId: 'To queue a job only once, give `submit` a `key`.',
     deduplication: 'Give `submit` a `key` to keep the first job, or `debounce` to keep the last.',
     repeat: SCHEDULE,

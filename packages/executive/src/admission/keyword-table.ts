@@ -39,7 +39,9 @@ export class KeywordTable<T> {
   unknown(name: unknown): TposError {
     return new TposError(
       'UNKNOWN_KEYWORD',
-      `no processor has the keyword ${show(name)}. Check its spelling and prefix.`,
+      typeof name === 'string'
+        ? `no processor has the keyword ${show(name)}. Check its spelling and prefix.`
+        : `the first argument must be a keyword, not ${show(name)}. The input comes second.`,
     )
   }
 }

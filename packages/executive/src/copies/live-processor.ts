@@ -94,7 +94,7 @@ export class LiveProcessor implements RouteOwner {
     const keywords = limits.map(({ name, priority, bypass }) => ({ name: fullNameOf(prefix, name), priority, bypass }))
     const maxBatch = isolation === 'process' ? 1 : undefined
     if (core < MiB) {
-      const advice = `the processor's \`core\` is ${core} bytes, which is less memory than any worker thread needs. A number is bytes; for more, write '${core}MiB'`
+      const advice = `the processor's \`core\` is ${core} bytes, which is less memory than any worker thread needs. \`core\` is memory, not CPUs, and a number is bytes. Write a size such as '64MiB'`
       writeLog(needs.logger, 'warn', { processor: name }, advice)
     }
     this.name = name
