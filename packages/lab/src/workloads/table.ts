@@ -13,10 +13,21 @@ export interface Table {
   readonly lines: number[]
   /** A file whose cells are parted by semicolons may well have decimal commas. */
   readonly delimiter: string | undefined
+  /** The file has no header: columns are named by their numbers. */
+  readonly isNumbered?: boolean
+  /** The paths of arrays in a JSON document, which may hold the rows that were meant. */
+  readonly arrays?: string[]
+}
+
+/** A line of a file, cut into cells. */
+export interface Line {
+  readonly cells: string[]
+  readonly line: number
 }
 
 const DELIMITERS = [',', ';', '\t', '|']
-const SAMPLE_ROWS = 50
+export const SAMPLE_ROWS = 50
+const MAX_COLUMNS = 1024
 
 /** A column's name without regard to case, spacing or punctuation. */
 export function folded(name: string): string {
@@ -28,8 +39,8 @@ export function folded(name: string): string {
 
 const isBlank = (cells: Cell[]): boolean => cells.every((cell) => cell === '')
 
-function split(text: string, delimiter: string, to?: number): { cells: string[]; line: number }[] {
-  const rows: { cells: string[]; line: number }[] = []
+function split(text: string, delimiter: string, to?: number): Line[] {
+  const rows: Line[] = []
   const keep = (record: string[], { lines }: { lines: number }): undefined => {
     const cells = record.map((cell) => cell.trim().replace(/^"(.*)"$|^="(.*)"$/s, '$1$2'))
     if (!isBlank(cells)) rows.push({ cells, line: lines })
@@ -47,7 +58,7 @@ function split(text: string, delimiter: string, to?: number): { cells: string[];
 }
 
 /** The delimiter that gives the most rows of one width. A semicolon outranks a comma, which may be a decimal one. */
-function delimiterOf(text: string): string {
+export function delimiterOf(text: string): string | undefined {
   const declared = /^sep=(.)\n/i.exec(text)?.[1]
   const scores = DELIMITERS.map((delimiter) => {
     try {
@@ -59,15 +70,12 @@ function delimiterOf(text: string): string {
       return 0
     }
   })
-  return declared ?? DELIMITERS[scores.lastIndexOf(Math.max(1, ...scores))] ?? ','
+  return declared ?? DELIMITERS[scores.lastIndexOf(Math.max(1, ...scores))]
 }
 
-/** `isHeader` finds the header among any titles above it. Failing that, it is the first row of the usual width. */
-export function readCsv(text: string, isHeader: (cells: string[]) => boolean, skips: Skips): Table {
-  const delimiter = delimiterOf(text)
-  let all: ReturnType<typeof split>
+export function splitCsv(text: string, delimiter: string): Line[] {
   try {
-    all = split(text, delimiter)
+    return split(text, delimiter)
   } catch (error) {
     // The parser notices a quote that is never closed only at the end.
     const odd = [...linesOf(text)].find(([, content]) => content.split('"').length % 2 === 0)
@@ -75,12 +83,24 @@ export function readCsv(text: string, isHeader: (cells: string[]) => boolean, sk
       `it is not valid CSV: ${Object(error).code === 'CSV_QUOTE_NOT_CLOSED' && odd ? `a quote on line ${odd[0]} is not closed` : messageOf(error)}.`,
     )
   }
-  const top = all.slice(0, SAMPLE_ROWS)
-  const filled = (cells: string[]): number => cells.filter(Boolean).length
-  const widest = Math.max(...top.map(({ cells }) => filled(cells)))
-  const found = top.findIndex(({ cells }) => isHeader(cells))
-  const at =
-    found >= 0 ? found : top.findIndex(({ cells }) => filled(cells) >= Math.min(widest, Math.max(2, widest / 2)))
+}
+
+/** The first row of the usual width, which is below any titles. */
+export function firstFullRow(all: Line[]): number {
+  const filled = all.slice(0, SAMPLE_ROWS).map(({ cells }) => cells.filter(Boolean).length)
+  const widest = Math.max(...filled)
+  return filled.findIndex((count) => count >= Math.min(widest, Math.max(2, widest / 2)))
+}
+
+/** `isHeader` finds the header among any titles above it. Failing that, it is the first row of the usual width. */
+export function readCsv(text: string, isHeader: (cells: string[]) => boolean, skips: Skips): Table {
+  const delimiter = delimiterOf(text) ?? ','
+  const all = splitCsv(text, delimiter)
+  const found = all.slice(0, SAMPLE_ROWS).findIndex(({ cells }) => isHeader(cells))
+  return underHeader(all, found >= 0 ? found : firstFullRow(all), delimiter, skips)
+}
+
+export function underHeader(all: Line[], at: number, delimiter: string, skips: Skips): Table {
   const columns = all[at]?.cells ?? []
   const table: Table = { columns, rows: [], lines: [], delimiter }
   const heading = columns.map(folded).join()
@@ -96,29 +116,27 @@ export function readCsv(text: string, isHeader: (cells: string[]) => boolean, sk
   return table
 }
 
-/** Objects, one to a line or in one array. A nested field is a column named like `request.path`. */
-export function readJsonRows(text: string, skips: Skips): Table {
-  const table: Table = { columns: [], rows: [], lines: [], delimiter: undefined }
-  const places = new Map<string, number>()
-  const fill = (cells: Cell[], fields: object, prefix: string, depth: number): Cell[] => {
-    for (const [key, value] of Object.entries(fields)) {
-      if (typeof value === 'object' && value && !Array.isArray(value) && depth < 3)
-        fill(cells, value, `${prefix}${key}.`, depth + 1)
-      if (typeof value !== 'string' && typeof value !== 'number') continue
-      const name = folded(prefix + key)
-      if (!places.has(name) && places.size < 256) places.set(name, table.columns.push(prefix + key) - 1)
-      if (places.has(name)) cells[places.get(name) as number] = typeof value === 'string' ? value.trim() : value
+/** Gives a function that puts a value into a row under a name, and adds a column for a name that is new. */
+export function cellSetter({ columns }: Table): (row: Cell[], name: string, value: Cell) => void {
+  const places = new Map(columns.map((name, place) => [folded(name), place]))
+  return (row, name, value) => {
+    let place = places.get(name)
+    if (place === undefined) {
+      const key = folded(name)
+      place = places.get(key) ?? (columns.length < MAX_COLUMNS ? columns.push(name) - 1 : undefined)
+      if (place === undefined) return
+      places.set(key, place).set(name, place)
     }
-    return cells
+    row[place] = value
   }
-  const add = (value: unknown, line: number): void => {
-    if (typeof value !== 'object' || value === null) skips.add('not a JSON object', line)
-    else table.lines[table.rows.push(fill([], value, '', 0)) - 1] = line
-  }
-  if (text.trimStart().startsWith('['))
-    for (const [i, value] of (parseJson(text) as unknown[]).entries()) add(value, i + 1)
-  else for (const [line, content] of linesOf(text)) add(tryJson(content.replace(/,$/, '')), line)
-  return table
+}
+
+/** Up to 500 of a column's values, from all over the table. Empty cells, and a dash that stands for one, are left out. */
+export function sampleOf({ rows }: Table, column: number): Cell[] {
+  const cells: Cell[] = []
+  for (const { [column]: cell = '' } of rows) if (cell !== '' && cell !== '-') cells.push(cell)
+  const step = Math.ceil(cells.length / 500)
+  return cells.filter((_, i) => i % step === 0)
 }
 
 export function tryJson(text: string): unknown {
