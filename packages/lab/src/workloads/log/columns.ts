@@ -60,9 +60,9 @@ export function headerScore(cells: string[], { columns = {} }: LogOptions): numb
     const given = `${columns[role] ?? ''}`
     return named(cells, /^(\d*|none)$/.test(given) ? USUAL_NAMES[role].split(' ') : [given]).length > 0
   }
-  // A row of Gatling's has the word START or END in it, beside a time.
-  if (cells.some(isMoment)) return 0
-  return Number(has('time') || has('start')) + Number(has('run') || has('io') || has('end'))
+  const score = Number(has('time') || has('start')) + Number(has('run') || has('io') || has('end'))
+  // A row of Gatling's has the word RUN, START or END in it, beside a time.
+  return score === 1 && cells.some(isMoment) ? 0 : score
 }
 
 export function describeColumns(table: Table, places = [...table.columns.keys()]): string {
@@ -136,7 +136,9 @@ export function mapColumns(table: Table, options: LogOptions, preferred: Preferr
 
 function best(role: Role, table: Table, fitting: number[], preferred: Preferred): number {
   const [first = -1] = fitting
-  if (preferred[role] !== undefined || fitting.length < 2) return first
+  if (fitting.length < 2) return first
+  const isFilled = (column: number): boolean => table.rows.filter((row) => row[column]).length > table.rows.length / 2
+  if (preferred[role] !== undefined) return (role === 'keyword' ? fitting.find(isFilled) : first) ?? first
   // Beside a real timestamp, a column `time` of small numbers is a duration.
   if (role === 'time' && !sampleOf(table, first).some((cell) => `${cell}`.includes(':')))
     return fitting.find((column) => shareOf(sampleOf(table, column), isMoment) >= 0.5) ?? first

@@ -6,7 +6,7 @@ import { badInput, linesOf } from '../text.js'
 /** Where a kind of document keeps its rows, and a field that each of those rows has. */
 export type KnownRows = readonly [path: string, field: string]
 
-const OPENING = /^[ \t]*(\[\s*)*\{\s*"|^\s*\[\s*\[/m
+const OPENING = /^[ \t]*(\[\s*)*\{\s*"(?!")|^[ \t]*\[\s*\[\s*["\d]/m
 const MAX_DEPTH = 3
 
 const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null

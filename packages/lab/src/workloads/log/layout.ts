@@ -22,6 +22,9 @@ const WORD = /(?:[\w.-]{1,64}=)?"(?:[^"\\]|\\.)*"(?=\s|$)|\[[^[\]]*\](?=\s|$)|\S
 const FIELDS = /^"?#\s*Fields:\s*/i
 const LABELLED = /^[a-z_][\w.-]*:[^\t]*(\t[a-z_][\w.-]*:[^\t]*)+$/i
 const PAIR = /^([a-z_][\w.-]*)=(.*)$/i
+const PAIRS = /^[a-z_][\w.-]*=("[^"]*"|[^\s,;]*) +[a-z_][\w.-]*=/i
+/** As `docker compose logs` writes before each line of JSON. */
+const PREFIX = /^[^{}"\n]{1,200}[ \t](?=\{".*\}[ \t]*$)/gm
 /** Commas in a user agent must not be taken for delimiters. */
 const ACCESS_LINE = /^[^"]*\s"[A-Z]+ \S+ HTTP\/[\d.]+"(\s|$)/
 const VALUE = /^[-+['\s]*\d[\d.,]*$|\d:\d\d/
@@ -33,8 +36,9 @@ const wordsOf = (text: string): string[] => (text.match(WORD) ?? []).map(unquote
 
 /** A file of any layout as a table. What `options` leave open is told from the text. */
 export function readTable(text: string, options: LogOptions, skips: Skips): Table {
-  if (options.delimiter === undefined && looksLikeJson(text))
-    return readJsonRows(text, options.rows, options.preset === false ? [] : KNOWN_ROWS, skips)
+  const asJson = (json: string): Table =>
+    readJsonRows(json, options.rows, options.preset === false ? [] : KNOWN_ROWS, skips)
+  if (options.delimiter === undefined && looksLikeJson(text)) return asJson(text)
   if (options.rows !== undefined) throw badConfig('--rows is for JSON, and this is none.')
   const top = text
     .slice(0, 65_536)
@@ -50,6 +54,11 @@ export function readTable(text: string, options: LogOptions, skips: Skips): Tabl
       ? Array.from(linesOf(text), ([line, content]) => ({ line, cells: wordsOf(content) }))
       : splitCsv(text, delimiter)
   const at = options.header === false ? -1 : findHeader(all, options)
+  const isUnnamed = at < 0 || headerScore(all[at]?.cells ?? [], options) < 2
+  const goesByNumber =
+    options.header === false || Object.values(options.columns ?? {}).some((given) => Number(given) > 0)
+  if (isUnnamed && !goesByNumber && top.filter((line) => line.match(PREFIX)).length > top.length / 4)
+    return asJson(text.replace(PREFIX, ''))
   return at < 0 ? numbered(all, delimiter) : underHeader(all, at, delimiter, skips)
 }
 
@@ -65,7 +74,7 @@ function guessDelimiter(text: string, top: string[], options: LogOptions): strin
   if (hasHeader((line) => line.split(delimiter ?? ','))) return delimiter ?? ','
   const isBlank =
     delimiter === undefined ||
-    top.some((line) => ACCESS_LINE.test(line)) ||
+    top.some((line) => ACCESS_LINE.test(line) || PAIRS.test(line) || line.match(PREFIX)) ||
     top.filter((line) => line.includes(delimiter)).length < top.length / 2
   return isBlank ? BLANK : delimiter
 }
