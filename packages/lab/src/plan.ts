@@ -1,5 +1,6 @@
 import { type Placement, type Policy, type PolicyName, resolvePolicy } from '@tpos/kernel'
 import { badConfig, checkOptions, formatSize, show } from '@tpos/protocol'
+import { CpuDemand } from './cpu-demand.js'
 import { RUN_OPTIONS, type RunOptions } from './settings.js'
 import {
   describeSkip,
@@ -25,6 +26,7 @@ export class Plan {
   jobs = 0
   private readonly source: () => Job | undefined
   private readonly speed: number
+  private readonly demand: CpuDemand
   private readonly durationMs: number
 
   constructor(
@@ -50,6 +52,7 @@ export class Plan {
     this.policy = resolvePolicy(options.policy ?? (site.policy as PolicyName))
     this.placement = given.placement ?? 'pooled'
     this.timeline = given.timeline ?? false
+    this.demand = new CpuDemand(cpus)
     this.speed = given.speed ?? 1
     this.durationMs = given.duration ?? Infinity
     this.source = workload.jobs(given.seed ?? 1)
@@ -82,7 +85,9 @@ export class Plan {
   /** The next job that fits. Its time of arrival is `timeOf` it. */
   next(): Job | undefined {
     for (let job = this.source(); job && this.timeOf(job) <= this.durationMs; job = this.source()) {
-      if (this.count(job)) return job
+      if (!this.count(job)) continue
+      this.demand.add(this.timeOf(job), job.cpuMs)
+      return job
     }
     return undefined
   }
@@ -128,7 +133,7 @@ export class Plan {
       jobs: this.jobs,
       skipped,
       reasons: skips.map(describeSkip),
-      notes: [...notes, ...this.doubts],
+      notes: [...this.demand.warnings(notes), ...notes, ...this.doubts],
       core,
       cpus: cpus === Infinity ? null : cpus,
       unit,

@@ -1,5 +1,6 @@
 import { oneLine, printable } from '@tpos/protocol'
 import { stringify } from 'csv-stringify/sync'
+import { isWarning } from '../cpu-demand.js'
 import type { Report } from '../simulate.js'
 import type { KeywordResult, Result } from '../tally.js'
 import { count, headline, keywordOf, leadingKeywords, remarks, summaryRows, time } from './figures.js'
@@ -43,14 +44,14 @@ export function toTable({ workload, results }: Report): string {
   )
   const all = leadingKeywords(results, Infinity).length
   const parts = [
-    oneLine(headline(workload)),
+    [headline(workload), ...workload.notes.filter(isWarning)].map(oneLine).join('\n'),
     aligned(summaryRows(results), 1),
     aligned([['keyword', 'policy', 'completed', 'mean wait', 'p50', 'p99', 'max', 'p99 latency'], ...rows], 2),
     [
       ...(all > names.length
         ? [`These are the ${names.length} of ${all} keywords that wait most. The CSV and the JSON have all.`]
         : []),
-      ...remarks(workload, results),
+      ...remarks(workload, results).filter((remark) => !isWarning(remark)),
     ]
       .map(oneLine)
       .join('\n'),
@@ -59,7 +60,7 @@ export function toTable({ workload, results }: Report): string {
 }
 
 /** A row for each policy, with no keyword, and then one for each of its keywords. A name that a spreadsheet would run gets a leading quote. */
-export function toCsv({ results }: Report): string {
+export function toCsv({ workload, results }: Report): string {
   const figures = ({ completed, failed, late, wait, latency }: KeywordResult): number[] => [
     completed,
     failed,
@@ -95,7 +96,12 @@ export function toCsv({ results }: Report): string {
       ...Array(5).fill(null),
     ]),
   ])
-  return stringify([header, ...rows], { escape_formulas: true })
+  // A last column, only when there is something to warn of, leaves the usual ones in their places.
+  const warning = printable(workload.notes.filter(isWarning).join(' '))
+  const table = [header, ...rows].map((row, i) =>
+    warning ? [...row, i === 0 ? 'warning' : row[1] === '' ? warning : ''] : row,
+  )
+  return stringify(table, { escape_formulas: true })
 }
 
 export function toJson(report: Report): string {
