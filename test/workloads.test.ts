@@ -124,7 +124,9 @@ test('bad rows are counted by reason, and a file with no good one is refused', a
     'Total,,7,,',
     '6,BIG,1,2 GiB,',
   ]
-  const { workload } = simulate(await read(['time,keyword,run,size,priority', '0,A,1,,', ...bad].join('\n')))
+  const { workload } = simulate(
+    await read(['time,keyword,run,size,priority', '0,A,1,,', ...bad].join('\n'), { columns: { priority: 'priority' } }),
+  )
   expect(workload).toMatchObject({ jobs: 1, skipped: 8 })
   expect(workload.reasons).toEqual(
     expect.arrayContaining([
