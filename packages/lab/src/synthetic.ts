@@ -16,13 +16,15 @@ const HANDLER = `async function run(input, tx) {
   const { cpuMs, ioMs, reads = [], writes = [], followUps = [] } = input
   const start = performance.now()
   const values = reads.length > 0 ? await Promise.all(reads.map((key) => tx.get('synthetic', key))) : []
-  for (let used = 0, last = start; used < cpuMs; ) {
+  // A job's time for I/O includes its reads.
+  const restMs = reads.length > 0 ? ioMs - (performance.now() - start) : ioMs
+  for (let used = 0, last = performance.now(); used < cpuMs; ) {
     const now = performance.now()
     used += Math.min(now - last, 0.2)
     last = now
     for (let i = 0; i < 2000; i++) globalThis.sink ^= i
   }
-  if (ioMs > 0) await new Promise((resolve) => setTimeout(resolve, ioMs))
+  if (restMs > 0) await new Promise((resolve) => setTimeout(resolve, restMs))
   for (const key of writes) tx.put('synthetic', key, (values[reads.indexOf(key)] ?? Date.now()) + 1)
   for (const { keyword, input, options } of followUps) tx.submit(keyword, input, options)
   return { ranMs: performance.now() - start }
