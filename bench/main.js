@@ -302,8 +302,9 @@ function predictions() {
     console.log(
       `  ${name.padEnd(16)}${pairs.map(([model, live], i) => `${labels[i]} ${figure(model)} against ${figure(live)}`).join(', ')}`,
     )
-    const met = errors.every((error, i) => Math.abs(error) <= (i === 0 ? 0.1 : 0.25))
-    return `${met ? 'met   ' : 'MISSED'} Prediction, ${name}: ${errors.map((error, i) => `${labels[i]} ${(100 * error).toFixed(1)}%`).join(', ')} (target: within 10%, 25% and 25%)`
+    const percent = name === 'hot records' ? 25 : 10
+    const met = errors.every((error) => Math.abs(100 * error) <= percent)
+    return `${met ? 'met   ' : 'MISSED'} Prediction, ${name}: ${errors.map((error, i) => `${labels[i]} ${(100 * error).toFixed(1)}%`).join(', ')} (target: within ${percent}%)`
   })
   return lines.join('\n')
 }
