@@ -7,6 +7,7 @@ export interface Spread {
   mean: number
   p50: number
   p90: number
+  p95: number
   p99: number
   max: number
 }
@@ -29,8 +30,10 @@ export interface Result extends KeywordResult {
   durationMs: number
   /** Completed in a second. */
   throughput: number
-  /** The share of core that copies held over that time, from 0 to 1. These four are `null` for a server at a URL. */
+  /** The share of core that copies held over that time, from 0 to 1. These five are `null` for a server at a URL. */
   utilization: number | null
+  /** The mean number of CPUs at work. In a live run it is the whole process's, the sender included. */
+  cpusBusy: number | null
   bypasses: number | null
   swaps: number | null
   loads: number | null
@@ -45,7 +48,8 @@ export interface Result extends KeywordResult {
 
 function spreadOf(times: Histogram): Spread {
   const { mean, max } = times
-  return { mean, p50: times.quantile(0.5), p90: times.quantile(0.9), p99: times.quantile(0.99), max }
+  const at = (share: number): number => times.quantile(share)
+  return { mean, p50: at(0.5), p90: at(0.9), p95: at(0.95), p99: at(0.99), max }
 }
 
 class Outcomes {
@@ -83,8 +87,12 @@ export class Tally {
     ;(this.byKeyword[keyword] as Outcomes).failed++
   }
 
-  /** `coreMs` is core in use, summed over time. */
-  result(policy: string, durationMs: number, machine: { counts: Counts; coreMs: number } | undefined): Result {
+  /** `coreMs` is core in use, summed over time, and `cpuMs` the same for CPUs. */
+  result(
+    policy: string,
+    durationMs: number,
+    machine: { counts: Counts; coreMs: number; cpuMs?: number } | undefined,
+  ): Result {
     const all = new Outcomes()
     const keywords: [string, KeywordResult][] = []
     for (const [i, outcomes] of this.byKeyword.entries()) {
@@ -104,6 +112,7 @@ export class Tally {
       durationMs,
       throughput,
       utilization,
+      cpusBusy: machine?.cpuMs === undefined ? null : durationMs && machine.cpuMs / durationMs,
       bypasses,
       swaps,
       loads,

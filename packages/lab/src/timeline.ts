@@ -1,9 +1,13 @@
 import type { Copy, Counts } from '@tpos/kernel'
 
-/** One stretch of a run: the mean number waiting and core in use, and what happened in it. */
+/** One stretch of a run: the mean number waiting, core in use and CPUs at work, and what happened in it. */
 export interface Slice {
   waiting: number
   core: number
+  cpus: number
+  completed: number
+  /** The longest latency of those that completed. */
+  slowestMs: number
   bypasses: number
   swaps: number
 }
@@ -43,6 +47,7 @@ export class Timeline {
   private at = 0
   private waiting = 0
   private core = 0
+  private cpuMs = 0
 
   /** Pooled core has no addresses, so a copy is drawn in the lowest gaps, in pieces if need be. */
   constructor(
@@ -50,13 +55,15 @@ export class Timeline {
     private readonly scale = 1,
   ) {}
 
-  /** How things stand from `now` on. */
-  sample(now: number, waiting: number, core: number, counts: Counts): void {
+  /** How things stand from `now` on. `cpuMs` is all the CPU time that has been used until then. */
+  sample(now: number, waiting: number, core: number, counts: Counts, cpuMs = 0): void {
+    const cpus = now > this.at ? (cpuMs - this.cpuMs) / (now - this.at) : 0
     while (now >= this.sliceMs * MAX_SLICES) this.coarsen()
     for (let i = Math.floor(this.at / this.sliceMs); i * this.sliceMs < now; i++) {
       const share = (Math.min(now, (i + 1) * this.sliceMs) - Math.max(this.at, i * this.sliceMs)) / this.sliceMs
       this.slice(i).waiting += share * this.waiting
       this.slice(i).core += share * this.core
+      this.slice(i).cpus += share * cpus
     }
     for (const kind of ['bypasses', 'swaps'] as const) {
       if (counts[kind] === this.seen[kind]) continue
@@ -64,7 +71,14 @@ export class Timeline {
       this.seen[kind] = counts[kind]
       if (now < this.mappedMs && this.marks[kind].push(now) === MAX_MARKS) this.mappedMs = now
     }
-    Object.assign(this, { at: now, waiting, core })
+    Object.assign(this, { at: now, waiting, core, cpuMs })
+  }
+
+  completed(now: number, latencyMs: number): void {
+    while (now >= this.sliceMs * MAX_SLICES) this.coarsen()
+    const slice = this.slice(Math.floor(now / this.sliceMs))
+    slice.completed++
+    slice.slowestMs = Math.max(slice.slowestMs, latencyMs)
   }
 
   loaded(copy: Copy, now: number): void {
@@ -95,7 +109,8 @@ export class Timeline {
     // The last slice is cut short.
     const last = slices.at(-1)
     const share = at / sliceMs - (slices.length - 1)
-    if (last && share > 0) Object.assign(last, { waiting: last.waiting / share, core: last.core / share })
+    if (last && share > 0)
+      Object.assign(last, { waiting: last.waiting / share, core: last.core / share, cpus: last.cpus / share })
     return { sliceMs, slices, tenancies, mappedMs, bypassesAt: marks.bypasses, swapsAt: marks.swaps }
   }
 
@@ -113,7 +128,8 @@ export class Timeline {
   }
 
   private slice(i: number): Slice {
-    while (this.slices.length <= i) this.slices.push({ waiting: 0, core: 0, bypasses: 0, swaps: 0 })
+    while (this.slices.length <= i)
+      this.slices.push({ waiting: 0, core: 0, cpus: 0, completed: 0, slowestMs: 0, bypasses: 0, swaps: 0 })
     return this.slices[i] as Slice
   }
 
@@ -121,10 +137,13 @@ export class Timeline {
     const fine = this.slices
     this.slices = []
     this.sliceMs *= 2
-    for (const [i, { waiting, core, bypasses, swaps }] of fine.entries()) {
+    for (const [i, { waiting, core, cpus, completed, slowestMs, bypasses, swaps }] of fine.entries()) {
       const slice = this.slice(i >> 1)
       slice.waiting += waiting / 2
       slice.core += core / 2
+      slice.cpus += cpus / 2
+      slice.completed += completed
+      slice.slowestMs = Math.max(slice.slowestMs, slowestMs)
       slice.bypasses += bypasses
       slice.swaps += swaps
     }

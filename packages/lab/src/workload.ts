@@ -83,6 +83,8 @@ export interface Workload {
   readonly skips: readonly Skip[]
   /** What was assumed in reading it. */
   readonly notes: readonly string[]
+  /** If its jobs are made as they are read, and are not all in memory: about when the last arrives. */
+  readonly spanMs?: number | undefined
   /** Gives a function that gives each job in order of arrival, and then `undefined`. */
   jobs(seed: number): () => Job | undefined
 }

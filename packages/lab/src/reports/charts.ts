@@ -31,9 +31,10 @@ function axes(x: Scale, endMs: number, y: Scale, most: number, label: (value: nu
   return html`${levels}${times}`
 }
 
-/** For each keyword, a bar from p50 to p99 with a line on to the longest wait. The scale is logarithmic. */
-export function waitChart(
+/** For each keyword, a bar from p50 to p99 with a line on to the longest. The scale is logarithmic. */
+export function spreadChart(
   result: Result,
+  measure: 'wait' | 'latency',
   names: string[],
   mostMs: number,
   colorOf: (keyword: string) => string,
@@ -48,22 +49,25 @@ export function waitChart(
       html`<path class="grid" d="M${x(ms)} 0V${bottom}"/>${i % Math.ceil(powers.length / 6) === 0 && html`<text x="${x(ms)}" y="${bottom + 14}" text-anchor="middle">${time(ms).replace(/^1,000 ms/, '1 s')}</text>`}`,
   )
   const rows = names.map((name, i) => {
-    const wait = keywordOf(result, name)?.wait
+    const found = keywordOf(result, name)
+    const spread = found?.completed ? found[measure] : undefined
     const y = i * ROW + 13
     const bar =
-      wait &&
-      html`<path d="M${x(wait.p99)} ${y}H${x(wait.max)}m0 -4v8" stroke="${colorOf(name)}"/><rect x="${x(wait.p50)}" y="${y - 6}" width="${Math.max(2, x(wait.p99) - x(wait.p50))}" height="12" rx="2" fill="${colorOf(name)}"/><circle class="mean" cx="${x(wait.mean)}" cy="${y}" r="3"/>`
-    const title = wait
-      ? `${name}: mean ${time(wait.mean)}, p50 ${time(wait.p50)}, p99 ${time(wait.p99)}, max ${time(wait.max)}`
+      spread &&
+      html`<path d="M${x(spread.p99)} ${y}H${x(spread.max)}m0 -4v8" stroke="${colorOf(name)}"/><rect x="${x(spread.p50)}" y="${y - 6}" width="${Math.max(2, x(spread.p99) - x(spread.p50))}" height="12" rx="2" fill="${colorOf(name)}"/><circle class="mean" cx="${x(spread.mean)}" cy="${y}" r="3"/>`
+    const title = spread
+      ? `${name}: mean ${time(spread.mean)}, p50 ${time(spread.p50)}, p95 ${time(spread.p95)}, p99 ${time(spread.p99)}, max ${time(spread.max)}`
       : name
     return html`<g><title>${title}</title><text x="${left - 6}" y="${y + 4}" text-anchor="end">${name.length > 13 ? `${name.slice(0, 12)}…` : name}</text>${bar}</g>`
   })
-  return frame(bottom + 20, 'Waits by keyword', html`${grid}${rows}`)
+  return frame(bottom + 20, `${measure} by keyword`, html`${grid}${rows}`)
 }
 
+/** `values` has one for each stretch of `sliceMs`. */
 export function areaChart(
-  { slices, sliceMs }: History,
-  field: 'waiting' | 'core',
+  title: string,
+  values: number[],
+  sliceMs: number,
   ownMs: number,
   endMs: number,
   most: number,
@@ -71,10 +75,10 @@ export function areaChart(
 ): Markup {
   const x = linear(endMs, LEFT, RIGHT)
   const y = linear(most, 92, 8)
-  const steps = slices.map((slice, i) => html`V${y(slice[field])}H${x(Math.min((i + 1) * sliceMs, ownMs))}`)
+  const steps = values.map((value, i) => html`V${y(value)}H${x(Math.min((i + 1) * sliceMs, ownMs))}`)
   return frame(
     112,
-    `${field} over time`,
+    `${title} over time`,
     html`${axes(x, endMs, y, most, label)}<path class="area" d="M${LEFT} ${y(0)}${steps}V${y(0)}Z"/>`,
   )
 }

@@ -1,4 +1,5 @@
 import { sizeText, type WorkloadSummary } from '../plan.js'
+import type { Report } from '../simulate.js'
 import type { KeywordResult, Result } from '../tally.js'
 
 // biome-ignore format: a table
@@ -6,6 +7,8 @@ const UNITS = [[864e5, 'd'], [36e5, 'h'], [6e4, 'min'], [1e3, 's'], [0, 'ms']] a
 
 export const count = (n: number | null): string =>
   n === null ? '' : n.toLocaleString('en', { maximumFractionDigits: n < 10 ? 2 : 0 })
+
+export const percent = (share: number | null): string => (share === null ? '' : `${Math.round(100 * share)}%`)
 
 export function time(ms: number): string {
   const [size, unit] = UNITS.find(([size]) => ms >= (size > 1e3 ? 2 * size : size)) ?? [0, 'ms']
@@ -42,19 +45,38 @@ export function summaryRows(results: Result[]): string[][] {
     ['late', ({ late }) => count(late), results.some(({ late }) => late)],
     ['mean wait', ({ wait, completed }) => (completed ? time(wait.mean) : ''), true],
     ['p50', ({ wait, completed }) => (completed ? time(wait.p50) : ''), true],
+    ['p95', ({ wait, completed }) => (completed ? time(wait.p95) : ''), true],
     ['p99', ({ wait, completed }) => (completed ? time(wait.p99) : ''), true],
     ['max', ({ wait, completed }) => (completed ? time(wait.max) : ''), true],
-    ['core used', ({ utilization }) => `${Math.round(100 * (utilization ?? 0))}%`, results[0]?.utilization !== null],
-    ['bypasses', ({ bypasses }) => count(bypasses), results[0]?.bypasses !== null],
-    ['swaps', ({ swaps }) => count(swaps), results[0]?.swaps !== null],
+    ['core used', ({ utilization }) => percent(utilization), results.some(({ utilization }) => utilization !== null)],
+    ['bypasses', ({ bypasses }) => count(bypasses), results.some(({ bypasses }) => bypasses !== null)],
+    ['swaps', ({ swaps }) => count(swaps), results.some(({ swaps }) => swaps !== null)],
   ]
   const shown = columns.filter(([, , isShown]) => isShown)
   return [shown.map(([title]) => title), ...results.map((result) => shown.map(([, cell]) => cell(result)))]
 }
 
-export function remarks(workload: WorkloadSummary, results: Result[]): string[] {
+/** What really happened, if that is known, and then each policy. */
+export function allResults({ recorded, results }: Report): Result[] {
+  return recorded ? [recorded, ...results] : results
+}
+
+/** A row for each keyword under each policy. Only the first of a keyword's rows has its name. */
+export function keywordRows(results: Result[], names: string[], cells: (found: KeywordResult) => string[]): string[][] {
+  return names.flatMap((name) =>
+    results
+      .filter((result) => keywordOf(result, name))
+      .map((result, i) => [i === 0 ? name : '', result.policy, ...cells(keywordOf(result, name) as KeywordResult)]),
+  )
+}
+
+export function remarks({ workload, results, goals = [] }: Report): string[] {
   const errors = results.flatMap(({ policy, errors = {}, messages = {} }) =>
     Object.entries(errors).map(([code, n]) => `${count(n)} failed with ${code} under ${policy}: ${messages[code]}`),
   )
-  return [...workload.reasons, ...errors, ...workload.notes]
+  const verdicts = goals.map(
+    ({ policy, goal, limitMs, reachedMs, isMet }) =>
+      `${isMet ? 'Goal met' : 'GOAL MISSED'} under ${policy}: ${goal} ${reachedMs === null ? 'is unknown, since no such job completed' : `was ${time(reachedMs)}`}, against a goal of ${time(limitMs)}.`,
+  )
+  return [...workload.reasons, ...errors, ...workload.notes, ...verdicts]
 }

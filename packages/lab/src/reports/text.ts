@@ -3,7 +3,7 @@ import { stringify } from 'csv-stringify/sync'
 import { isWarning } from '../cpu-demand.js'
 import type { Report } from '../simulate.js'
 import type { KeywordResult, Result } from '../tally.js'
-import { count, headline, keywordOf, leadingKeywords, remarks, summaryRows, time } from './figures.js'
+import { allResults, count, headline, keywordRows, leadingKeywords, remarks, summaryRows, time } from './figures.js'
 
 const MAX_KEYWORDS = 12
 const MAX_NAME = 40
@@ -25,33 +25,24 @@ function aligned(rows: string[][], leftColumns: number): string {
 }
 
 /** For a terminal. */
-export function toTable({ workload, results }: Report): string {
+export function toTable(report: Report): string {
+  const { workload } = report
+  const results = allResults(report)
   const names = leadingKeywords(results, MAX_KEYWORDS)
-  const rows = names.flatMap((name) =>
-    results.flatMap((result, i) => {
-      const found = keywordOf(result, name)
-      if (!found) return []
-      const { completed, wait, latency } = found
-      return [
-        [
-          i === 0 ? name : '',
-          result.policy,
-          count(completed),
-          ...[wait.mean, wait.p50, wait.p99, wait.max, latency.p99].map((ms) => (completed ? time(ms) : '')),
-        ],
-      ]
-    }),
-  )
+  const rows = keywordRows(results, names, ({ completed, wait, latency }) => [
+    count(completed),
+    ...[wait.mean, wait.p50, wait.p95, wait.p99, wait.max, latency.p99].map((ms) => (completed ? time(ms) : '')),
+  ])
   const all = leadingKeywords(results, Infinity).length
   const parts = [
     [headline(workload), ...workload.notes.filter(isWarning)].map(oneLine).join('\n'),
     aligned(summaryRows(results), 1),
-    aligned([['keyword', 'policy', 'completed', 'mean wait', 'p50', 'p99', 'max', 'p99 latency'], ...rows], 2),
+    aligned([['keyword', 'policy', 'completed', 'mean wait', 'p50', 'p95', 'p99', 'max', 'p99 latency'], ...rows], 2),
     [
       ...(all > names.length
         ? [`These are the ${names.length} of ${all} keywords that wait most. The CSV and the JSON have all.`]
         : []),
-      ...remarks(workload, results).filter((remark) => !isWarning(remark)),
+      ...remarks(report).filter((remark) => !isWarning(remark)),
     ]
       .map(oneLine)
       .join('\n'),
@@ -61,6 +52,7 @@ export function toTable({ workload, results }: Report): string {
 
 /** A row for each policy, with no keyword, and then one for each of its keywords. A name that a spreadsheet would run gets a leading quote. */
 export function toCsv({ workload, results }: Report): string {
+export function toCsv(report: Report): string {
   const figures = ({ completed, failed, late, wait, latency }: KeywordResult): number[] => [
     completed,
     failed,
@@ -86,14 +78,21 @@ export function toCsv({ workload, results }: Report): string {
     'swaps',
     'loads',
     'per_second',
+    // These come last, so that programs which take columns by number keep working.
+    'wait_p95_ms',
+    'latency_p95_ms',
+    'cpus_busy',
   ]
-  const rows = results.flatMap((result) => [
-    [result.policy, '', ...figures(result), ...totals(result)],
+  const rows = allResults(report).flatMap((result) => [
+    [result.policy, '', ...figures(result), ...totals(result), result.wait.p95, result.latency.p95, result.cpusBusy],
     ...Object.entries(result.keywords).map(([name, keyword]) => [
       result.policy,
       printable(name),
       ...figures(keyword),
       ...Array(5).fill(null),
+      keyword.wait.p95,
+      keyword.latency.p95,
+      null,
     ]),
   ])
   // A last column, only when there is something to warn of, leaves the usual ones in their places.

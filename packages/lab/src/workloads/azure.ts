@@ -125,5 +125,6 @@ export async function readAzure(name: string, folder: string, encoding: string |
     return { name, size, concurrency: 1, maxCopies: UNLIMITED, loadMs: DEFAULT_LOAD_MS, keywords: [{ name }] }
   })
   const site = { core: DEFAULT_CORE, cpus: Infinity, maxTasks: 100_000, dispatchMs: 0, preload: false, policy: 'fair' }
-  return { name, processors, site, unit: 'bytes', isRandom: true, skips: skips.all, notes: [], jobs }
+  const spanMs = ((minutes.at(-1)?.minute ?? 0) - (minutes[0]?.minute ?? 0) + 1) * MINUTE_MS
+  return { name, processors, site, unit: 'bytes', isRandom: true, spanMs, skips: skips.all, notes: [], jobs }
 }

@@ -226,6 +226,7 @@ export function scenario(description: Scenario): Workload {
     unit: 'bytes',
     usesStore: sources.some(({ records, submits }) => records || submits?.length),
     isRandom: true,
+    spanMs: duration,
     skips: [],
     notes: [],
     jobs,
