@@ -35,6 +35,9 @@ importers:
       pg:
         specifier: ^8.23.1
         version: 8.23.1
+      piscina:
+        specifier: ^5.4.0
+        version: 5.4.0
       tsx:
         specifier: ^4.23.16
         version: 4.23.16
@@ -108,9 +111,6 @@ importers:
       pg-boss:
         specifier: 10.4.2
         version: 10.4.2
-      piscina:
-        specifier: 5.4.0
-        version: 5.4.0
       playwright-core:
         specifier: 1.66.1
         version: 1.66.1

@@ -62,7 +62,7 @@ const commonJsTypes: Options = {
 export default defineConfig((flags) => [
   {
     ...common,
-    entry: { ...library, cli: 'packages/cli/src/main.ts' },
+    entry: { ...library, cli: 'packages/cli/src/main.ts', 'lab-thread': 'packages/cli/src/pool/thread-main.ts' },
     format: 'esm',
     dts: { entry: { ...library, ...client }, banner },
   },

@@ -7,6 +7,7 @@ import { scenarioNames } from './lab.js'
 import { queueRows } from './queue/rows.js'
 import { recordRows } from './records.js'
 import { scratch } from './scratch.js'
+import { simThreadRows } from './sim-threads.js'
 import { startRows } from './starts.js'
 import { quantile } from './trials.js'
 import { valueRows } from './values.js'
@@ -225,6 +226,7 @@ const benchmarks = {
     sides: [tpos],
     atLeast: 500_000,
   },
+  ...simThreadRows,
   azure: {
     title: 'Peak memory to replay the Azure Functions trace',
     trial: 'azureMemory',

@@ -14,6 +14,7 @@ import * as steps from './queue/steps.js'
 import { rate, WARM_UP_MS } from './rate.js'
 import { recordTrials } from './records.js'
 import * as remote from './remote.js'
+import { labCommand } from './sim-threads.js'
 import { start } from './starts.js'
 import { trials as valueTrials } from './values.js'
 
@@ -38,6 +39,7 @@ export const trials = {
   watched,
   reloads,
   soak,
+  labCommand,
   start,
 
   trivial: onPool((pool) => rate(256, adder(pool))),

@@ -3,6 +3,9 @@ import type { Command } from 'commander'
 import { anyNumber, bypassCounts, fileName, json, wholeNumber, wholeOrZero } from './flags.js'
 import { WORKLOAD, withLogFlags } from './log-flags.js'
 
+const GOAL = 'as in "p99 of TRANSFER under 20 ms"; it may be repeated'
+const addGoal = (goal: string, earlier: string[] = []): string[] => [...earlier, goal]
+
 /** The lab is loaded only by the commands that use it. */
 const lab = (): Promise<typeof import('./lab.js')> => import('./lab.js')
 
@@ -37,6 +40,11 @@ function simulated(command: Command): Command {
   return command
     .option('--placement <kind>', 'pooled or best-fit (default: pooled)')
     .option('--load-time <duration>', 'for each copy')
+    .option(
+      '--threads <count>',
+      'simulations at once (default: one for each CPU, if there is enough work)',
+      wholeNumber,
+    )
 }
 
 export function addLabCommands(program: Command): void {
@@ -50,9 +58,12 @@ export function addLabCommands(program: Command): void {
 
   withReports(withWorkload(program.command('load')))
     .summary('apply a workload to a real executive')
-    .description('Sends each job at its time, whether or not earlier ones have ended. Exits with 1 if any failed.')
+    .description(
+      'Sends each job at its time, whether or not earlier ones have ended. Exits with 1 if any failed, or a goal is missed.',
+    )
     .argument('[workload]', WORKLOAD)
     .argument('[module...]', 'your own processors (default: synthetic ones)')
+    .option('--goal <goal>', GOAL, addGoal)
     .option('--options <json>', 'for the setup of each of them', json)
     .option('--store <file>', 'for them (default: :memory:)')
     .option('--url <url>', 'load this server; TPOS_USER with TPOS_PASSWORD, or TPOS_TOKEN, log on')
@@ -65,11 +76,7 @@ export function addLabCommands(program: Command): void {
     .summary('find the least core, a policy and bypass counts that meet a goal')
     .description('Searches in simulation, and prints settings to paste. Exits with 1 if none meets the goal.')
     .argument('[workload]', WORKLOAD)
-    .requiredOption(
-      '--goal <goal>',
-      'as in "p99 of TRANSFER under 20 ms"; it may be repeated',
-      (goal, earlier: string[] = []) => [...earlier, goal],
-    )
+    .requiredOption('--goal <goal>', GOAL, addGoal)
     .option('--max-core <size>', "the most to consider (default: --core, or else four times the workload's)")
     .action(async (workload, flags) => {
       process.exitCode = (await (await lab()).tune(workload, flags)) ? 0 : 1

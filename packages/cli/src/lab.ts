@@ -1,21 +1,22 @@
 import { accessSync, constants, existsSync, realpathSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
+import type { Policy } from '@tpos/kernel'
 import * as lab from '@tpos/lab'
 import { badConfig, messageOf, printable, show } from '@tpos/protocol'
 import type { ProcessorEntry } from '@tpos/tpos'
-import { loadPolicy } from './modules.js'
+import { commandLine } from './command-line.js'
 import { open } from './open-workload.js'
+import { PolicySources } from './pool/policy-sources.js'
+import { type Bench, runStudy } from './pool/run-study.js'
+import { Bar } from './progress.js'
 import { advice } from './tune-advice.js'
 
 type Flags = Record<string, unknown> & { policy?: string; json?: boolean; csv?: string; html?: string }
 
-interface Prepared {
-  readonly workload: lab.Workload
+interface Prepared extends Bench {
   /** For `simulate`, `load` or `tune`, which check them. */
   readonly options: object
 }
-
-const BAR_WIDTH = 30
 
 const pick = (flags: Flags, names: readonly string[]): Record<string, unknown> =>
   Object.fromEntries(names.filter((name) => flags[name] !== undefined).map((name) => [name, flags[name]]))
@@ -24,10 +25,9 @@ async function prepare(path: string | undefined, flags: Flags, compares: boolean
   for (const file of [flags.csv, flags.html]) if (file !== undefined && file !== '-') checkWritable(file, path)
   if ([flags.json, flags.csv === '-', flags.html === '-'].filter(Boolean).length > 1)
     throw badConfig('only one report can go to stdout.')
-  const policy =
-    flags.policy === undefined
-      ? undefined
-      : await Promise.all(flags.policy.split(',').map((name) => loadPolicy(name.trim())))
+  const policies = new PolicySources()
+  const policy: Policy[] | undefined = flags.policy === undefined ? undefined : []
+  for (const name of flags.policy?.split(',') ?? []) policy?.push(await policies.load(name.trim()))
   const options = pick(flags, [
     'core',
     'cpus',
@@ -43,9 +43,11 @@ async function prepare(path: string | undefined, flags: Flags, compares: boolean
   ])
   const workload = await open(path, flags)
   const timeline = flags.html === undefined ? undefined : true
-  if (path !== undefined || policy || !compares) return { workload, options: { ...options, policy, timeline } }
+  const bench = { workload, policies, path, flags }
+  if (path !== undefined || policy || !compares) return { ...bench, options: { ...options, policy, timeline } }
   const notes = Object.keys(options).length === 0 ? [lab.STARVATION_NOTE] : []
   return {
+    ...bench,
     workload: { ...workload, notes },
     options: { ...options, policy: [lab.unbounded, 'tpos', 'fair'], timeline },
   }
@@ -67,30 +69,25 @@ function publish(report: lab.Report, { json, csv, html }: Flags): void {
   const write = (file: string, text: string): unknown =>
     file === '-' ? process.stdout.write(text) : writeFileSync(file, text)
   if (csv !== undefined) write(csv, lab.toCsv(report))
-  if (html !== undefined) write(html, lab.toHtml(report))
+  if (html !== undefined) write(html, lab.toHtml(report, { command: commandLine(process.argv.slice(2)) }))
   if (csv !== '-' && html !== '-') write('-', json ? lab.toJson(report) : lab.toTable(report))
-  if (csv === '-')
-    for (const line of [...report.workload.reasons, ...report.workload.notes]) console.error(printable(line))
-}
-
-function status(text: string): void {
-  if (process.stderr.isTTY)
-    process.stderr.write(`\r\x1b[K${printable(text).slice(0, (process.stderr.columns || 80) - 1)}`)
+  if (csv === '-') for (const line of lab.remarks(report)) console.error(printable(line))
 }
 
 export async function sim(path: string | undefined, flags: Flags): Promise<void> {
-  const { workload, options } = await prepare(path, flags, true)
-  publish(lab.simulate(workload, options), flags)
+  const prepared = await prepare(path, flags, true)
+  publish(await runStudy(lab.comparison(prepared.options), prepared, true), flags)
 }
 
-/** True if every job completed. */
+/** True if every job completed and every goal was met. */
 export async function load(path: string | undefined, modules: string[], flags: Flags): Promise<boolean> {
   const { workload, options } = await prepare(path, flags, false)
+  const goals = ((flags.goal ?? []) as string[]).map((text) => lab.readGoal(text, workload))
   const { TPOS_USER: user, TPOS_PASSWORD: password, TPOS_TOKEN: token } = process.env
   const controller = new AbortController()
   const stop = (): void => controller.abort()
   process.once('SIGINT', stop)
-  let drawnAt = 0
+  const bar = new Bar()
   const report = await lab.load(workload, {
     ...options,
     ...pick(flags, ['store', 'url', 'synthetic']),
@@ -98,29 +95,25 @@ export async function load(path: string | undefined, modules: string[], flags: F
     logon: { user, password, token },
     signal: controller.signal,
     onProgress({ policy, sent, ended, failed, jobs }) {
-      if (performance.now() - drawnAt < 100) return
-      drawnAt = performance.now()
-      const bar = '█'.repeat(Math.round((BAR_WIDTH * ended) / jobs)).padEnd(BAR_WIDTH, '░')
-      status(`${bar} ${policy}: ${ended} of ${jobs}, ${sent - ended} in flight, ${failed} failed`)
+      bar.draw(ended / jobs, `${policy}: ${ended} of ${jobs}, ${sent - ended} in flight, ${failed} failed`)
     },
   })
   process.off('SIGINT', stop)
-  status('')
+  bar.clear()
+  if (goals.length > 0) report.goals = lab.judge(goals, report.results)
+  // A part of the load says nothing of the whole.
+  const isCutShort = goals.length > 0 && controller.signal.aborted
+  if (isCutShort) report.workload.notes.push('The run was stopped early, so its goals do not count as met.')
   publish(report, flags)
-  return report.results.every(({ failed }) => failed === 0)
+  return !isCutShort && report.results.every(({ failed }) => failed === 0) && !report.goals?.some(({ isMet }) => !isMet)
 }
 
 /** True if some settings meet the goals. */
 export async function tune(path: string | undefined, flags: Flags): Promise<boolean> {
-  const { workload, options } = await prepare(path, flags, false)
-  const onProgress = (runs: number): void => status(`${runs} simulations`)
-  const tuning = lab.tune(workload, {
-    ...options,
-    ...pick(flags, ['maxCore']),
-    goals: flags.goal as string[],
-    onProgress,
-  })
-  status('')
+  const prepared = await prepare(path, flags, false)
+  const { workload, options } = prepared
+  const study = lab.search(workload, { ...options, ...pick(flags, ['maxCore']), goals: flags.goal as string[] })
+  const tuning = await runStudy(study, prepared, false)
   console.log(flags.json ? JSON.stringify(tuning) : printable(advice(tuning, workload, flags)))
   return tuning.isMet
 }

@@ -1,4 +1,26 @@
+import { printable } from '@tpos/protocol'
+
 const REDRAW_MS = 100
+const BAR_WIDTH = 30
+
+/** A progress bar on stderr, if that is a terminal. Work that ends in a moment shows none. */
+export class Bar {
+  private drawnAt = performance.now()
+  private isShown = false
+
+  draw(share: number, text: string): void {
+    if (!process.stderr.isTTY || performance.now() - this.drawnAt < REDRAW_MS) return
+    this.drawnAt = performance.now()
+    this.isShown = true
+    const bar = '█'.repeat(Math.round(BAR_WIDTH * Math.min(1, share || 0))).padEnd(BAR_WIDTH, '░')
+    process.stderr.write(`\r\x1b[K${printable(`${bar} ${text}`).slice(0, (process.stderr.columns || 80) - 1)}`)
+  }
+
+  clear(): void {
+    if (this.isShown) process.stderr.write('\r\x1b[K')
+    this.isShown = false
+  }
+}
 
 /** A line of counts at the foot of a terminal. Anywhere else it prints nothing. */
 export class Progress {
