@@ -65,6 +65,7 @@ export function addLabCommands(program: Command): void {
     .argument('[module...]', 'your own processors (default: synthetic ones)')
     .option('--goal <goal>', GOAL, addGoal)
     .option('--options <json>', 'for the setup of each of them', json)
+    .option('--input <module>', "its default export makes each call's input")
     .option('--store <file>', 'for them (default: :memory:)')
     .option('--url <url>', 'load this server; TPOS_USER with TPOS_PASSWORD, or TPOS_TOKEN, log on')
     .option('--synthetic', 'that server is `tpos serve --synthetic` with this workload')

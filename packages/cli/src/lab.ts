@@ -76,7 +76,7 @@ function publish(report: lab.Report, { json, csv, html }: Flags): void {
 
 export async function sim(path: string | undefined, flags: Flags): Promise<void> {
   const prepared = await prepare(path, flags, true)
-  publish(await runStudy(lab.comparison(prepared.options), prepared, true), flags)
+  publish(await runStudy(lab.comparison(prepared.workload, prepared.options), prepared, true), flags)
 }
 
 /** True if every job completed and every goal was met. */
@@ -90,7 +90,7 @@ export async function load(path: string | undefined, modules: string[], flags: F
   const bar = new Bar()
   const report = await lab.load(workload, {
     ...options,
-    ...pick(flags, ['store', 'url', 'synthetic']),
+    ...pick(flags, ['store', 'url', 'synthetic', 'input']),
     processors: modules.length > 0 ? modules.map((module) => ({ module, options: flags.options })) : undefined,
     logon: { user, password, token },
     signal: controller.signal,

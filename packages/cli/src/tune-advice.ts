@@ -1,17 +1,30 @@
 import { POLICY_NAMES, type PolicyName } from '@tpos/kernel'
 import * as lab from '@tpos/lab'
-import { MiB } from '@tpos/protocol'
+import { MiB, oneLine } from '@tpos/protocol'
 
 /** What `tpos tune` has found, as settings to paste. */
 export function advice(
-  { isMet, core, policy, bypass, goals, result, runs }: lab.Tuning,
+  { isMet, core, policy, bypass, goals, result, runs, notes, unseen }: lab.Tuning,
   { unit, processors, site: { cpus: ownCpus } }: lab.Workload,
   { cpus = ownCpus, maxTasks, concurrency, maxCopies, loadTime, placement }: Record<string, unknown>,
 ): string {
   const reached = goals.map(
-    ({ goal, limitMs, reachedMs }) => `  ${goal}: ${lab.time(reachedMs)}, against a goal of ${lab.time(limitMs)}`,
+    ({ goal, limitMs, reachedMs, recordedMs }) =>
+      `  ${goal}: ${lab.time(reachedMs)}, against a goal of ${lab.time(limitMs)}${recordedMs === undefined ? '' : ` (as recorded: ${lab.time(recordedMs)})`}`,
   )
+  const remarks = notes.length > 0 ? ['', ...notes.map(oneLine)] : []
   const site = `${lab.sizeText(core, unit)} of memory (core) and the policy ${policy}`
+  const doubts = unseen.map((reason) => `  ${oneLine(reason)}`)
+  if (!isMet && result.failed === 0 && goals.every(({ reachedMs, limitMs }) => reachedMs < limitMs)) {
+    return [
+      'No settings can be certified, since the simulator does not see all that happened in this workload:',
+      ...doubts,
+      `In ${runs} simulations without that, the least that meets the goal is ${site}:`,
+      ...reached,
+      'Check it with `tpos load --goal`, on your own processors.',
+      ...remarks,
+    ].join('\n')
+  }
   if (!isMet) {
     const refusals = result.failed > 0 ? [`  ${result.failed} jobs were refused for want of room`] : []
     return [
@@ -19,6 +32,8 @@ export function advice(
       ...reached,
       ...refusals,
       'Try a larger --max-core, or more --cpus.',
+      ...(doubts.length > 0 ? ['The simulator does not see all that happened in this workload:', ...doubts] : []),
+      ...remarks,
     ].join('\n')
   }
   const settings = (given: object): string[] =>
@@ -41,6 +56,7 @@ export function advice(
     `The least that meets the goal, in ${runs} simulations, is ${site}:`,
     ...reached,
     ...assumed.map((what) => `  It assumes that ${what}.`),
+    ...remarks,
     '',
     `For createExecutive or tpos.config${entries.length > 0 ? ", with each processor's own module" : ''}:`,
     `  core: ${unit === 'bytes' && core % MiB === 0 ? `'${core / MiB}MiB'` : core},${unit === 'bytes' ? '' : " // counts the log's processors: multiply by the bytes that one stands for"}`,

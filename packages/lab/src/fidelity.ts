@@ -34,7 +34,7 @@ export function unseenBy(workload: Workload): string[] {
   return [...(workload.unseen ?? []), ...warningOf(hopeful.filter(({ isTooHopeful }) => isTooHopeful))]
 }
 
-function asRecorded(workload: Workload): Result {
+export function asRecorded(workload: Workload): Result {
   const plan = new Plan(workload, {})
   const tally = new Tally(plan)
   let lastEnd = 0

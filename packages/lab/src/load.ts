@@ -4,6 +4,7 @@ import type { Executive, ExecutiveOptions } from '@tpos/executive'
 import type { Copy } from '@tpos/kernel'
 import { badConfig, checkOptions, checks, maskText, messageOf } from '@tpos/protocol'
 import type { ConnectOptions } from '@tpos/tds'
+import { asRecorded } from './fidelity.js'
 import { importInput, type MakeInput } from './inputs.js'
 import { Plan } from './plan.js'
 import { RUN_OPTIONS } from './settings.js'
@@ -101,7 +102,7 @@ export async function load(workload: Workload, options: LoadOptions = {}): Promi
     summary.notes.push("A server's follow-ups cannot be seen from outside, and are not counted.")
   if (url && !synthetic)
     summary.notes.push("A server's waits cannot be seen from outside, so here each wait is the whole latency.")
-  return { workload: summary, results }
+  return { kind: 'live', workload: summary, results, ...(workload.isRecorded && { recorded: asRecorded(workload) }) }
 }
 
 async function apply(
@@ -136,6 +137,7 @@ async function apply(
     if (hasFailed) fail(keyword, 'FOLLOW_UP', `a try of ${plan.keywords[keyword]?.name} failed.`)
     else tally.completed({ keyword }, wait, latency)
     lastEnd = clock()
+    if (!hasFailed) watch?.timeline?.completed(lastEnd, latency)
   }
 
   async function send(job: Job, dueAt: number): Promise<void> {
@@ -148,6 +150,7 @@ async function apply(
       const { waitMs, ranMs = 0 } = await target.send(job, input)
       const latencyMs = clock() - dueAt
       tally.completed(job, waitMs === undefined ? Math.max(0, latencyMs - ranMs) : lateMs + waitMs, latencyMs)
+      watch?.timeline?.completed(dueAt + latencyMs, latencyMs)
     } catch (error) {
       progress.failed++
       fail(job.keyword, String(Object(error).code ?? 'THROWN'), maskText(messageOf(error)))
@@ -174,7 +177,8 @@ async function apply(
   clearInterval(timer)
   onProgress?.(progress)
   watch?.sample(clock())
-  const result = tally.result(policy, lastEnd, watch && { counts: watch.engine.scheduler.counts, coreMs: watch.coreMs })
+  const machine = watch && { counts: watch.engine.scheduler.counts, coreMs: watch.coreMs, cpuMs: watch.cpuMs }
+  const result = tally.result(policy, lastEnd, machine)
   return {
     ...result,
     errors: { ...errors },
@@ -195,11 +199,13 @@ async function followUpsLeft(target: Target, signal: AbortSignal | undefined): P
   }
 }
 
-/** Looks at a live executive's core and queues. */
+/** Looks at a live executive's core, queues and CPU time. */
 class Watch {
   coreMs = 0
+  cpuMs = 0
   readonly timeline: Timeline | undefined
   private copies = new Set<Copy>()
+  private readonly cpuAtStart = process.cpuUsage()
   private at = 0
 
   constructor(
@@ -215,6 +221,8 @@ class Watch {
     const { timeline } = this
     const used = scheduler.coreUsed / scaleOf(this.plan)
     this.coreMs += used * (now - this.at)
+    const { user, system } = process.cpuUsage(this.cpuAtStart)
+    this.cpuMs = (user + system) / 1000
     this.at = now
     if (!timeline) return
     const copies = new Set<Copy>(processors.flatMap(({ processor }) => processor.copies))
@@ -222,6 +230,6 @@ class Watch {
     for (const copy of copies) if (!this.copies.has(copy)) timeline.loaded(copy, now)
     this.copies = copies
     const running = this.engine.copies.seated().length
-    timeline.sample(now, Math.max(0, scheduler.tasks - running), used, scheduler.counts)
+    timeline.sample(now, Math.max(0, scheduler.tasks - running), used, scheduler.counts, this.cpuMs)
   }
 }

@@ -1,5 +1,6 @@
 import { type Policy, resolvePolicy } from '@tpos/kernel'
 import { badConfig, show } from '@tpos/protocol'
+import { compareWithRecording } from './fidelity.js'
 import type { Verdict } from './goals.js'
 import type { WorkloadSummary } from './plan.js'
 import type { RunOptions } from './settings.js'
@@ -32,16 +33,16 @@ export function policiesOf({ policy }: SimulateOptions): (Policy | undefined)[] 
   return policies.length > 0 ? policies : [undefined]
 }
 
-export function* comparison(options: SimulateOptions): Study<Report> {
+export function* comparison(workload: Workload, options: SimulateOptions): Study<Report> {
   const trials = policiesOf(options).map((policy) => ({ ...options, policy }))
   const outcomes: Outcome[] = []
   for (const [i, trial] of trials.entries())
     outcomes.push(yield { trial, ahead: trials.slice(i + 1), share: i / trials.length })
-  return {
-    kind: 'simulated',
-    workload: (outcomes[0] as Outcome).summary,
-    results: outcomes.map(({ result }) => result),
-  }
+  const { summary } = outcomes[0] as Outcome
+  const { recorded, warnings = [] } = compareWithRecording(workload) ?? {}
+  summary.notes.push(...warnings)
+  const results = outcomes.map(({ result }) => result)
+  return { kind: 'simulated', workload: summary, results, ...(recorded && { recorded }) }
 }
 
 /**
@@ -51,7 +52,7 @@ export function* comparison(options: SimulateOptions): Study<Report> {
  * const { results } = simulate(await readWorkload('monday.csv'), { policy: ['fair', 'sjf'], core: '1GiB' })
  */
 export function simulate(workload: Workload, options: SimulateOptions = {}): Report {
-  const { answer, notes } = runHere(workload, options.policy, (policy) => comparison({ ...options, policy }))
+  const { answer, notes } = runHere(workload, options.policy, (policy) => comparison(workload, { ...options, policy }))
   answer.workload.notes.push(...notes)
   return answer
 }

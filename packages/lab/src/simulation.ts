@@ -48,6 +48,8 @@ export class Simulation implements Driver<Job>, RecordsNeeds, LimitsNeeds {
   private settled = 0
   private started = 0
   private coreMs = 0
+  private computing = 0
+  private cpuMs = 0
   private failure: TposError | undefined
 
   constructor(private readonly plan: Plan) {
@@ -94,6 +96,7 @@ export class Simulation implements Driver<Job>, RecordsNeeds, LimitsNeeds {
       if (at === Infinity || (this.limits && !job && this.settled === plan.jobs)) break
       if (at > this.now) {
         this.coreMs += scheduler.coreUsed * (at - this.now)
+        this.cpuMs += Math.min(this.computing, plan.site.cpus) * (at - this.now)
         this.now = at
       }
       const { now } = this
@@ -104,6 +107,7 @@ export class Simulation implements Driver<Job>, RecordsNeeds, LimitsNeeds {
         else if (typeof due === 'function') due()
         else this.returned(due)
       }
+      this.computing -= ending.length
       for (let i = 0; i < ending.length; i++) this.computed(ending[i] as Thread)
       while (ending.length > 0) ending.pop()
       while (job && arrivesAt <= now) {
@@ -115,11 +119,12 @@ export class Simulation implements Driver<Job>, RecordsNeeds, LimitsNeeds {
       scheduler.run(now)
       while (this.diverted.length > 0) this.divert()
       if (this.failure) throw this.failure
-      this.timeline?.sample(now, scheduler.tasks - this.started, scheduler.coreUsed, scheduler.counts)
+      this.timeline?.sample(now, scheduler.tasks - this.started, scheduler.coreUsed, scheduler.counts, this.cpuMs)
     }
     if (scheduler.tasks > 0)
       throw badConfig(`under policy ${show(plan.policy.name)}, ${scheduler.tasks} transactions never ran.`)
-    const result = this.tally.result(plan.policy.name, this.now, { counts: scheduler.counts, coreMs: this.coreMs })
+    const { coreMs, cpuMs } = this
+    const result = this.tally.result(plan.policy.name, this.now, { counts: scheduler.counts, coreMs, cpuMs })
     return this.timeline ? { ...result, history: this.timeline.history() } : result
   }
 
@@ -228,6 +233,7 @@ export class Simulation implements Driver<Job>, RecordsNeeds, LimitsNeeds {
   }
 
   private compute(thread: Thread, workMs: number): void {
+    this.computing++
     if (this.plan.site.cpus === Infinity) this.agenda.add(this.now + workMs, thread)
     else this.cpus.start(thread, workMs, this.now)
   }
@@ -273,7 +279,9 @@ export class Simulation implements Driver<Job>, RecordsNeeds, LimitsNeeds {
     const { claimMs = 0 } = job
     this.started--
     this.settled++
-    this.tally.completed(job, claimMs + task.waitedMs, claimMs + this.now - task.arrivedAt)
+    const latencyMs = claimMs + this.now - task.arrivedAt
+    this.tally.completed(job, claimMs + task.waitedMs, latencyMs)
+    this.timeline?.completed(this.now, latencyMs)
     this.scheduler.finish(task, this.now, job.cpuMs)
     this.limits?.leave(task)
     if (job.followUps) for (const followUp of this.plan.followUpsOf(job)) this.claimAfter(followUp, followUp.at)

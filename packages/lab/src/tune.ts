@@ -1,5 +1,6 @@
 import { type Policy, type PolicyName, resolvePolicy } from '@tpos/kernel'
 import { badConfig, checks, type Size, show } from '@tpos/protocol'
+import { asRecorded, unseenBy } from './fidelity.js'
 import { readGoal, subjectOf } from './goals.js'
 import { Plan } from './plan.js'
 import { policiesOf, type SimulateOptions } from './simulate.js'
@@ -16,18 +17,20 @@ export interface TuneOptions extends Omit<SimulateOptions, 'bypass' | 'timeline'
 }
 
 export interface Tuning {
-  /** If false, the rest is what came closest. */
+  /** If false, the rest is what came closest. It is never true while anything is `unseen`. */
   isMet: boolean
   policy: string
   core: number
   /** The counts that differ from the workload's own. */
   bypass: Record<string, number>
-  /** The worst figure for each goal, over the seeds that were tried. */
-  goals: { goal: string; limitMs: number; reachedMs: number }[]
+  /** The worst figure for each goal, over the seeds that were tried. For a trace, also what was recorded. */
+  goals: { goal: string; limitMs: number; reachedMs: number; recordedMs?: number | undefined }[]
   result: Result
   runs: number
   /** What was assumed, and what to beware of. */
   notes: string[]
+  /** What happened in the workload that the simulator cannot reproduce, and that may break a goal. */
+  unseen: string[]
 }
 
 const POLICIES: PolicyName[] = ['fair', 'tpos', 'ageing', 'sjf', 'edf', 'easy', 'strict']
@@ -86,6 +89,8 @@ export function* search(workload: Workload, options: TuneOptions): Study<Tuning>
   const seeds = Array.from({ length: workload.isRandom ? SEEDS : 1 }, (_, i) => (options.seed ?? 1) + i)
   const rungs = ladder(workload, most)
   const mostRounds = 1 + Math.ceil(Math.log2(rungs.length))
+  const unseen = unseenBy(workload)
+  const recorded = workload.isRecorded ? asRecorded(workload) : undefined
   let rounds = 0
   let runs = 0
 
@@ -104,11 +109,12 @@ export function* search(workload: Workload, options: TuneOptions): Study<Tuning>
         const subject = subjectOf(goal, result)
         if (!subject) throw badConfig(`no job of the workload has the keyword ${show(goal.keyword)}.`)
         const reachedMs = Math.max(tuning?.goals[j]?.reachedMs ?? 0, subject[goal.measure][goal.figure])
-        return { goal: goal.text, limitMs: goal.limitMs, reachedMs }
+        const recordedMs = recorded && subjectOf(goal, recorded)?.[goal.measure][goal.figure]
+        return { goal: goal.text, limitMs: goal.limitMs, reachedMs, ...(recorded && { recordedMs }) }
       })
       const isMet = result.failed === 0 && reached.every(({ reachedMs, limitMs }) => reachedMs < limitMs)
-      const notes = [...summary.reasons, ...summary.notes]
-      tuning = { isMet, policy: policy.name, core, bypass, goals: reached, result, runs, notes }
+      const notes = [...summary.reasons, ...summary.notes].filter((note) => !unseen.includes(note))
+      tuning = { isMet, policy: policy.name, core, bypass, goals: reached, result, runs, notes, unseen }
       if (!isMet) break
     }
     return tuning as Tuning
@@ -132,7 +138,7 @@ export function* search(workload: Workload, options: TuneOptions): Study<Tuning>
     if (tuning.isMet) [best, high] = [tuning, middle]
     else low = middle + 1
   }
-  return { ...best, runs }
+  return { ...best, isMet: best.isMet && unseen.length === 0, runs }
 }
 
 /**

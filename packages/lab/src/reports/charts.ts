@@ -78,7 +78,7 @@ export function areaChart(
   const steps = values.map((value, i) => html`V${y(value)}H${x(Math.min((i + 1) * sliceMs, ownMs))}`)
   return frame(
     112,
-    `${title} over time`,
+    title,
     html`${axes(x, endMs, y, most, label)}<path class="area" d="M${LEFT} ${y(0)}${steps}V${y(0)}Z"/>`,
   )
 }
