@@ -1,4 +1,5 @@
 import { formatSize } from '@tpos/protocol'
+import { isWarning } from '../cpu-demand.js'
 import type { WorkloadSummary } from '../plan.js'
 import type { Report } from '../simulate.js'
 import type { Result } from '../tally.js'
@@ -109,6 +110,7 @@ export function toHtml(report: Report, { command }: { command?: string | undefin
   const colored = [...new Set([...names, ...processorsOf(results)])]
   const colorOf = (name: string): string => COLORS[colored.indexOf(name) % COLORS.length] as string
   const longestMs = most(all.map(({ latency }) => latency.max))
+  const notes = remarks(report).filter((remark) => !isWarning(remark))
   const isCut = leadingKeywords(all, Infinity).length > names.length
   const which = isCut ? ` These are the ${names.length} keywords that wait most.` : ''
   const spreads = (title: string, measure: 'wait' | 'latency', text: string): Markup =>
@@ -123,8 +125,9 @@ export function toHtml(report: Report, { command }: { command?: string | undefin
 <style>${STYLE}</style>
 <h1>${kind && KINDS[kind]} ${headline(workload)}</h1>
 ${command && html`<p><code>${command}</code></p>`}
+${workload.notes.filter(isWarning).map((warning) => html`<p class="warning">${warning}</p>`)}
 ${summaryTables(all, workload.cpus)}
-${remarks(report).map((remark) => html`<p>${remark}</p>`)}
+${notes.map((note) => html`<p>${note}</p>`)}
 ${spreads('Waits by keyword', 'wait', 'From arrival to the start. A bar runs from p50 to p99, its line on to the longest, and the ring is the mean.')}
 ${spreads('Latency by keyword', 'latency', 'From arrival to the end.')}
 ${results.every((result): result is Timed => result.history !== undefined) && overTime(results, workload, colorOf)}

@@ -23,6 +23,7 @@ th, td { padding: 0.25rem 0 0.25rem 1.6rem; text-align: right; border-bottom: 1p
 .name { text-align: left; } tr > :first-child { padding: 0.25rem 0.4rem 0.25rem 0; position: sticky; left: 0; background: Canvas; max-width: min(24rem, 38vw); overflow: hidden; text-overflow: ellipsis; }
 .kind { font-size: 0.8rem; padding: 0.15rem 0.55rem; margin-right: 0.5rem; border-radius: 1rem; vertical-align: middle; color: #fff; background: #3554a8; } .live { background: #1f7a36; }
 .tables { display: flex; flex-wrap: wrap; gap: 0 3rem; margin-top: 0.8rem; } .tables table { max-width: 100%; }
+.warning { opacity: 1; font-weight: 600; padding: 0.4rem 0.7rem; border-left: 4px solid #e11d48; background: #e11d4818; }
 code { font-size: 0.85rem; }
 .row { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(19rem, 100%), 1fr)); gap: 0.5rem 1.5rem; }
 figure { margin: 0; max-width: 38rem; } figcaption { font-weight: 600; font-size: 0.9rem; }
