@@ -22,6 +22,7 @@ import { buildJobs, type JobsRoom } from './jobs/room.js'
 import { type CloseOptions, Lifecycle, type LifecycleNeeds } from './lifecycle.js'
 import { LimitGate } from './limits/limit-gate.js'
 import { Mailboxes } from './mail/mailboxes.js'
+import { History } from './observe/history.js'
 import { type InspectOptions, inspect, type Workings } from './observe/inspection.js'
 import { Observer } from './observe/observer.js'
 import { type Stats, takeStats } from './observe/stats.js'
@@ -52,6 +53,8 @@ export interface Executive
   readonly mailboxes: Mailboxes
   readonly controls: Controls
   readonly observer: Observer
+  /** Kept only if there is a master to read it. */
+  readonly history: History | undefined
   /** Told when a terminal's conversation has changed in the store. */
   onTurn?: (terminal: string) => void
   stats(): Stats
@@ -98,12 +101,15 @@ export async function startExecutive(config: Config): Promise<Executive> {
     interruptWait: (root, error) => resultWaiters.interrupt(root, error),
   })
 
+  const history = config.masters && new History({ time, scheduler, observer, terminator, residentBytes })
+
   const authorize = authorizer(logger)
   const routes: RouteTable = new RouteTable({
     whyAbsent: (keyword) => catalog.whyAbsent(keyword),
-    onListed(): void {
+    onListed(owner: RouteOwner): void {
       limitGate.reloaded()
       jobs.declarer.changed()
+      history?.listed(owner.routes)
     },
   })
   const limitGate: LimitGate = new LimitGate({
@@ -151,13 +157,13 @@ export async function startExecutive(config: Config): Promise<Executive> {
     ...jobs, limitGate, mailboxes, trace,
   })
   const recurring: RecurringWork = new RecurringWork({
-    clock, loop, scheduler, processors, terminator, lifecycle, admission, copies, commitment, limitGate, starts, chains, claimer, observer, trace,
+    clock, loop, scheduler, processors, terminator, lifecycle, admission, copies, commitment, limitGate, starts, chains, claimer, observer, trace, history,
   })
   const versionOf = (copy: Copy<Transaction>): number => (copies.liveOf(copy)?.version ?? catalog.ownerOf(copy.processor).version).number
 
   const executive: Executive = {
     config, closing, scheduler, commits, finds, processors, routes, authorize, admission, copies, reloader, mailboxes, observer,
-    ...jobs, limitGate,
+    ...jobs, limitGate, history,
     controls: new Controls({ clock, loop, scheduler, terminator, census, routes, catalog, limitGate, claimer, claimedJobs, jobVerbs }),
     stats: () => takeStats({ scheduler, terminator, processors, keys, conflicts, starts, chains, claimer, observer }),
     inspect: (options) => inspect({ clock, scheduler, routes, processors, census, versionOf, keys, limitGate, reserving, commitment }, options),

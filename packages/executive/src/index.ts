@@ -18,6 +18,7 @@ export type { CloseOptions } from './lifecycle.js'
 export { DEFAULT_REDELIVER_MS, type Mail, type MailboxOptions } from './mail/mailboxes.js'
 export type { Reader } from './mail/reader.js'
 export type { TransactionEvent } from './observe/events.js'
+export type { HistoryPoint, Recent } from './observe/history.js'
 export {
   type CopyView,
   type Excerpt,
@@ -29,6 +30,7 @@ export {
 } from './observe/inspection.js'
 export type { Times } from './observe/meter.js'
 export type { KeywordStats, Stats } from './observe/stats.js'
+export type { Activity, Percentiles } from './observe/tally.js'
 export { TRACE_VERSION, type TracedLimit, type TraceHeader, type TraceLine } from './observe/trace-lines.js'
 export type { Why } from './observe/why.js'
 export { type ExecutiveOptions, type ProcessorEntry, readConfig, type TerminalOptions } from './options.js'

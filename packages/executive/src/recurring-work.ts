@@ -9,6 +9,7 @@ import type { Claimer } from './jobs/claimer.js'
 import type { Lifecycle } from './lifecycle.js'
 import type { LimitGate } from './limits/limit-gate.js'
 import { endLimitLockup } from './limits/limit-lockups.js'
+import type { History } from './observe/history.js'
 import type { Observer } from './observe/observer.js'
 import type { Trace } from './observe/trace.js'
 import type { Terminator } from './transaction/terminator.js'
@@ -33,6 +34,7 @@ export interface RecurringWorkNeeds {
   readonly claimer: Pick<Claimer, 'pump'>
   readonly observer: Pick<Observer, 'passed'>
   readonly trace: Pick<Trace, 'flush'> | undefined
+  readonly history: Pick<History, 'tick'> | undefined
 }
 
 /** What the executive does again and again: a pass after each event, and a tick as time goes by. */
@@ -62,6 +64,7 @@ export class RecurringWork {
     claimer.pump()
     trace?.flush()
     loop.advance()
+    this.needs.history?.tick()
     const { pace } = copies
     return pace !== 'crowded' && (scheduler.tasks > 0 || !lifecycle.isOpen) ? 'working' : pace
   }

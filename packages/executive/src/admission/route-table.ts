@@ -10,7 +10,7 @@ export interface RouteTableNeeds {
   /** The error for a keyword that may belong to an optional processor which has not loaded. */
   readonly whyAbsent: (keyword: string) => TposError | undefined
   /** Told once a processor's routes have been listed. */
-  readonly onListed: () => void
+  readonly onListed: (owner: RouteOwner) => void
 }
 
 /** Leads from keywords to the processors that have them. */
@@ -56,6 +56,6 @@ export class RouteTable implements Routes {
       this.maxInput = Math.max(this.maxInput, route.maxInput)
     }
     this.limits = assignLimits([...this.owners.add(owner)].flatMap(({ routes }) => routes))
-    this.needs.onListed()
+    this.needs.onListed(owner)
   }
 }

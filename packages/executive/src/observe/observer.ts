@@ -130,8 +130,7 @@ export class Observer {
     this.journal?.ended(transaction, code)
     if (transaction.root !== transaction) return
     const meter = this.meters.of(transaction.keyword)
-    if (code === undefined) meter.committed++
-    else meter.aborted++
+    meter.ended(code === undefined, this.needs.clock.now - transaction.task.arrivedAt)
     if (code === 'TOO_LARGE') this.overflows++
     if (!this.isEndHeard) return
     const { now } = this.needs.clock
