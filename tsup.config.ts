@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { defineConfig, type Options } from 'tsup'
 import { dependencies } from './package.json'
 
@@ -59,6 +60,8 @@ const commonJsTypes: Options = {
   dts: { only: true, banner },
 }
 
+const fileOfUplot = (path: string): string => readFileSync(`node_modules/uplot/${path}`, 'utf8')
+
 export default defineConfig((flags) => [
   {
     ...common,
@@ -84,6 +87,10 @@ export default defineConfig((flags) => [
     entry: { console: 'packages/console/src/page/main.ts' },
     format: 'iife',
     platform: 'browser',
+    define: { UPLOT_CSS: JSON.stringify(fileOfUplot('dist/uPlot.min.css')) },
+    banner: {
+      js: `/*! This script includes uPlot, https://github.com/leeoniya/uPlot\n\n${fileOfUplot('LICENSE')}\n*/`,
+    },
     target: 'es2022',
     external: [/^node:/],
     treeshake: { moduleSideEffects: false },

@@ -137,7 +137,13 @@ test('in Chromium, the web console shows and steers an executive, loads nothing,
   }
   for (const name of ['Keywords', 'Failed jobs', 'Terminals', 'Running']) await shows(name, MARKUP)
   await shows('Terminals', '127.0.0.1')
-  await shows('Core', '128 MiB of 1 GiB')
+  await shows('Core (memory)', '128 MiB of 1 GiB')
+  await shows('Errors', 'THROWN')
+  await shows('Memory', /^[\d.]+ MiB$/)
+  await shows('Backlog', /^1$/)
+  expect(await part('Counts').getByText('received').isVisible()).toBe(false)
+  await part('Counts').getByText('Counts').click()
+  await shows('Counts', 'received')
 
   const delayed = await Promise.all(Array.from({ length: 21 }, () => tp.submit('ECHO', 1, { delay: '1h' })))
   await tp.schedule(MARKUP, 'ECHO', { every: '1h' })
@@ -187,11 +193,52 @@ test('in Chromium, the web console shows and steers an executive, loads nothing,
   await expect
     .poll(async () => [tp.stats().keywords.DO.priority, tp.stats().terminals, (await tp.status(id)).status])
     .toEqual([77, 0, 'cancelled'])
-  await part('Throughput').locator('path[d*="L"]').first().waitFor({ state: 'attached' })
-  await part('Latency, p99').locator('path[d^="M"]').first().waitFor({ state: 'attached' })
+
+  // After a reload the page needs no token, and has the history from before the reload.
+  const master = tp.master('olga')
+  await expect.poll(() => master.history(), { timeout: 10_000 }).not.toEqual([])
+  await page.setViewportSize({ width: 360, height: 700 })
+  await page.reload()
+  await shows('History', /^[\d.]+ MiB$/)
+  const asked = page.waitForRequest(
+    (request) => request.url().endsWith('history') && request.postData().includes(MARKUP),
+  )
+  await press(part('Keywords'), `${MARKUP}DO`)
+  await asked
+  await shows('History', `${MARKUP}DO`)
+  const overflowing = () =>
+    page.evaluate(
+      () => [...document.querySelectorAll('html, .scroll')].filter((box) => box.scrollWidth > box.clientWidth).length,
+    )
+  expect(await overflowing()).toBe(0)
+  await press(page, 'Jobs')
+  await shows('Jobs', id)
+  expect(await overflowing()).toBe(0)
+  expect(await (await fetch(page.url())).text()).toMatch(/includes uPlot.*Permission is hereby granted/s)
+  await press(page, 'Log off')
+  await page.reload()
+  await page.getByLabel('Master token').waitFor()
   expect([await page.locator('img').count(), errors, [...requests]]).toEqual([
     0,
     [],
     [`${tp.url}/console`, `${tp.url}/master`],
+  ])
+})
+
+test('in Chromium, the console works under a prefix, and asks again when its kept token is refused', async ({
+  skip,
+}) => {
+  const page = await newPage(skip)
+  const tp = await served({ masterToken })
+  await page.goto(`${tp.url}/ops/tpos/console`)
+  await page.getByLabel('Master token').fill(masterToken)
+  const asked = page.waitForResponse(`${tp.url}/ops/tpos/master/history`)
+  await page.keyboard.press('Enter')
+  expect((await asked).status()).toBe(200)
+  await page.evaluate(() => sessionStorage.setItem(sessionStorage.key(0), 'the-token-of-last-week'))
+  await page.reload()
+  await page.getByText('not accepted').waitFor()
+  expect([await page.getByLabel('Master token').count(), await page.evaluate(() => sessionStorage.length)]).toEqual([
+    1, 0,
   ])
 })

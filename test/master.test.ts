@@ -25,6 +25,23 @@ describe.each(['in the process', 'over HTTP'])('the master %s', (way) => {
     return { tp, master: way === 'over HTTP' ? connectMaster(tp.url, { token }) : tp.master('olga') }
   }
 
+  test('the last minute has latency and errors, and a history is refused for a keyword that does not exist', async () => {
+    const { tp, master } = await mastered()
+    await tp.call('ECHO', 1)
+    await master.reload((await master.inspect()).copies[0].processor)
+    await Promise.all([tp.call('ECHO', 1), failure(tp.call('DO', [['fail', 'no']]))])
+    const recent = await master.recent()
+    expect(recent).toMatchObject({
+      committed: 2,
+      errors: { THROWN: { minute: 1, hour: 1 } },
+      keywords: { ECHO: { committed: 2 }, DO: { aborted: 1 } },
+    })
+    expect(Math.min(recent.latency.p99Ms, recent.run.p99Ms, recent.memory.residentBytes)).toBeGreaterThan(0)
+    expect(await master.history({ keyword: 'echo', after: Date.now() + 60_000 })).toEqual([])
+    expect((await failure(master.history({ keyword: 'NONE' }))).message).toContain('NONE')
+    expect(await codeOf(master.history({ after: 'noon' }))).toBe('BAD_CONFIG')
+  })
+
   test("the guide's example 4: with logons barred a new user is refused, while an existing one goes on", async () => {
     const { tp, master } = await mastered()
     const ann = await tp.logOn()

@@ -32,7 +32,7 @@ await tp.schedule('weekly-report', 'REPORT', { cron: '0 6 * * 1', timeZone: 'Eur
 const send = (keyword, input) => tp.call(keyword, input, { user: USERS[randomInt(USERS.length)] }).catch(() => {})
 
 for (let tick = 0; ; tick++, await sleep(20)) {
-  const rush = 1.5 + Math.sin(tick / 150)
+  const rush = 1.5 + Math.sin(tick / 750)
   for (let i = 0; i < 20 * rush; i++) send('PRICE', 'tea')
   for (let i = 0; i < 2 * rush; i++) send('ORDER', tick % 1000 === 0 && i === 0 ? 'anvil' : `item ${randomInt(1000)}`)
   if (tick % 400 === 0) for (let i = 0; i < 8; i++) send('REPORT', 10 + randomInt(20))

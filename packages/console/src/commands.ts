@@ -11,6 +11,7 @@ import { Tracer } from './tracer.js'
 const MAX_PROFILE_MS = 60_000
 const HARD = { hard: checks.boolean }
 const SETTINGS = { priority: checks.priority, bypass: checks.bypass }
+const HISTORY = { keyword: checks.name, after: checks.integer(0) }
 const given = channel('tpos:master')
 
 function read<T>(value: unknown, check: Check<T>, what: string): T {
@@ -41,9 +42,18 @@ export class Commands {
     const { controls, reloader } = engine
     const { logons } = monitor
     const tracer = new Tracer(engine)
+    const history = (): NonNullable<Executive['history']> => {
+      if (!engine.history) throw commandsAreOff()
+      return engine.history
+    }
     this.master = {
       ...jobCommands(engine),
       stats: async () => engine.stats(),
+      recent: async () => history().recent(),
+      async history(options = {}) {
+        const { keyword, after = 0 } = checkOptions(options, HISTORY, 'history')
+        return history().points(keyword && engine.routes.known(keyword).fullName, after)
+      },
       inspect: (options) => this.inspect(options),
       users: (options) => listTerminals(logons, options),
       barLogons: async () => logons.bar(true),

@@ -8,9 +8,10 @@ export const STAGES = [
   ['commit', 'Commit'],
 ] as const
 
-export type Stage = (typeof STAGES)[number][0]
-
 export const formatCount = (n: number): string => Math.round(n).toLocaleString('en')
+
+/** A slow rate keeps its fraction, so that it does not read as none. */
+export const formatRate = (n: number): string => (n < 10 ? `${Number(n.toPrecision(2))}` : formatCount(n))
 
 export function formatMs(ms: number): string {
   if (ms >= 1000) return `${Number((ms / 1000).toPrecision(3))} s`
@@ -39,24 +40,6 @@ export function totalsOf(stats: Stats): [string, string][] {
     ...TOTALS.map((name): [string, string] => [spaced(name), formatCount(stats[name])]),
     ['CPU time', formatMs(stats.cpuMs)],
   ]
-}
-
-/** The p99 of a stage between two snapshots, over all keywords, interpolated in its bucket. Nothing if nothing ran. */
-export function recentP99(before: Stats, after: Stats, stage: Stage): number | undefined {
-  const pairs = Object.entries(after.keywords).map(
-    ([name, own]) => [before.keywords[name]?.[stage], own[stage]] as const,
-  )
-  const rise = (countOf: (times: Times) => number): number =>
-    pairs.reduce((sum, [old, now]) => sum + countOf(now) - (old ? countOf(old) : 0), 0)
-  const goal = 0.99 * rise(({ count }) => count)
-  if (goal <= 0) return undefined
-  let [lowMs, below] = [0, 0]
-  for (const [i, [highMs]] of (pairs[0]?.[1].buckets ?? []).entries()) {
-    const under = rise(({ buckets }) => buckets[i]?.[1] ?? 0)
-    if (under >= goal) return lowMs + ((highMs - lowMs) * (goal - below)) / (under - below)
-    ;[lowMs, below] = [highMs, under]
-  }
-  return lowMs
 }
 
 export const formatConversation = ({ state, connected }: ConversationView): string =>

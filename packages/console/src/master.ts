@@ -2,10 +2,12 @@ import type {
   Backlog,
   Excerpt,
   FailedOptions,
+  HistoryPoint,
   InspectOptions,
   JobFilter,
   JobStatus,
   JobsOptions,
+  Recent,
   ScheduleOptions,
   Stats,
   Workings,
@@ -88,6 +90,10 @@ export interface JobMaster {
 /** The master commands, the same in the executive's process and from afar. What they set outside the store lasts until the executive closes. */
 export interface Master extends JobMaster {
   stats(): Promise<Stats>
+  /** The last minute's counts and percentiles, errors by code, and real memory. */
+  recent(): Promise<Recent>
+  /** The last hour in steps of 5 s, oldest first: of all keywords or one, and only the steps `after` a point's `at`. */
+  history(options?: { keyword?: string | undefined; after?: number | undefined }): Promise<HistoryPoint[]>
   /** The core map, the queues, and why each transaction waits. */
   inspect(options?: InspectOptions): Promise<Inspection>
   users(options?: UsersOptions): Promise<Excerpt<TerminalView>>
@@ -122,6 +128,8 @@ export interface Master extends JobMaster {
 /** Each command, and whether it only reads. */
 export const COMMANDS: Readonly<Record<keyof Master, boolean>> = {
   stats: true,
+  recent: true,
+  history: true,
   inspect: true,
   users: true,
   conversations: true,

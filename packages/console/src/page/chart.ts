@@ -1,61 +1,93 @@
-import { colour, element } from './dom.js'
+import uPlot from 'uplot'
+import { element } from './dom.js'
 
-const [WIDTH, HEIGHT, LEFT, MARGIN] = [640, 120, 56, 8]
-const POINTS = 60
+/** uPlot's style sheet, which the build puts here. */
+declare const UPLOT_CSS: string
 
-function shape(tag: string, attributes: Record<string, string | number>, text = ''): SVGElement {
-  const made = document.createElementNS('http://www.w3.org/2000/svg', tag)
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, `${value}`)
-  made.textContent = text
-  return made
-}
+const HEIGHT = 130
+const FONT = '11px system-ui, sans-serif'
 
-/** The least of 2, 4, 10, 20, 40 and so on that is no less, so that its half is round too. */
-function ceiling(most: number): number {
-  const power = 10 ** Math.floor(Math.log10(most))
-  return ([1, 2, 4].find((step) => step * power >= most) ?? 10) * power
-}
+// The page's policy allows no second `style` element, but does allow a sheet that its script has made.
+const sheet = new CSSStyleSheet()
+sheet.replaceSync(UPLOT_CSS)
+document.adoptedStyleSheets = [sheet]
 
-/** The latest samples of a few series, newest at the right. */
+/** A canvas does not know CSS variables. This reads one at each drawing, so that it follows the colour scheme. */
+const paint = (variable: string) => (): string => getComputedStyle(document.body).getPropertyValue(variable)
+
+const clockOf = (seconds: number, hasSeconds: boolean): string =>
+  new Date(1000 * seconds).toTimeString().slice(0, hasSeconds ? 8 : 5)
+
+/** A time in milliseconds since 1970, and a value for each line. A missing value leaves a gap. */
+export type Sample = readonly [at: number, values: readonly (number | undefined)[]]
+
+/** Lines over time, as wide as their place. The legend has the values under the pointer, or else the latest. */
 export class Chart {
-  private readonly svg = shape('svg', { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: 'img' })
-  private readonly labels: HTMLElement[]
-  private readonly samples: (number | undefined)[][] = []
-  readonly node: HTMLElement
+  readonly node = element('div', { className: 'chart' })
+  private readonly plot: uPlot
+  private range: [number, number] = [0, 1]
 
+  /** `ticks` are the distances that the vertical axis may have between its marks. */
   constructor(
     private readonly names: readonly string[],
-    private readonly format: (value: number) => string,
+    format: (value: number) => string,
+    ticks?: number[],
   ) {
-    this.labels = names.map((name) => element('span', {}, name))
-    const keys = this.labels.map((label, i) => {
-      const swatch = element('i')
-      swatch.style.background = colour(i)
-      return element('span', {}, swatch, label)
-    })
-    this.svg.setAttribute('aria-label', names.join(', '))
-    this.node = element('div', {}, this.svg, element('div', { className: 'legend' }, ...keys))
+    const axis = {
+      stroke: paint('--dim'),
+      font: FONT,
+      grid: { stroke: paint('--line'), width: 1 },
+      ticks: { show: false },
+    }
+    const legendOf =
+      (text: (value: number) => string): uPlot.Series.Value =>
+      ({ data }, value, series, index) => {
+        const shown = index === null ? data[series]?.[data[0].length - 1] : value
+        return typeof shown === 'number' ? text(shown) : '–'
+      }
+    const options: uPlot.Options = {
+      width: 300,
+      height: HEIGHT,
+      padding: [8, 20, 0, 0],
+      cursor: { y: false, drag: { x: false, y: false }, sync: { key: 'console' } },
+      scales: { x: { range: () => this.range }, y: { range: (_plot, _least, most) => [0, 1.1 * most || 1] } },
+      axes: [
+        {
+          ...axis,
+          size: 24,
+          space: 70,
+          values: (_plot, marks, _axis, _space, apart) => marks.map((at) => clockOf(at, apart < 60)),
+        },
+        { ...axis, size: 64, space: 24, values: (_plot, marks) => marks.map(format), ...(ticks && { incrs: ticks }) },
+      ],
+      series: [
+        { label: 'At', value: legendOf((at) => clockOf(at, true)) },
+        ...names.map((label, i) => ({
+          label,
+          stroke: paint(`--c${i}`),
+          width: 1.5,
+          value: legendOf(format),
+          points: { show: false, size: 4, fill: paint(`--c${i}`), filter: lonePoints },
+        })),
+      ],
+    }
+    this.plot = new uPlot(options, [[], ...names.map(() => [])], this.node)
+    new ResizeObserver(() => {
+      const width = this.node.clientWidth
+      if (width > 0 && width !== this.plot.width) this.plot.setSize({ width, height: HEIGHT })
+    }).observe(this.node)
   }
 
-  /** A value for each series. `undefined` leaves a gap. */
-  add(values: (number | undefined)[]): void {
-    const { samples, names, format } = this
-    if (samples.push(values) > POINTS) samples.shift()
-    const top = ceiling(Math.max(2, ...samples.flat().map((value) => value ?? 0)))
-    const x = (at: number): number => WIDTH - 2 - ((samples.length - 1 - at) * (WIDTH - LEFT - 2)) / (POINTS - 1)
-    const y = (value: number): number => HEIGHT - MARGIN - (value / top) * (HEIGHT - 2 * MARGIN)
-    const grid = [0, top / 2, top].flatMap((value) => [
-      shape('line', { x1: LEFT, x2: WIDTH, y1: y(value), y2: y(value) }),
-      shape('text', { x: LEFT - 6, y: y(value) + 4, 'text-anchor': 'end' }, format(value)),
-    ])
-    const lines = names.map((_, i) => {
-      const steps = samples.map(({ [i]: value }, at) =>
-        value === undefined ? '' : `${samples[at - 1]?.[i] === undefined ? 'M' : 'L'}${x(at)} ${y(value)}h0`,
-      )
-      return shape('path', { d: steps.join(''), stroke: colour(i) })
-    })
-    this.svg.replaceChildren(...grid, ...lines)
-    for (const [i, label] of this.labels.entries())
-      label.textContent = `${names[i]} ${values[i] === undefined ? '' : format(values[i])}`
+  show(samples: readonly Sample[], from: number, to: number): void {
+    this.range = [from / 1000, to / 1000]
+    const lines = this.names.map((_, i) => samples.map(([, values]) => values[i] ?? null))
+    this.plot.setData([samples.map(([at]) => at / 1000), ...lines])
   }
+}
+
+/** A value between two gaps is on no line, so it is drawn as a dot. */
+function lonePoints({ data }: uPlot, series: number): number[] {
+  const values = data[series] ?? []
+  const has = (i: number): boolean => typeof values[i] === 'number'
+  return Array.from(values.keys()).filter((i) => has(i) && !has(i - 1) && !has(i + 1))
 }

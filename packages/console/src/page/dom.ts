@@ -30,6 +30,10 @@ export function form(label: string, submit: () => unknown, ...fields: Child[]): 
   return element('form', { onsubmit }, ...fields, element('button', {}, label))
 }
 
+/** The contents of a `dl`. */
+export const entries = (pairs: readonly (readonly [name: string, text: string])[]): HTMLElement[] =>
+  pairs.map(([name, text]) => element('div', {}, element('dt', {}, name), element('dd', {}, text)))
+
 /** A titled part of the page. `note` follows the title. */
 export class Card {
   readonly note = element('small')
@@ -38,6 +42,12 @@ export class Card {
   constructor(title: string, isWide: boolean, ...children: Child[]) {
     const heading = element('h2', {}, `${title} `, this.note)
     this.node = element('section', { className: isWide ? 'wide' : '', ariaLabel: title }, heading, ...children)
+  }
+
+  /** Hides all but the title, until the reader opens it. */
+  fold(): void {
+    const [heading = '', ...rest] = this.node.children
+    this.node.append(element('details', {}, element('summary', {}, heading), ...rest))
   }
 }
 
@@ -87,6 +97,8 @@ export class Table {
 
   private make(actions: Record<string, () => unknown>, links: Record<number, () => unknown>): HTMLTableRowElement {
     const cells = this.headings.map((heading) => element('td', { className: heading === this.prose ? 'prose' : '' }))
+    // At a phone's width a row has no heading above it, so the style sheet names each cell.
+    for (const [i, cell] of cells.entries()) cell.dataset.heading = this.headings[i]
     for (const [i, onclick] of Object.entries(links))
       cells[Number(i)]?.append(element('button', { type: 'button', className: 'link', onclick }))
     const buttons = Object.entries(actions).map(([label, act]) => button(label, act))

@@ -2,6 +2,7 @@ import type { Master } from '../master.js'
 import { connectMaster } from '../remote.js'
 import { button, element, form, input } from './dom.js'
 import { jobsView } from './jobs/view.js'
+import { keepToken, keptToken } from './kept-token.js'
 import { overview } from './overview/view.js'
 import { type Act, LIMIT } from './panel.js'
 
@@ -17,6 +18,7 @@ function say(text: string, isBad = false): void {
 function open(master: Master): void {
   let last: Promise<void> = Promise.resolve()
   let isCutOff = false
+  let isLoggedOff = false
   const act: Act = async (label, command, question) => {
     if (question && !confirm(question)) return
     say(`${label}…`)
@@ -62,23 +64,33 @@ function open(master: Master): void {
     }
   }
 
+  function logOff(): void {
+    isLoggedOff = true
+    keepToken(undefined)
+    say('')
+    askForToken()
+  }
+
   async function look(isPrompted: boolean): Promise<void> {
+    if (isLoggedOff) return
     try {
       const stats = await master.stats()
       const at = performance.now()
-      const inspection = await master.inspect({ limit: LIMIT })
+      const [inspection, recent] = await Promise.all([master.inspect({ limit: LIMIT }), master.recent()])
       switches.allow.hidden = !inspection.logonsBarred
       switches.bar.hidden = inspection.logonsBarred
       switches.open.hidden = !inspection.listenerClosed
       switches.close.hidden = inspection.listenerClosed
-      // The overview goes on while it is hidden, so that its charts have no gap.
-      const live = views.filter(({ name, node }) => name === 'Overview' || !node.hidden).flatMap(({ panels }) => panels)
-      await Promise.all(live.map(({ show }) => show({ at, stats, inspection, isPrompted })))
+      const live = views.filter(({ node }) => !node.hidden).flatMap(({ panels }) => panels)
+      await Promise.all(live.map(({ show }) => show({ at, stats, recent, inspection, isPrompted })))
       if (isCutOff) say('')
       isCutOff = false
     } catch (error) {
+      if (isLoggedOff) return
       isCutOff = true
-      say(`This is out of date: ${(error as Error).message}`, true)
+      // To go on with a token that is refused would get this address locked out.
+      if (Object(error).code === 'FORBIDDEN') logOff()
+      say(`${isLoggedOff ? '' : 'This is out of date: '}${(error as Error).message}`, true)
     }
   }
 
@@ -90,28 +102,33 @@ function open(master: Master): void {
   async function keep(): Promise<void> {
     const dueAt = performance.now() + EVERY_MS
     if (!document.hidden) await refresh(false)
-    setTimeout(keep, dueAt - performance.now())
+    if (!isLoggedOff) setTimeout(keep, dueAt - performance.now())
   }
 
   say('')
   turnTo('Overview')
   const tabs = element('nav', {}, ...views.map(({ tab }) => tab))
-  const header = element('header', {}, title, tabs, status, ...Object.values(switches))
+  const header = element('header', {}, title, tabs, status, ...Object.values(switches), button('Log off', logOff))
   document.body.replaceChildren(header, ...views.map(({ node }) => node))
   void keep()
 }
 
-// The token is kept in memory alone, where no other page of this origin can read it.
-const token = input('Master token', { type: 'password', required: true, autofocus: true })
-
-async function logOn(): Promise<void> {
-  try {
-    const master = connectMaster(location.href, { token: token.value.trim() })
-    await master.stats()
-    open(master)
-  } catch (error) {
-    say((error as Error).message, true)
+function askForToken(): void {
+  const field = input('Master token', { type: 'password', required: true, autofocus: true })
+  async function logOn(): Promise<void> {
+    try {
+      const token = field.value.trim()
+      const master = connectMaster(location.href, { token })
+      await master.stats()
+      keepToken(token)
+      open(master)
+    } catch (error) {
+      say((error as Error).message, true)
+    }
   }
+  document.body.replaceChildren(element('header', {}, title, form('Open', logOn, field), status))
 }
 
-document.body.append(element('header', {}, title, form('Open', logOn, token), status))
+const kept = keptToken()
+if (kept) open(connectMaster(location.href, { token: kept }))
+else askForToken()

@@ -1,4 +1,4 @@
-import type { Excerpt, Stats } from '@tpos/executive'
+import type { Excerpt, Recent, Stats } from '@tpos/executive'
 import { formatCount } from '../figures.js'
 import type { Inspection } from '../master.js'
 import type { Card } from './dom.js'
@@ -9,6 +9,7 @@ export const LIMIT = 20
 export interface Snapshot {
   readonly at: number
   readonly stats: Stats
+  readonly recent: Recent
   readonly inspection: Inspection
   /** It was taken to show what a command has done, and not by the clock. */
   readonly isPrompted: boolean

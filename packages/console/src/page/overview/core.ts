@@ -6,8 +6,8 @@ import type { Act, Panel, Snapshot } from '../panel.js'
 
 export function core(master: Master, act: Act): Panel {
   const map = element('div', { className: 'map' })
-  const table = new Table(['Copy', 'Processor', 'Version', 'State', 'Core', 'Seats'])
-  const card = new Card('Core', false, map, table.node)
+  const table = new Table(['Copy', 'Processor', 'Version', 'State', 'Core (memory)', 'Seats'])
+  const card = new Card('Core (memory)', false, map, table.node)
   const names: string[] = []
 
   async function download(copy: number): Promise<void> {
@@ -17,7 +17,7 @@ export function core(master: Master, act: Act): Panel {
   }
 
   function show({ inspection: { core, copies } }: Snapshot): void {
-    card.note.textContent = `${formatSize(core.used)} of ${formatSize(core.size)}`
+    card.note.textContent = `${formatSize(core.used)} of ${formatSize(core.size)} reserved`
     const blocks = copies.map(({ id, processor, state, size }) => {
       const block = element('div', { className: state, title: `${id}: ${processor}` }, `${processor}\n${state}`)
       if (!names.includes(processor)) names.push(processor)

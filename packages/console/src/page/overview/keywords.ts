@@ -1,9 +1,16 @@
-import { formatCount, formatKeyword, formatMs, formatTimes, STAGES } from '../../figures.js'
+import type { Percentiles } from '@tpos/executive'
+import { formatCount, formatKeyword, formatMs, STAGES } from '../../figures.js'
 import type { Master } from '../../master.js'
 import { Card, form, input, Table } from '../dom.js'
 import type { Act, Panel, Snapshot } from '../panel.js'
 
-export function keywords(master: Master, act: Act): Panel {
+const MAX_ROWS = 100
+
+const formatTimes = (times: Percentiles | undefined): string =>
+  times ? `${formatMs(times.p50Ms)} / ${formatMs(times.p99Ms)}` : ''
+
+/** A click on a keyword gives it to `chart`. */
+export function keywords(master: Master, act: Act, chart: (keyword: string) => void): Panel {
   const table = new Table([
     'Keyword',
     'Priority',
@@ -12,6 +19,7 @@ export function keywords(master: Master, act: Act): Panel {
     'Committed',
     'Aborted',
     'CPU',
+    'Latency',
     ...STAGES.map(([, name]) => name),
   ])
   const [keyword, priority, bypass] = [
@@ -27,10 +35,15 @@ export function keywords(master: Master, act: Act): Panel {
       master.set(keyword.value, { priority: numberIn(priority), bypass: numberIn(bypass) }),
     )
   const card = new Card('Keywords', true, form('Set', set, keyword, priority, bypass), table.node)
-  card.note.textContent = 'times are p50 / p99 since the start'
-  const show = ({ stats }: Snapshot): void =>
+  function show({ stats, recent }: Snapshot): void {
+    const all = Object.entries(stats.keywords)
+    const isLong = all.length > MAX_ROWS
+    const sought = isLong ? keyword.value.trim().toLowerCase() : ''
+    const shown = all.filter(([name]) => name.toLowerCase().includes(sought)).slice(0, MAX_ROWS)
+    const part = isLong ? `${shown.length} of ${formatCount(all.length)}: type a keyword to find others. ` : ''
+    card.note.textContent = `${part}Click one to chart it. Latency and its stages are p50 / p99 of the last minute.`
     table.show(
-      Object.entries(stats.keywords).map(([name, own]) => ({
+      shown.map(([name, own]) => ({
         key: name,
         cells: [
           formatKeyword(name, own),
@@ -38,8 +51,10 @@ export function keywords(master: Master, act: Act): Panel {
           own.bypass,
           ...[own.active, own.committed, own.aborted].map(formatCount),
           formatMs(own.cpuMs),
-          ...STAGES.map(([stage]) => formatTimes(own[stage])),
+          formatTimes(recent.keywords[name]?.latency),
+          ...STAGES.map(([stage]) => formatTimes(recent.keywords[name]?.[stage])),
         ],
+        links: [() => chart(name)],
         actions: Object.fromEntries([
           own.paused
             ? ['Resume', () => act(`Resume ${name}`, () => master.resume(name))]
@@ -47,5 +62,6 @@ export function keywords(master: Master, act: Act): Panel {
         ]),
       })),
     )
+  }
   return { card, show }
 }
