@@ -51,7 +51,6 @@ export function toTable(report: Report): string {
 }
 
 /** A row for each policy, with no keyword, and then one for each of its keywords. A name that a spreadsheet would run gets a leading quote. */
-export function toCsv({ workload, results }: Report): string {
 export function toCsv(report: Report): string {
   const figures = ({ completed, failed, late, wait, latency }: KeywordResult): number[] => [
     completed,
@@ -96,7 +95,7 @@ export function toCsv(report: Report): string {
     ]),
   ])
   // A last column, only when there is something to warn of, leaves the usual ones in their places.
-  const warning = printable(workload.notes.filter(isWarning).join(' '))
+  const warning = printable(report.workload.notes.filter(isWarning).join(' '))
   const table = [header, ...rows].map((row, i) =>
     warning ? [...row, i === 0 ? 'warning' : row[1] === '' ? warning : ''] : row,
   )
