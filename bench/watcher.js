@@ -12,7 +12,7 @@ for await (const _ of setInterval(1000)) {
   await master.stats()
   await Promise.all([master.inspect({ limit: 20 }), master.recent()])
   await Promise.all([master.traced(), ...(looks % 5 === 0 ? [master.failed({ limit: 20 }), master.backlog()] : [])])
-  if (looks++ % 2 === 0) after = (await master.history({ after })).at(-1)?.at ?? after
+  if (looks++ % 5 === 0) after = (await master.history({ after })).at(-1)?.at ?? after
   await (await fetch(`${url}/metrics`)).text()
   process.send('looked')
 }

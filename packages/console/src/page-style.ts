@@ -47,7 +47,7 @@ section { position: relative; scroll-margin-top: 48px } .tools { position: absol
   body { padding: 8px } header { gap: 4px } section { scroll-margin-top: 110px } .overview .small { grid-column: 1 / -1 } .tools { position: static; margin-bottom: 6px }
   header [role=status] { order: 1; flex-basis: 100% } header [role=status]:empty { display: none } nav { flex: 1 0 70% }
   button, input, select { min-height: 28px; max-width: 100% } input, select { font-size: 16px }
-  header > button { padding: 1px 5px; font-size: 12px } .scroll { max-height: 420px }
+  header > button { padding: 1px 5px; font-size: 12px } td button.link { min-height: 0 } .scroll { max-height: 420px }
   section:not(.small) .scroll {
     thead, td:empty { display: none } table, tbody { display: block }
     tr { display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 12px; padding: 5px 0; border-top: 1px solid var(--line) }

@@ -73,6 +73,8 @@ test('of thousands of keywords a step keeps 128: the followed, the failing and t
     undefined,
   ])
   expect(Object.keys(history.recent().keywords)).toHaveLength(128)
+  steps(12)
+  expect(history.recent().keywords).toEqual({})
 })
 
 test('a reader that asks for what follows its latest point misses nothing when the date is set back', () => {

@@ -10,10 +10,13 @@ const STEP_MS = 5000
 const KEPT_MS = 3_600_000
 /** Percentiles cannot be added up, so the steps of this last stretch also keep their histograms. */
 const RECENT_MS = 60_000
-/** In one step. A full hour of this many is about 7 MB. */
+/** In one step. A full hour of this many is about 10 MB, and a busy last minute about 20 MB more. */
 const MAX_KEYWORDS = 128
 /** Keywords whose history was asked for, which go before the busiest. */
 const MAX_FOLLOWED = 16
+
+/** The last minute of more keywords than this is slow to add up, so that is done once in a step. */
+const FEW_KEYWORDS = 16
 
 /** One step of the history. */
 export interface HistoryPoint {
@@ -69,6 +72,7 @@ export class History {
   private readonly open = new Map<string, Tally>()
   private readonly tallying: Meter[] = []
   private readonly followed = new Set<string>()
+  private manyKeywords: Recent['keywords'] | undefined
   private openedAt: number
   private refusedBefore = 0
   private errorsBefore = new Map<string, number>()
@@ -109,6 +113,7 @@ export class History {
     for (const step of steps) if (now - step.endedAt >= RECENT_MS) step.tallies = undefined
     for (const meter of this.tallying.splice(0)) meter.endTally()
     this.open.clear()
+    this.manyKeywords = undefined
     this.openedAt = now
     this.refusedBefore = observer.refused
     this.errorsBefore = new Map(Object.entries(terminator.abortedBy))
@@ -134,6 +139,7 @@ export class History {
     const keywords = new Map<string, Tally>()
     const errors = new Map<string, { minute: number; hour: number }>()
     const addKeyword = (name: string, tally: Tally): void => {
+      if (this.manyKeywords) return
       if (!keywords.has(name)) keywords.set(name, new Tally())
       keywords.get(name)?.include(tally)
     }
@@ -156,11 +162,13 @@ export class History {
       total.include(tallies[0] as Tally)
       for (const [i, name] of step.names.entries()) addKeyword(name, tallies[i + 1] as Tally)
     }
+    const figures = Object.fromEntries(Array.from(keywords, ([name, tally]) => [name, tally.activity()]))
+    if (keywords.size > FEW_KEYWORDS) this.manyKeywords = figures
     return {
       ...total.activity(),
       durationMs: Math.ceil(durationMs),
       refused,
-      keywords: Object.fromEntries(Array.from(keywords, ([name, tally]) => [name, tally.activity()])),
+      keywords: this.manyKeywords ?? figures,
       errors: Object.fromEntries(errors),
       memory: { residentBytes: this.needs.residentBytes(), limitBytes: hostMemory() },
     }

@@ -6,7 +6,8 @@ import { Chart, type Sample } from '../chart.js'
 import { button, Card, element } from '../dom.js'
 import { type Panel, storePanel } from '../panel.js'
 
-const EVERY_MS = 2000
+/** Just under a step of the history. */
+const EVERY_MS = 4500
 const HOUR_MS = 3_600_000
 const SPANS = { 'Last hour': HOUR_MS, 'Last 15 minutes': HOUR_MS / 4, 'Last 5 minutes': HOUR_MS / 12 }
 const LEAST_SPAN_MS = 60_000
