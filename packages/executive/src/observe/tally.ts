@@ -13,7 +13,7 @@ export interface Percentiles {
 }
 
 /** A histogram that has only the buckets in use. The kernel's takes a kilobyte for each power of two, which is too much to keep many of. */
-export class SparseHistogram {
+class SparseHistogram {
   private count = 0
   private readonly buckets = new Map<number, number>()
   /** The calls of a batch take much the same time, so a streak in one bucket is counted before the map is touched. */
