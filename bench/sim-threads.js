@@ -25,8 +25,8 @@ const row = (title, command, duration) => ({
 })
 
 export const simThreadRows = {
-  'sim-pool': row('`tpos sim` with eight policies', 'sim', '1h'),
-  'tune-pool': row('`tpos tune`', 'tune', '10m'),
+  'sim-pool': row('`tpos sim` with eight policies', 'sim', '2h'),
+  'tune-pool': row('`tpos tune`', 'tune', '15m'),
 }
 
 /** The time of the whole command. Every run must print what the first did. */
