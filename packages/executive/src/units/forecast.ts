@@ -23,6 +23,8 @@ interface Pattern {
   readonly isPrefix: boolean
   isWritten: boolean
   units: number
+  /** For a fixed id: in how many of those units each pattern with a field gave the same id. */
+  readonly twins: Map<string, number>
 }
 
 /**
@@ -31,6 +33,7 @@ interface Pattern {
  */
 export class Forecast {
   private patterns: Pattern[] = []
+  private names = new Set<string>()
   private readonly candidates = new Map<string, Pattern>()
   private units = 0
 
@@ -50,7 +53,11 @@ export class Forecast {
       this.count(prefix, fields, true, isWritten)
     }
     if (++this.units < WINDOW) return
-    this.patterns = [...this.candidates.values()].filter(({ units }) => units >= SUPPORT)
+    const kept = [...this.candidates].filter(
+      ([name, pattern]) => pattern.units >= SUPPORT && !this.isChance(name, pattern),
+    )
+    this.patterns = kept.map(([, pattern]) => pattern)
+    this.names = new Set(kept.map(([name]) => name))
     this.candidates.clear()
     this.units = 0
   }
@@ -72,19 +79,41 @@ export class Forecast {
     return footprint
   }
 
+  /**
+   * The longest queue drains last, so one of many records may fill a window. To take that record for a fixed one would
+   * make every call queue for it.
+   */
+  private isChance(name: string, { units, twins }: Pattern): boolean {
+    return [...twins].some(([twin, count]) => {
+      const isWider = (this.candidates.get(twin) as Pattern).units > units
+      return count === units && (isWider || (this.names.has(twin) && !this.names.has(name)))
+    })
+  }
+
   private count(id: string, fields: ReadonlyMap<string, string>, isPrefix: boolean, isWritten: boolean): void {
     const keyAt = id.indexOf('\0') + 1
-    const note = (head: string, field: string | undefined, tail: string): void => {
+    const note = (head: string, field: string | undefined, tail: string): string => {
       const name = JSON.stringify([head, field, tail, isPrefix])
-      const pattern = this.candidates.get(name) ?? { head, field, tail, isPrefix, isWritten, units: 0 }
+      const pattern = this.candidates.get(name) ?? {
+        head,
+        field,
+        tail,
+        isPrefix,
+        isWritten,
+        units: 0,
+        twins: new Map(),
+      }
       pattern.units++
       pattern.isWritten ||= isWritten
       this.candidates.set(name, pattern)
+      return name
     }
-    note(id, undefined, '')
+    const { twins } = this.candidates.get(note(id, undefined, '')) as Pattern
     for (const [field, value] of fields) {
       const at = id.lastIndexOf(value)
-      if (at >= keyAt) note(id.slice(0, at), field, id.slice(at + value.length))
+      if (at < keyAt) continue
+      const twin = note(id.slice(0, at), field, id.slice(at + value.length))
+      twins.set(twin, (twins.get(twin) ?? 0) + 1)
     }
   }
 }
