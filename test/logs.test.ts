@@ -63,6 +63,7 @@ const LOGS = {
     { type: 'Metric', metric: 'http_req_duration', data: { name: 'http_req_duration' } }),
   nginx: lines((r) => `${combined(r.end, r.url)} 312 ${seconds(r.ms)} [upstream] 0.001`),
   'nginx with named fields': lines((r) => `${combined(r.end, r.url)} uct="0.001" rt=${seconds(r.ms)}`),
+  'nginx behind proxies': lines((r) => `${'192.0.2.9, '.repeat(r.id)}${combined(r.end, r.url)} ${seconds(r.ms)}`),
   'nginx in LTSV': lines((r) => `time:${clf(r.end)}\treq:GET ${r.url} HTTP/1.1\tsize:77\tstatus:200\treqtime:${seconds(r.ms)}`),
   'nginx in JSON': lines((r) => ({ time_iso8601: iso(r.end), request_uri: r.url, request_time: seconds(r.ms) })),
   Apache: lines((r) => `a.test:80 ${combined(r.start, r.url)} ${r.ms * 1000}`),
@@ -77,7 +78,7 @@ const LOGS = {
   'Fastify, restarted': lines((r) => [{ level: 30, time: r.start, reqId: 'req-1', req: { url: r.url } }, { level: 30, time: r.end, reqId: 'req-1', responseTime: r.ms }],
     { level: 30, time: T, msg: 'listening' }, { level: 30, time: T, reqId: 'req-1', req: { url: '/never-answered' } }),
   'Gatling 3.9': lines((r) => [`USER\tShop\tSTART\t${r.start}`, `REQUEST\t\t${r.url}\t${r.start}\t${r.end}\tOK\t `], `RUN\tShop\tshop\t${T}\t \t3.9.5`),
-  'Gatling 2.3': lines((r) => [`REQUEST\tShop\t${r.id}\t\t${r.url}\t${r.start}\t${r.end}\tKO\tfound 500, not 200`, `GROUP\tShop\t1\tg\t${r.start}\t${r.end}\t5\tOK`]),
+  'Gatling 2.3': lines((r) => [`REQUEST\tShop\t${r.id}\t\t${r.url}\t${r.start}\t${r.end}\tKO\t"500, not 200`, `GROUP\tShop\t1\tg\t${r.start}\t${r.end}\t5\tOK`]),
   HAR: pretty({ log: { entries: requests.map((r) => ({ startedDateTime: iso(r.start), time: r.ms, request: { url: `https://a.test${r.url}` } })) } }),
   OTLP: lines((r) => otlp([['a', 'outside', 2], ['b', 'a', 2], ['c', 'lost', 3]].map(([spanId, parentSpanId, kind]) => (
     { traceId: `t${r.id}`, spanId, parentSpanId, kind, name: r.url, startTimeUnixNano: `${r.start}000000`, endTimeUnixNano: `${r.end}000000` })))),
@@ -119,6 +120,12 @@ test.each([
 ])('a table with %s gives the same jobs', async (_, text, options) => {
   const workload = await read(text, options)
   expect([jobsOf(workload), workload.skips]).toEqual([expected, []])
+})
+
+test('the lines that a program writes as it starts are not taken for a header', async () => {
+  const chatter = 'entrypoint: ready for start up; one, two, three\n'.repeat(80)
+  for (const text of [LOGS.nginx, LOGS['Gatling 3.9'], LOGS.Caddy])
+    expect(jobsOf(await read(chatter + text))).toEqual(expected)
 })
 
 test('an option outranks a preset', async () => {

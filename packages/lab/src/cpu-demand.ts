@@ -1,3 +1,5 @@
+import type { Job } from './workload.js'
+
 const WARNING = 'WARNING: '
 /** A backlog that takes less time than this to work off is a burst, and no overload. */
 const LONG_BACKLOG_MS = 10_000
@@ -12,6 +14,14 @@ interface Stretch {
 const figure = (n: number): string => n.toLocaleString('en', { maximumSignificantDigits: 3 })
 
 export const isWarning = (note: string): boolean => note.startsWith(WARNING)
+
+/** Of a job and all that follow from it. */
+export function chainCpuMs(job: Job): number {
+  if (!job.followUps) return job.cpuMs
+  const chain = [job]
+  for (const { followUps = [] } of chain) for (const followUp of followUps) chain.push(followUp)
+  return chain.reduce((sum, { cpuMs }) => sum + cpuMs, 0)
+}
 
 /** Adds up the CPU time that jobs ask for, to tell when no policy could keep up with them. */
 export class CpuDemand {

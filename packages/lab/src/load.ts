@@ -4,6 +4,7 @@ import type { Executive, ExecutiveOptions } from '@tpos/executive'
 import type { Copy } from '@tpos/kernel'
 import { badConfig, checkOptions, checks, maskText, messageOf } from '@tpos/protocol'
 import type { ConnectOptions } from '@tpos/tds'
+import { isWarning } from './cpu-demand.js'
 import { asRecorded } from './fidelity.js'
 import { importInput, type MakeInput } from './inputs.js'
 import { Plan } from './plan.js'
@@ -98,6 +99,8 @@ export async function load(workload: Workload, options: LoadOptions = {}): Promi
   summary.jobs = completed + failed
   summary.notes.push(...notes)
   if (url) summary.isRemote = true
+  // A server's CPUs are not known here.
+  if (url) summary.notes = summary.notes.filter((note) => !isWarning(note))
   if (url && workload.usesStore)
     summary.notes.push("A server's follow-ups cannot be seen from outside, and are not counted.")
   if (url && !synthetic)

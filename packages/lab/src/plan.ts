@@ -1,6 +1,6 @@
 import { type Placement, type Policy, type PolicyName, resolvePolicy } from '@tpos/kernel'
 import { badConfig, checkOptions, formatSize, show } from '@tpos/protocol'
-import { CpuDemand } from './cpu-demand.js'
+import { CpuDemand, chainCpuMs } from './cpu-demand.js'
 import { RUN_OPTIONS, type RunOptions } from './settings.js'
 import {
   describeSkip,
@@ -86,7 +86,7 @@ export class Plan {
   next(): Job | undefined {
     for (let job = this.source(); job && this.timeOf(job) <= this.durationMs; job = this.source()) {
       if (!this.count(job)) continue
-      this.demand.add(this.timeOf(job), job.cpuMs)
+      this.demand.add(this.timeOf(job), chainCpuMs(job))
       return job
     }
     return undefined

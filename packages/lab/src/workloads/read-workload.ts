@@ -37,6 +37,8 @@ export async function readWorkload(location: string | URL, options: ReadOptions 
     path !== STDIN && (await stat(path).catch(() => undefined))?.isDirectory()
       ? undefined
       : await readText(path, options.encoding, notes)
+  // A wrong guess at the encoding may be the cause of an error.
+  const decoding = [...notes]
   try {
     const workload =
       text === undefined ? await readAzure(name, path, options.encoding) : fromText(name, text, options, notes)
@@ -46,7 +48,9 @@ export async function readWorkload(location: string | URL, options: ReadOptions 
     if (workload.processors.length > 0) return workload
     throw badInput(`it has no job. ${workload.skips.map(describeSkip).join('. ')}`.trim())
   } catch (error) {
-    throw error instanceof TposError ? new TposError(error.code, `${show(name)}: ${error.message}`) : error
+    throw error instanceof TposError
+      ? new TposError(error.code, [`${show(name)}: ${error.message}`, ...decoding].join(' '))
+      : error
   }
 }
 

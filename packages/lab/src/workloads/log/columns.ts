@@ -107,7 +107,9 @@ export function mapColumns(table: Table, options: LogOptions, preferred: Preferr
       ROLES.some((other) => given[other] === column && other !== 'processor' && !(role === 'start' && other === 'time'))
     // With `--io elapsed`, a column `latency` is a part of the same time, and must not be added to it.
     if (role === 'run' && candidates[0] === given.io) return
-    const fitting = candidates.filter((column) => !isTaken(column) && couldBe(role, table, column))
+    // A preset that gives a number has found the column by its values.
+    const fits = (column: number): boolean => `${column + 1}` === preferred[role] || couldBe(role, table, column)
+    const fitting = candidates.filter((column) => !isTaken(column) && fits(column))
     at[role] = best(role, table, fitting, preferred)
     const [passed] = candidates.filter((column) => !isTaken(column) && sampleOf(table, column).length > 0)
     if (at[role] < 0 && passed !== undefined)

@@ -28,7 +28,7 @@ export function fitGatling({ rows }: Table): Preset | undefined {
 
 export function fitElb({ rows }: Table): Preset | undefined {
   const shape = /^(\w+ )?\d{4}-\S+Z \S+ \S+:\d+ \S+( (-1|\d+\.\d+)){3} /
-  const row = rows.slice(0, 50).find((cells) => shape.test(cells.join(' ')))
+  const row = rows.slice(0, 2000).find((cells) => shape.test(cells.join(' ')))
   if (!row) return undefined
   if (isMoment(row[0] ?? '')) return { name: 'ELB', runUnit: 's', columns: { time: '1', run: '6', keyword: '12' } }
   // An application load balancer logs the time of the response. Since 2018 it also logs that of the request.
@@ -40,15 +40,16 @@ export function fitElb({ rows }: Table): Preset | undefined {
 
 /** The common and combined formats, which say how long a request took only if a field was added for that. */
 export function fitAccessLog(table: Table): Preset | undefined {
-  const row = table.rows.slice(0, 50).find((cells) => cells.some(matching(REQUEST_LINE)))
+  const row = table.rows.slice(0, 2000).find((cells) => cells.some(matching(REQUEST_LINE)))
   const request = row?.findIndex(matching(REQUEST_LINE)) ?? -1
   const time = row?.findIndex((cell) => typeof cell === 'string' && cell.includes(':') && isMoment(cell)) ?? -1
   if (!row || time < 0) return undefined
   const columns = { time: numberOf(time), keyword: numberOf(request) }
   // The status and the size of the response come after the request.
   const added = [...table.columns.keys()].filter((at) => at > request + 2 && table.columns[at] === numberOf(at))
+  const requests = { ...table, rows: table.rows.filter((cells) => REQUEST_LINE.test(`${cells[request]}`)) }
   const holding = (pattern: RegExp): number[] =>
-    added.filter((at) => shareOf(sampleOf(table, at), matching(pattern)) > 0.9)
+    added.filter((at) => shareOf(sampleOf(requests, at), matching(pattern)) > 0.9)
   const [seconds] = [
     ...NAMED_TIMES.filter((name) => findColumn(table, name) >= 0),
     ...holding(/^\d{1,6}\.\d{3,}$/).map(numberOf),
@@ -57,7 +58,7 @@ export function fitAccessLog(table: Table): Preset | undefined {
   const whole = holding(/^\d+$/)
   const [micros] = whole
   // Two whole numbers are likelier to be the bytes in and out, and small ones the seconds of %T.
-  if (micros !== undefined && whole.length === 1 && sampleOf(table, micros).some((cell) => Number(cell) >= 100)) {
+  if (micros !== undefined && whole.length === 1 && sampleOf(requests, micros).some((cell) => Number(cell) >= 100)) {
     return {
       name: 'Apache',
       runUnit: 'us',

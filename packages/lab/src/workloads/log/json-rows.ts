@@ -15,7 +15,10 @@ export const looksLikeJson = (text: string): boolean => OPENING.test(text.slice(
 
 /** The values in a file that is one document, several documents, or a value on each line. */
 function* documentsOf(text: string): Generator<[line: number | undefined, value: unknown]> {
-  const body = text.slice(OPENING.exec(text)?.index).trim()
+  const body = text
+    .slice(OPENING.exec(text)?.index)
+    .trim()
+    .replace(/\n```$/, '')
   const first = body.split('\n', 1)[0] as string
   const isSpread = first === '{' || (first.startsWith('[') && tryJson(first) === undefined)
   const whole = tryJson(body) ?? (first === '{' ? tryJson(`[${body.replace(/^\}\s*\n\{/gm, '},{')}]`) : undefined)

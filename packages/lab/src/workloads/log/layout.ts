@@ -18,7 +18,7 @@ import type { LogOptions } from './options.js'
 import { KNOWN_ROWS } from './presets.js'
 
 const BLANK = ' '
-const WORD = /(?:[\w.-]{1,64}=)?"(?:[^"\\]|\\.)*"(?=\s|$)|\[[^[\]]*\](?=\s|$)|\S+/g
+const WORD = /(?:[\w.-]{1,64}=)?"(?:[^"\\]|\\.)*"(?=\s|$)|\[[^[\]]*\](?=\s|$)|(?:[\d.:a-f-]+, (?=[\da-f-]))*\S+/g
 const FIELDS = /^"?#\s*Fields:\s*/i
 const LABELLED = /^[a-z_][\w.-]*:[^\t]*(\t[a-z_][\w.-]*:[^\t]*)+$/i
 const PAIR = /^([a-z_][\w.-]*)=(.*)$/i
@@ -27,11 +27,13 @@ const PAIRS = /^[a-z_][\w.-]*=("[^"]*"|[^\s,;]*) +[a-z_][\w.-]*=/i
 const PREFIX = /^[^{}"\n]{1,200}[ \t](?=\{".*\}[ \t]*$)/gm
 /** Commas in a user agent must not be taken for delimiters. */
 const ACCESS_LINE = /^[^"]*\s"[A-Z]+ \S+ HTTP\/[\d.]+"(\s|$)/
+/** Gatling does not escape the quotes in its messages, so its log is no CSV. */
+const GATLING_LINE = /(^|\t)REQUEST\t.*\t\d{13}\t\d{13}\t/
 const VALUE = /^[-+['\s]*\d[\d.,]*$|\d:\d\d/
 
 const unquoted = (word: string): string => word.replace(/^"(.*)"$/, '$1')
 
-/** Quotes and square brackets hold words together. */
+/** Quotes and square brackets hold words together, and so do the commas in a list of addresses or numbers. */
 const wordsOf = (text: string): string[] => (text.match(WORD) ?? []).map(unquoted)
 
 /** A file of any layout as a table. What `options` leave open is told from the text. */
@@ -40,19 +42,31 @@ export function readTable(text: string, options: LogOptions, skips: Skips): Tabl
     readJsonRows(json, options.rows, options.preset === false ? [] : KNOWN_ROWS, skips)
   if (options.delimiter === undefined && looksLikeJson(text)) return asJson(text)
   if (options.rows !== undefined) throw badConfig('--rows is for JSON, and this is none.')
-  const top = text
+  const opening = text
     .slice(0, 65_536)
     .split('\n')
     .map((line) => line.trim())
     .filter(Boolean)
-    .slice(0, SAMPLE_ROWS)
+  const top = opening.slice(0, SAMPLE_ROWS)
   if (options.header !== false && top.some((line) => FIELDS.test(line))) return readExtended(text, skips)
   if (options.header !== false && top.some((line) => LABELLED.test(line))) return readLabelled(text, skips)
+  const cut = (split: (line: string) => string[]): Line[] =>
+    Array.from(linesOf(text), ([line, content]) => ({ line, cells: split(content) }))
+  // These lines give a log away even below the chatter of a program that starts.
+  if (
+    !options.header &&
+    options.delimiter === undefined &&
+    !hasHeader(top, [delimiterOf(text) ?? ',', /\s+/], options)
+  ) {
+    if (opening.some((line) => GATLING_LINE.test(line)))
+      return numbered(
+        cut((line) => line.split('\t').map((cell) => cell.trim())),
+        '\t',
+      )
+    if (opening.some((line) => ACCESS_LINE.test(line))) return numbered(cut(wordsOf), BLANK)
+  }
   const delimiter = givenDelimiter(options) ?? guessDelimiter(text, top, options)
-  const all =
-    delimiter === BLANK
-      ? Array.from(linesOf(text), ([line, content]) => ({ line, cells: wordsOf(content) }))
-      : splitCsv(text, delimiter)
+  const all = delimiter === BLANK ? cut(wordsOf) : splitCsv(text, delimiter)
   const at = options.header === false ? -1 : findHeader(all, options)
   const isUnnamed = at < 0 || headerScore(all[at]?.cells ?? [], options) < 2
   const goesByNumber =
@@ -67,11 +81,13 @@ function givenDelimiter({ delimiter }: LogOptions): string | undefined {
   return delimiter !== undefined && delimiter.length > 1 ? BLANK : delimiter
 }
 
+function hasHeader(top: string[], delimiters: (string | RegExp)[], options: LogOptions): boolean {
+  return delimiters.some((delimiter) => top.some((line) => headerScore(line.split(delimiter), options) === 2))
+}
+
 function guessDelimiter(text: string, top: string[], options: LogOptions): string {
   const delimiter = delimiterOf(text)
-  const hasHeader = (cut: (line: string) => string[]): boolean =>
-    top.some((line) => headerScore(cut(line), options) === 2)
-  if (hasHeader((line) => line.split(delimiter ?? ','))) return delimiter ?? ','
+  if (hasHeader(top, [delimiter ?? ','], options)) return delimiter ?? ','
   const isBlank =
     delimiter === undefined ||
     top.some((line) => ACCESS_LINE.test(line) || PAIRS.test(line) || line.match(PREFIX)) ||

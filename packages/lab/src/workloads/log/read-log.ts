@@ -1,5 +1,5 @@
 import { badConfig, formatSize, show } from '@tpos/protocol'
-import { DEFAULT_SITE, DEFAULT_SIZE, MAX_KEYWORDS, replay, Skips, type Workload } from '../../workload.js'
+import { DEFAULT_SITE, DEFAULT_SIZE, describeSkip, MAX_KEYWORDS, replay, Skips, type Workload } from '../../workload.js'
 import type { Table } from '../table.js'
 import { badInput } from '../text.js'
 import { peakConcurrency, spreadOver } from './assumptions.js'
@@ -19,7 +19,8 @@ export function readLog(name: string, text: string, options: LogOptions, notes: 
   const preset = options.preset === false ? undefined : presetFor(whole)
   if (preset?.note && options.runUnit === undefined && options.columns?.run === undefined) notes.push(preset.note)
   const table = rowsOfJobs(whole, options, preset, notes)
-  if (table.rows.length === 0) throw badInput('it has no job: there is no row below its header.')
+  if (table.rows.length === 0)
+    throw badInput(`it has no job. ${skips.all.map((skip) => `${describeSkip(skip)}.`).join(' ')}`.trim())
   const at = mapColumns(table, options, preset?.columns ?? {}, notes)
   if (preset?.lacking && Math.max(at.run, at.io, at.end) < 0)
     throw badInput(`it does not say how long each request took. ${preset.lacking}`)

@@ -10,16 +10,18 @@ interface Condition {
   readonly value: string
 }
 
+const plain = (cell: Cell): string => `${cell}`.normalize('NFKC').trim().toLowerCase()
+
 function parse(table: Table, text: string): Condition {
   const [, field = '', not, value = ''] = /^(.*?)(!?)==?(.*)$/s.exec(text) ?? []
   // In JSON, a field that is empty in every row leaves no column.
   const mayLack = value.trim() === '' && not === '' && table.delimiter === undefined
   const column = (mayLack ? findColumn : requireColumn)(table, field.trim())
-  return { text, column, isNegated: not === '!', value: value.trim().normalize('NFC').toLowerCase() }
+  return { text, column, isNegated: not === '!', value: plain(value) }
 }
 
 function equals(cell: Cell, value: string): boolean {
-  const text = `${cell}`.normalize('NFC').toLowerCase()
+  const text = plain(cell)
   return text === value || (value === '' && text === '-')
 }
 
@@ -66,7 +68,7 @@ export function joinRows(table: Table, keys: string, closing: number): Table {
   const joined: Table = { ...table, rows: [], lines: [] }
   const open = new Map<string, Cell[]>()
   for (const [i, row] of table.rows.entries()) {
-    const key = columns.map((column) => row[column] ?? '').join('\0')
+    const key = columns.map((column) => plain(row[column] ?? '')).join('\0')
     const merged = open.get(key) ?? []
     if (!open.has(key)) {
       joined.rows.push(merged)

@@ -59,7 +59,7 @@ function stepOf(values: number[], writtenMs: number): number {
   const known = values.filter(Number.isFinite)
   const isCutTo = (step: number): boolean => known.every((ms) => ms % step === 0)
   if (writtenMs === 60_000 && isCutTo(60_000)) return 60_000
-  return isCutTo(1000) && (writtenMs >= 1000 || new Set(known).size >= 20) ? 1000 : 0
+  return isCutTo(1000) && (writtenMs >= 1000 || (known.length >= 20 && new Set(known).size >= 5)) ? 1000 : 0
 }
 
 /** Reads columns of times, all from one origin. */
@@ -83,7 +83,8 @@ export function readTimes(
         column,
         cells,
         numbers,
-        hasDates: isCompact || cells.filter(isDated).length > Math.max(numbers.length, filled / 4),
+        hasDates:
+          isCompact || cells.filter(isDated).length > Math.max(numbers.length, table.isNumbered ? 0 : filled / 4),
       }
     })
   const dated = kinds.filter(({ hasDates }) => hasDates)
