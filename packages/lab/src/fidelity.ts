@@ -1,9 +1,9 @@
 // How far a simulation of a workload can be trusted.
 
 import { Plan } from './plan.js'
-import { time } from './reports/figures.js'
 import { Simulation } from './simulation.js'
 import { type KeywordResult, type Result, Tally } from './tally.js'
+import { time } from './time-text.js'
 import type { Job, Workload } from './workload.js'
 
 /** A figure is not reproduced if it is off both by this factor and by this much. */

@@ -1,6 +1,7 @@
 import type { Result } from '../tally.js'
+import { time } from '../time-text.js'
 import type { History } from '../timeline.js'
-import { count, keywordOf, time } from './figures.js'
+import { count, keywordOf } from './figures.js'
 import { html, type Markup } from './markup.js'
 
 const WIDTH = 400

@@ -1,19 +1,12 @@
 import { sizeText, type WorkloadSummary } from '../plan.js'
 import type { Report } from '../simulate.js'
 import type { KeywordResult, Result } from '../tally.js'
-
-// biome-ignore format: a table
-const UNITS = [[864e5, 'd'], [36e5, 'h'], [6e4, 'min'], [1e3, 's'], [0, 'ms']] as const
+import { time } from '../time-text.js'
 
 export const count = (n: number | null): string =>
   n === null ? '' : n.toLocaleString('en', { maximumFractionDigits: n < 10 ? 2 : 0 })
 
 export const percent = (share: number | null): string => (share === null ? '' : `${Math.round(100 * share)}%`)
-
-export function time(ms: number): string {
-  const [size, unit] = UNITS.find(([size]) => ms >= (size > 1e3 ? 2 * size : size)) ?? [0, 'ms']
-  return `${(ms / (size || 1)).toLocaleString('en', ms < 1 ? { maximumFractionDigits: 2 } : { maximumSignificantDigits: 3 })} ${unit}`
-}
 
 export function headline({ name, jobs, core, cpus, unit, isRemote }: WorkloadSummary): string {
   if (isRemote) return `${name}: ${count(jobs)} jobs, on a server`

@@ -1,5 +1,6 @@
 import type { KeywordResult, Result } from '../tally.js'
-import { count, keywordRows, leadingKeywords, percent, summaryRows, time } from './figures.js'
+import { time } from '../time-text.js'
+import { count, keywordRows, leadingKeywords, percent, summaryRows } from './figures.js'
 import { html, type Markup } from './markup.js'
 
 const MAX_KEYWORDS = 200

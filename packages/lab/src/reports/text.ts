@@ -3,7 +3,8 @@ import { stringify } from 'csv-stringify/sync'
 import { isWarning } from '../cpu-demand.js'
 import type { Report } from '../simulate.js'
 import type { KeywordResult, Result } from '../tally.js'
-import { allResults, count, headline, keywordRows, leadingKeywords, remarks, summaryRows, time } from './figures.js'
+import { time } from '../time-text.js'
+import { allResults, count, headline, keywordRows, leadingKeywords, remarks, summaryRows } from './figures.js'
 
 const MAX_KEYWORDS = 12
 const MAX_NAME = 40

@@ -65,7 +65,7 @@ export function headerScore(cells: string[], { columns = {} }: LogOptions): numb
   return score === 1 && cells.some(isMoment) ? 0 : score
 }
 
-export function describeColumns(table: Table, places = [...table.columns.keys()]): string {
+function describeColumns(table: Table, places = [...table.columns.keys()]): string {
   const shown = places.filter((at) => table.columns[at]).slice(0, 30)
   const describe = (at: number): string =>
     `${table.columns[at]}` === `${at + 1}`
