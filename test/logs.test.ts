@@ -62,6 +62,8 @@ const LOGS = {
   'k6 JSON': lines((r) => ['vus', 'http_req_duration'].map((metric) => ({ metric, type: 'Point', data: { time: iso(r.end), value: r.ms, tags: { name: r.url } } })),
     { type: 'Metric', metric: 'http_req_duration', data: { name: 'http_req_duration' } }),
   nginx: lines((r) => `${combined(r.end, r.url)} 312 ${seconds(r.ms)} [upstream] 0.001`),
+  'nginx with the time to connect first': lines((r) => `${combined(r.end, r.url)} 0.001 ${seconds(r.ms)}`),
+  'pino-http with spaces, behind a prefix': lines((r) => `api-1  | {"level": 30, "time": ${r.end}, "req": {"id": 1, "url": "${r.url}"}, "responseTime": ${r.ms}, "msg": "done"}`),
   'nginx with named fields': lines((r) => `${combined(r.end, r.url)} uct="0.001" rt=${seconds(r.ms)}`),
   'nginx behind proxies': lines((r) => `${'192.0.2.9, '.repeat(r.id)}${combined(r.end, r.url)} ${seconds(r.ms)}`),
   'nginx in LTSV': lines((r) => `time:${clf(r.end)}\treq:GET ${r.url} HTTP/1.1\tsize:77\tstatus:200\treqtime:${seconds(r.ms)}`),

@@ -21,7 +21,7 @@ export function advice(
       ...doubts,
       `In ${runs} simulations without that, the least that meets the goal is ${site}:`,
       ...reached,
-      'Check it with `tpos load --goal`, on your own processors.',
+      'Check it with `tpos load --goal --store`, on your own processors.',
       ...remarks,
     ].join('\n')
   }

@@ -99,6 +99,8 @@ export async function load(workload: Workload, options: LoadOptions = {}): Promi
   summary.jobs = completed + failed
   summary.notes.push(...notes)
   if (url) summary.isRemote = true
+  else if (workload.usesStore && options.store === undefined)
+    summary.notes.push('The store was in memory, so commits cost no disk time. Give --store for true latencies.')
   // A server's CPUs are not known here.
   if (url) summary.notes = summary.notes.filter((note) => !isWarning(note))
   if (url && workload.usesStore)
@@ -166,7 +168,7 @@ async function apply(
   for (let job = plan.next(); job; job = signal?.aborted ? undefined : plan.next()) {
     if (target.isReal && job.isCaused) continue
     const dueAt = plan.timeOf(job)
-    while (clock() < dueAt && !signal?.aborted) await sleep(Math.min(dueAt - clock(), 100))
+    while (clock() < dueAt && !signal?.aborted) await sleep(Math.max(1, Math.min(dueAt - clock(), 100)))
     if (!signal?.aborted) void send(job, dueAt)
     // A sender that has fallen behind must still let replies in.
     if (progress.sent % MAX_BURST === 0) await setImmediate()

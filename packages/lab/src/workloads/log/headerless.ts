@@ -50,9 +50,14 @@ export function fitAccessLog(table: Table): Preset | undefined {
   const requests = { ...table, rows: table.rows.filter((cells) => REQUEST_LINE.test(`${cells[request]}`)) }
   const holding = (pattern: RegExp): number[] =>
     added.filter((at) => shareOf(sampleOf(requests, at), matching(pattern)) > 0.9)
+  // The whole request takes longer than its parts, such as the connection to the upstream.
+  const total = (at: number): number =>
+    sampleOf(requests, at).reduce<number>((sum, cell) => sum + (Number(cell) || 0), 0)
   const [seconds] = [
     ...NAMED_TIMES.filter((name) => findColumn(table, name) >= 0),
-    ...holding(/^\d{1,6}\.\d{3,}$/).map(numberOf),
+    ...holding(/^\d{1,6}\.\d{3,}$/)
+      .sort((a, b) => total(b) - total(a))
+      .map(numberOf),
   ]
   if (seconds) return { name: 'nginx', timeIs: 'end', runUnit: 's', columns: { ...columns, run: seconds } }
   const whole = holding(/^\d+$/)
@@ -63,7 +68,7 @@ export function fitAccessLog(table: Table): Preset | undefined {
       name: 'Apache',
       runUnit: 'us',
       columns: { ...columns, run: numberOf(micros) },
-      note: `Column ${numberOf(micros)} was taken for Apache's %D, in microseconds. If it has another unit, give --run-unit.`,
+      note: `Column ${numberOf(micros)} was taken for Apache's %D, in microseconds. If it has another unit, give --run-unit. If it is a size, such as nginx's $request_length, this log has no response times and these figures mean nothing.`,
     }
   }
   const named = table.columns.some((name, at) => name !== numberOf(at))

@@ -68,7 +68,8 @@ export function readTable(text: string, options: LogOptions, skips: Skips): Tabl
   const delimiter = givenDelimiter(options) ?? guessDelimiter(text, top, options)
   const all = delimiter === BLANK ? cut(wordsOf) : splitCsv(text, delimiter)
   const at = options.header === false ? -1 : findHeader(all, options)
-  const isUnnamed = at < 0 || headerScore(all[at]?.cells ?? [], options) < 2
+  const header = all[at]?.cells ?? []
+  const isUnnamed = headerScore(header, options) < 2 || header.some((cell) => cell.startsWith('{"'))
   const goesByNumber =
     options.header === false || Object.values(options.columns ?? {}).some((given) => Number(given) > 0)
   if (isUnnamed && !goesByNumber && top.filter((line) => line.match(PREFIX)).length > top.length / 4)

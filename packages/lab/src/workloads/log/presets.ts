@@ -40,7 +40,7 @@ export function presetFor(table: Table): Preset | undefined {
       name: 'k6', timeIs: 'end', runUnit: 'ms', where: ['metric=http_req_duration', 'type=Point'],
       columns: { time: 'data.time', run: 'data.value', keyword: 'data.tags.name data.tags.url metric' },
     }],
-    [has('reqId responseTime level req.url'), {
+    [has('reqId responseTime level req.url') && !table.columns.includes('req.id'), {
       name: 'Fastify', timeIs: 'end', runUnit: 'ms', where: ['responseTime!='], join: present('reqId pid hostname').join(),
       columns: pino,
     }],
