@@ -30,10 +30,8 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//, /\/test\/fixtures\//] } },
     testTimeout: 60_000,
     hookTimeout: 60_000,
-    // The tests start threads and processes of their own.
-    maxWorkers: 2,
-    // A new worker for each file costs up to a second. So a test must undo what it does to its process.
-    isolate: false,
+    // The tests start threads and processes of their own, and spend much of their time waiting for those.
+    maxWorkers: 3,
     sequence: { sequencer: SlowFirst },
   },
 })
