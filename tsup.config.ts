@@ -104,6 +104,7 @@ export default defineConfig((flags) => [
       'copy-process': 'packages/copy/src/process-main.ts',
       'copy-sentinel': 'packages/copy/src/sentinel-main.ts',
       'copy-pins': 'packages/copy/src/pins-main.ts',
+      'lab-start': 'packages/cli/src/pool/start-main.ts',
       'store-thread': 'packages/store/src/sqlite/thread-main.ts',
       'postgres-thread': 'packages/postgres/src/thread-main.ts',
     },

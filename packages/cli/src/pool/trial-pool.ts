@@ -22,7 +22,7 @@ export class TrialPool {
     const { Piscina } = await import('piscina')
     const { jobs: _, ...rest } = workload
     const piscina = new Piscina<Task, Reply>({
-      filename: fileURLToPath(new URL('./lab-thread.js', import.meta.url)),
+      filename: fileURLToPath(new URL('./lab-start.cjs', import.meta.url)),
       minThreads: threads,
       maxThreads: threads,
       workerData: { ...origin, workload: rest } satisfies Setup,
