@@ -195,3 +195,27 @@ test('a resident copy that dies as soon as it has loaded is backed off too', asy
   await eventually(() => expect(tp.stats().copies).toBe(0))
   expect((await failure(tp.call('ECHO'))).code).toBe('UNAVAILABLE')
 })
+
+test.each([
+  ['the host exits', 'process.exit(0)', 200, 'finished'],
+  ['the executive closes', 'await tp.close({ grace: 0 })', 200, 'finished'],
+  ['the host exits, and the module never ends', 'process.exit(0)', Infinity, 'begun'],
+])('a thread is given time to finish requiring an ES module when %s', async (_, end, ms, state) => {
+  const dir = folder({
+    'slow.mjs': `import { writeFileSync } from 'node:fs'
+      writeFileSync('state', 'begun')
+      new BroadcastChannel('loading').postMessage(1)
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ${ms})
+      writeFileSync('state', 'finished')`,
+    'p.cjs': `module.exports = { name: 'p', keywords: { LOAD: () => void require('./slow.mjs') } }`,
+    'main.mjs': `import { createExecutive } from 'tpos'
+      const tp = await createExecutive({ processors: ['./p.cjs'], store: false })
+      const channel = new BroadcastChannel('loading')
+      tp.call('LOAD').catch(() => {})
+      await new Promise((resolve) => { channel.onmessage = resolve })
+      channel.close()
+      ${end}`,
+  })
+  expect((await node(['main.mjs'], { cwd: dir })).status).toBe(0)
+  expect(readFileSync(join(dir, 'state'), 'utf8')).toBe(state)
+})

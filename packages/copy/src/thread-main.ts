@@ -2,6 +2,7 @@
 import { workerData } from 'node:worker_threads'
 import { ThreadEnd } from '@tpos/link'
 import { copyBytes } from '@tpos/protocol'
+import { guardRequires } from './loading/guard-requires.js'
 import { serve } from './runtime.js'
 
 const end = new ThreadEnd(workerData)
@@ -15,4 +16,5 @@ for (const stream of ['stdout', 'stderr'] as const) {
   }
 }
 
+guardRequires(end.board)
 serve(end)

@@ -24,6 +24,8 @@ export const Slot = {
   store: 11,
   /** Whether an addon has async work under way, and whether the host waits for it. See `addon-guard.ts`. */
   addonWork: 12,
+  /** Whether the copy is requiring a module, and whether it may. See `load-guard.ts`. */
+  load: 13,
 } as const
 
 export const CLAIM_BITS = 16

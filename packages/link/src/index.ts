@@ -15,6 +15,7 @@ export {
   type ScheduleSetting,
   type SubmitTerms,
 } from './job-settings.js'
+export { guardLoad } from './load-guard.js'
 export { isLogger, type Logger, stderrLogger, writeLog } from './logger.js'
 export { checkMailbox, mailboxOf, mailboxOfUser } from './mailbox-names.js'
 export {

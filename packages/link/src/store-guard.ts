@@ -4,6 +4,7 @@
 import { realNow, sleep } from '@tpos/protocol'
 import { blockForAddons } from './addon-guard.js'
 import { Slot } from './board.js'
+import { blockForLoads } from './load-guard.js'
 
 const INSIDE = 1
 const BARRED = 2
@@ -31,6 +32,7 @@ const guarded = new Set<Int32Array>()
 function barAll(): void {
   // First, because a thread that is barred from SQLite cannot take an addon's callback.
   blockForAddons(guarded)
+  blockForLoads(guarded)
   const until = realNow() + EXIT_MS
   for (const board of guarded)
     if (Atomics.or(board, Slot.store, BARRED) & INSIDE)

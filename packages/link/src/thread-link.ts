@@ -4,6 +4,7 @@ import { addonsFinished, awaitsAddons } from './addon-guard.js'
 import { CLAIM_BITS, CLAIM_MASK, createBoard, Slot } from './board.js'
 import { entryFile } from './entry-file.js'
 import { startThread } from './heap-limit.js'
+import { whenNotLoading } from './load-guard.js'
 import { takeProfile } from './profiler.js'
 import { Ring } from './ring.js'
 import { guardAtExit, whenOutsideStore } from './store-guard.js'
@@ -120,9 +121,10 @@ export class ThreadLink implements Link {
   }
 
   // A thread inside a native call cannot end until the call returns, so the link does not wait for the thread to exit.
-  async kill(): Promise<void> {
+  async kill(isRunaway = false): Promise<void> {
     this.recall(0)
-    const terminate = (): void => void whenOutsideStore(this.board, () => void this.worker.terminate())
+    const leaveStore = (): void => void whenOutsideStore(this.board, () => void this.worker.terminate())
+    const terminate = (): void => void whenNotLoading(this.board, () => isRunaway || this.hasExited, leaveStore)
     if (awaitsAddons(this.board)) this.reprieve = this.waitForAddons(terminate)
     else terminate()
     // `kill` may have been called from inside a delivery, and the poll must not begin another there.

@@ -206,8 +206,11 @@ export interface Link {
   measure(): void
   /** The text of a CPU profile over `ms`. Nothing if the copy ends first, or takes more than `limitMs`. */
   profile?(ms: number, limitMs: number): Promise<string | undefined>
-  /** Resolves once nothing more can start in the copy and all that it sent has been delivered. */
-  kill(): Promise<void>
+  /**
+   * Resolves once nothing more can start in the copy and all that it sent has been delivered. A copy whose memory
+   * `isRunaway` gets no time to finish loading a module.
+   */
+  kill(isRunaway?: boolean): Promise<void>
   /** After `kill`, if the end is put off for an addon's async work. */
   readonly reprieve?: Reprieve | undefined
   readonly gone: Promise<void>

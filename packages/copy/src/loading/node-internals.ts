@@ -30,6 +30,7 @@ export interface Hooks {
 /** CommonJS has no hooks on Node 20. These members, and `fs.readFileSync`, are what tools replace instead. */
 export const commonJs = Module as unknown as {
   new (id: string): CommonJsModule
+  prototype: CommonJsModule
   _extensions: Record<string, FileHandler>
   _resolveFilename(request: string, parent: { filename?: string } | undefined, ...rest: unknown[]): string
 }

@@ -274,7 +274,7 @@ export class LiveCopy implements LinkListener {
     const culprit = seating?.runs.get(run)?.transaction ?? seating?.stopping.get(run)
     const fields = { ...(culprit && { keyword: culprit.name, tx: culprit.task.id }), err: fault?.cause }
     if (seating) needs.scheduler.retire(seating.copy, needs.clock.now)
-    const killed = this.link.kill()
+    const killed = this.link.kill(fault?.code === 'OUT_OF_CORE')
     const { reprieve } = this.link
     void reprieve?.over.then((hasFinished) => hasFinished || this.log('warn', {}, ADDON_CUT_OFF))
     // Nothing else need be keeping the process alive, and someone may be waiting for the end.
