@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { folder, latch, node, root, tools } from './support/executive.js'
+import { isLong } from './support/long.js'
 import { newStore, scripted, sql } from './support/store.js'
 
 const run = (input, ...flags) => node(['dist/cli.js', 'run', tools, ...flags], { input })
@@ -94,8 +95,8 @@ test('an outcome is printed while the input is still open', async () => {
 
 test('a long input streams through a small heap, even behind a slow first line', async () => {
   const { file, release } = latch()
-  const lines = 150_000
-  const input = `${JSON.stringify({ keyword: 'BLOCK', input: { file } })}\n${`ECHO ${'x'.repeat(500)}\n`.repeat(10)}PRINT go\n${`ECHO ${'x'.repeat(500)}\n`.repeat(lines)}`
+  const [lines, length] = isLong ? [150_000, 500] : [30_000, 2500]
+  const input = `${JSON.stringify({ keyword: 'BLOCK', input: { file } })}\n${`ECHO ${'x'.repeat(500)}\n`.repeat(10)}PRINT go\n${`ECHO ${'x'.repeat(length)}\n`.repeat(lines)}`
   const running = node(['--max-old-space-size=48', 'dist/cli.js', 'run', tools, '--cpus', '2'], { input })
   await once(running.child.stderr, 'data')
   release()

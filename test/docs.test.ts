@@ -49,7 +49,10 @@ const isRunElsewhere = (name) =>
   name === SERVICE || commands.some(([command]) => command.split('; ').some((part) => part.endsWith(` ${name}`)))
 
 test.each(samples.filter(([name]) => !isRunElsewhere(name)))('%s runs', async (name) => {
-  expect(await node([tsx, name], { cwd: application() })).toMatchObject({ status: 0, stderr: '' })
+  expect(await node(name.endsWith('ts') ? [tsx, name] : [name], { cwd: application() })).toMatchObject({
+    status: 0,
+    stderr: '',
+  })
 })
 
 test.each(commands)('%s prints what the page shows', async (command, output) => {

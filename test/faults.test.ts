@@ -33,7 +33,7 @@ describe.each(isolations)('in a %s', (isolation) => {
 
     test('fails the guilty transaction only, with its last words, and interrupts bystanders that may not run twice', async () => {
       const tp = await one({ keywords: { VERBS: { rerun: false } } })
-      for (const afterAwait of [false, true]) {
+      for (const afterAwait of isolation === 'thread' || isLong ? [false, true] : [true]) {
         const others = await bystanders(tp)
         const once = await Promise.all([1, 2].map(() => begin(tp, 'VERBS', SLEEPER)))
         const { length } = tp.logs
@@ -48,7 +48,7 @@ describe.each(isolations)('in a %s', (isolation) => {
   })
 
   // A thread at its heap limit can abort the host, so threads meet every way of filling a heap.
-  const heapKinds = isolation === 'thread' || isLong ? ['arrays', 'objects', 'strings', 'map'] : ['arrays']
+  const heapKinds = isolation === 'thread' || isLong ? ['arrays', 'objects', 'strings', 'map'] : []
   test.each([...heapKinds, 'slow runaway'])('memory that runs away in %s is stopped', async (kind) => {
     const tp = await one()
     const others = await bystanders(tp)
@@ -88,7 +88,8 @@ describe.each(isolations)('in a %s', (isolation) => {
 
   test('the log and the statistics name a keyword that had to be killed', async () => {
     const tp = await one()
-    await failure(tp.call('FAULT', { kind: 'loop' }, { timeout: 200 }))
+    // The thread that says who holds a child process may still be starting when the first call begins.
+    await failure(tp.call('FAULT', { kind: 'loop' }, { timeout: isolation === 'process' ? 1500 : 200 }))
     await tp.logged(') was lost')
     expect(tp.logs.at(-1)).toMatchObject({ keyword: 'FAULT', tx: 1 })
     expect(tp.stats().keywords.FAULT.cpuMs).toBeGreaterThan(0)

@@ -23,14 +23,20 @@ async function afterLearning(tp, count, call) {
 }
 
 describe.each(Object.keys(places))('with %s', (place) => {
-  test.each(['INCREASE', 'PARENT'])('%s on one record stops running twice, and loses no update', async (keyword) => {
-    const tp = await places[place]()
-    const { results, reruns } = await afterLearning(tp, 300, () => tp.call(keyword, {}))
-    expect(ascending(results)).toEqual(upTo(600))
-    expect(reruns).toBeLessThan(0.25)
-  })
+  // The host does the learning, and so learns alike wherever the copies and the records are.
+  const learning = test.runIf(isLong || ['threads on SQLite', 'PostgreSQL'].includes(place))
 
-  test('a handler that waits learns to queue for the records that its input names', async () => {
+  learning.each(['INCREASE', 'PARENT'])(
+    '%s on one record stops running twice, and loses no update',
+    async (keyword) => {
+      const tp = await places[place]()
+      const { results, reruns } = await afterLearning(tp, 300, () => tp.call(keyword, {}))
+      expect(ascending(results)).toEqual(upTo(600))
+      expect(reruns).toBeLessThan(0.25)
+    },
+  )
+
+  learning('a handler that waits learns to queue for the records that its input names', async () => {
     const tp = await places[place]()
     const { reruns } = await afterLearning(tp, 150, (i) =>
       tp.call('SLOW_TRANSFER', { from: i % 5, to: (i + 1 + (i % 3)) % 5, waitMs: 1 }),
@@ -47,7 +53,7 @@ describe.each(Object.keys(places))('with %s', (place) => {
     expect(reruns).toBeLessThan(0.25)
   })
 
-  test('a keyword that runs once stops failing on a hot record', async () => {
+  learning('a keyword that runs once stops failing on a hot record', async () => {
     const tp = await places[place]()
     const { results } = await afterLearning(tp, 150, () => tp.call('ONCE', {}).catch(({ code }) => code))
     const seen = results.filter((result) => result !== 'CONFLICT')

@@ -1,7 +1,9 @@
 // Bulky values travel in another form than small ones. A program must not be able to tell.
+
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { begin, failure, folder, isolations, latch, root, script, startWith } from './support/executive.js'
+import { isLong } from './support/long.js'
 
 const module = join(root, 'test/fixtures/values.js')
 const list = (length, make) => Array.from({ length }, (_, i) => make(i))
@@ -44,7 +46,7 @@ describe.each(isolations)('in a %s', (isolation) => {
     expect(await Promise.all(values.map((value) => tp.call('echo', value)))).toStrictEqual(values)
   })
 
-  test('text beyond what shared memory holds arrives whole', async () => {
+  test.runIf(isolation === 'thread' || isLong)('text beyond what shared memory holds arrives whole', async () => {
     const tp = await start({ maxInput: '64MiB', maxOutput: '64MiB', core: '256MiB' })
     const texts = list(7, (i) => `${i}${i % 2 ? awkward : 'é'}`.repeat(300_001))
     const value = [...texts, ...list(6, (i) => `${i}`.repeat(1_000_001))]

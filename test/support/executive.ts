@@ -56,7 +56,8 @@ export const failure = (promise) =>
 /** A folder that goes with the test, with these files and with tpos installed. */
 export function folder(files = {}) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'tpos-test-')))
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true }))
+  // An executive that was opened first closes later, and its handlers may still be writing here.
+  onTestFinished(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }))
   mkdirSync(join(dir, 'node_modules'))
   symlinkSync(root, join(dir, 'node_modules/tpos'), 'junction')
   for (const [name, text] of Object.entries(files)) {
