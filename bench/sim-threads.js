@@ -26,7 +26,8 @@ const row = (title, command, duration) => ({
 
 export const simThreadRows = {
   'sim-pool': row('`tpos sim` with eight policies', 'sim', '2h'),
-  'tune-pool': row('`tpos tune`', 'tune', '15m'),
+  'tune-pool': row('`tpos tune` on 15 minutes of work', 'tune', '15m'),
+  'tune-pool-long': row('`tpos tune` on an hour of work', 'tune', '1h'),
 }
 
 /** The time of the whole command. Every run must print what the first did. */
@@ -40,7 +41,7 @@ export function labCommand({ folder, command, duration, threads }) {
     encoding: 'utf8',
   })
   const ms = performance.now() - startedAt
-  const first = join(folder, `${command}.out`)
+  const first = join(folder, `${command}-${duration}.out`)
   if (!existsSync(first)) writeFileSync(first, output)
   assert.equal(output, readFileSync(first, 'utf8'))
   return ms

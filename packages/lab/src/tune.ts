@@ -56,6 +56,13 @@ interface Candidate {
   readonly bypass: Record<string, number>
 }
 
+/** One size of core, and the sizes that the search would try next. */
+interface Round {
+  readonly core: number
+  readonly ifMet: number | undefined
+  readonly ifMissed: number | undefined
+}
+
 /** The settings to try at each size of core, the preferred first. */
 function candidatesFor({ processors }: Workload, policies: Policy[], isNamed: (name: string) => boolean): Candidate[] {
   const keywords = processors.flatMap((processor) => processor.keywords)
@@ -94,15 +101,22 @@ export function* search(workload: Workload, options: TuneOptions): Study<Tuning>
   let rounds = 0
   let runs = 0
 
-  function* attempt(core: number, at: number): Study<Tuning> {
+  const trialsOf = (core: number, candidate: Candidate): Trial[] =>
+    seeds.map((seed) => ({ ...shared, core, ...candidate, seed }))
+  const openingAt = (core: number | undefined): Trial[] =>
+    core === undefined ? [] : trialsOf(core, candidates[0] as Candidate)
+
+  function* attempt({ core, ifMet, ifMissed }: Round, at: number): Study<Tuning> {
     const { policy, bypass } = candidates[at] as Candidate
-    const trials = seeds.map((seed): Trial => ({ ...shared, core, policy, bypass, seed }))
-    const others = candidates.slice(at + 1).map((other): Trial => ({ ...shared, core, ...other, seed: seeds[0] }))
+    const trials = trialsOf(core, { policy, bypass })
+    const others = candidates.slice(at + 1).map((other) => trialsOf(core, other)[0] as Trial)
+    const afterMiss = [...others, ...openingAt(ifMissed)]
     const share = (rounds + at / candidates.length) / mostRounds
     let tuning: Tuning | undefined
     for (const [i, trial] of trials.entries()) {
-      // Most candidates fail with their first seed. One that has passed it is likely to need the rest.
-      const { result, summary } = yield { trial, ahead: i === 0 ? others : [...trials.slice(i + 1), ...others], share }
+      // The first candidate often passes. The others mostly fail with their first seed, or else pass with all.
+      const rest = i === 0 && at > 0 ? [] : trials.slice(i + 1)
+      const { result, summary } = yield { trial, ahead: [...rest, ...(i === 0 ? afterMiss : openingAt(ifMet))], share }
       runs++
       onProgress?.(runs)
       const reached = goals.map((goal, j) => {
@@ -120,10 +134,10 @@ export function* search(workload: Workload, options: TuneOptions): Study<Tuning>
     return tuning as Tuning
   }
 
-  function* bestAt(core: number): Study<Tuning> {
+  function* bestAt(round: Round): Study<Tuning> {
     let best: Tuning | undefined
     for (let at = 0; at < candidates.length && !best?.isMet; at++) {
-      const tuning = yield* attempt(core, at)
+      const tuning = yield* attempt(round, at)
       if (!best || tuning.isMet || shortfall(tuning) < shortfall(best)) best = tuning
     }
     rounds++
@@ -131,10 +145,12 @@ export function* search(workload: Workload, options: TuneOptions): Study<Tuning>
   }
 
   // By halves, on the assumption that more core does no harm.
-  let best = yield* bestAt(most)
+  const between = (low: number, high: number): number | undefined => (low < high ? rungs[(low + high) >> 1] : undefined)
+  let best = yield* bestAt({ core: most, ifMet: between(0, rungs.length - 1), ifMissed: undefined })
   for (let low = 0, high = rungs.length - 1; best.isMet && low < high; ) {
     const middle = (low + high) >> 1
-    const tuning = yield* bestAt(rungs[middle] as number)
+    const core = rungs[middle] as number
+    const tuning = yield* bestAt({ core, ifMet: between(low, middle), ifMissed: between(middle + 1, high) })
     if (tuning.isMet) [best, high] = [tuning, middle]
     else low = middle + 1
   }
