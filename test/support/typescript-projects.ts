@@ -67,6 +67,19 @@ export const PROJECTS = [
     },
     true,
   ],
+  ...[
+    ['requires', 'module.exports = (url) => require("./later.js")(url)'],
+    ['imports', 'module.exports = async (url) => (await import("./later.js")).default(url)'],
+  ].map(([how, index]) => [
+    `a package that only later ${how} its file that imports a path`,
+    {
+      'p.mts': processor('import load from "runner"', '(await load(new URL("./m.mts", import.meta.url))).Other.B'),
+      'm.mts': 'export enum Other { B = 4 }',
+      'node_modules/runner/index.js': index,
+      'node_modules/runner/later.js': 'module.exports = (url) => import(url)',
+    },
+    4,
+  ]),
   [
     'a package with a top-level await',
     {

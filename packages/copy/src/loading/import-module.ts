@@ -50,6 +50,15 @@ function importAny({ url, pins, withLoader }: Import, entry: string): Promise<un
   return import(url)
 }
 
+/** `setup` and handlers may require files that the import did not. */
+function watchLaterRequires(entry: string): void {
+  const { _compile: compile } = commonJs.prototype
+  commonJs.prototype._compile = function (code, file, ...rest) {
+    if (!hasLoader() && mayImportSourceLater(file, entry, code)) registerLoader(new Project(entry))
+    return compile.call(this, code, file, ...rest)
+  }
+}
+
 /** Rejects with the code `NEEDS_LOADER` if the import should be tried again in a new copy, `withLoader`. */
 export async function importModule(order: Import): Promise<Loaded> {
   const path = order.url.startsWith('file:') ? fileURLToPath(order.url) : ''
@@ -59,12 +68,9 @@ export async function importModule(order: Import): Promise<Loaded> {
   try {
     const module = await importAny(order, entry)
     const files = listFiles?.()
-    if (
-      order.listsFiles &&
-      !hasLoader() &&
-      mayImportSourceLater(files ?? [entry, ...Object.keys(require.cache)], entry)
-    )
-      registerLoader(new Project(entry))
+    const loaded = order.listsFiles && !hasLoader() ? (files ?? [entry, ...Object.keys(require.cache)]) : []
+    if (loaded.some((file) => mayImportSourceLater(file, entry))) registerLoader(new Project(entry))
+    if (needsCompiling(entry) && !hasLoader()) watchLaterRequires(entry)
     return { module, files, withLoader: hasLoader() }
   } catch (error) {
     // Node remembers a module that has failed, so this thread cannot try again.

@@ -10,7 +10,7 @@ const LOADING_CODES =
 const NAMES_SOURCE = /\.([cm]?ts|tsx)\b/
 
 const ANY_IMPORT = /(?<![.\w$])import\((?!["'`]node:)/
-const COMPUTED_IMPORT = /(?<![.\w$])import\(\s*(?!["')\s])/
+const COMMENT = /^\s*(\/\/|\/?\*).*|\/\*\* .*?\*\//gm
 const IMPORT_OF_SOURCE = /\b(import|require)\(\s*(["'`])[^"'`\n]*\.([cm]?ts|tsx)\2/
 
 function lacksOnlyItsBuild({ url, message, requireStack }: Record<string, string | undefined>): boolean {
@@ -31,20 +31,18 @@ export function loaderMayHelp(error: unknown, entry: string): boolean {
 }
 
 /**
- * Whether one of these files may `import()` TypeScript later, when it is too late to start again with tsx. A package
- * that imports a path which it is given, as runners of migrations do, counts for a processor in TypeScript.
+ * Whether this file may `import()` TypeScript later, when it is too late to start again with tsx. For a processor in
+ * TypeScript, packages count too, since runners of migrations and the like import the paths that they are given.
  */
-export function mayImportSourceLater(files: readonly string[], entry: string): boolean {
-  const ours = dirname(entryFile('copy-thread')) + sep
-  const [inOwn, inPackages] = needsCompiling(entry) ? [ANY_IMPORT, COMPUTED_IMPORT] : [IMPORT_OF_SOURCE, undefined]
-  return files.some((file) => {
-    const sign = isInstalled(file) && file !== entry ? inPackages : inOwn
-    if (!sign || !/\.[cm]?js$/.test(file) || file.startsWith(ours)) return false
-    try {
-      return sign.test(readFileSync(file, 'utf8').replace(/^\s*(\/\/|\/?\*).*/gm, ''))
-    } catch {
-      // The file has gone since it was loaded.
-      return false
-    }
-  })
+export function mayImportSourceLater(file: string, entry: string, code?: string): boolean {
+  if (!/\.[cm]?js$/.test(file) || file.startsWith(dirname(entryFile('copy-thread')) + sep)) return false
+  if (!needsCompiling(entry) && isInstalled(file) && file !== entry) return false
+  try {
+    const text = code ?? readFileSync(file, 'utf8')
+    const sign = needsCompiling(entry) ? ANY_IMPORT : IMPORT_OF_SOURCE
+    return sign.test(text) && sign.test(text.replace(COMMENT, ''))
+  } catch {
+    // The file has gone since it was loaded.
+    return false
+  }
 }
