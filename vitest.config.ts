@@ -5,7 +5,8 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node'
 // Node reads these certificates at every start, which nearly doubles its cost. The tests never leave this machine.
 delete process.env.NODE_EXTRA_CA_CERTS
 
-const SLOW = /\/(faults|docs|jobs|hot-records|lab|examples|history|chaos|crash|tpcc|simulation|\w+-store)\.test\.ts$/
+export const SAMPLES = 'test/{docs,examples}.test.ts'
+const SLOW = /\/(faults|jobs|hot-records|lab|history|chaos|crash|tpcc|simulation|\w+-store)\.test\.ts$/
 
 /** Vitest goes by the size of a file, and would leave a small but slow one to run alone at the end. */
 class SlowFirst extends BaseSequencer {
@@ -24,6 +25,7 @@ export default defineConfig({
   },
   test: {
     include: ['packages/*/{src,test}/**/*.test.ts', 'test/*.test.ts'],
+    exclude: ['**/node_modules/**', SAMPLES],
     globalSetup: ['test/support/global.ts'],
     setupFiles: ['test/support/seed.ts', 'test/support/compare-bytes.ts'],
     // The built package runs as Node itself would load it.
