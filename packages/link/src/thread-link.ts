@@ -123,8 +123,8 @@ export class ThreadLink implements Link {
   // A thread inside a native call cannot end until the call returns, so the link does not wait for the thread to exit.
   async kill(isRunaway = false): Promise<void> {
     this.recall(0)
-    const leaveStore = (): void => void whenOutsideStore(this.board, () => void this.worker.terminate())
-    const terminate = (): void => void whenNotLoading(this.board, () => isRunaway || this.hasExited, leaveStore)
+    const endOutsideStore = (): void => void whenOutsideStore(this.board, () => void this.worker.terminate())
+    const terminate = (): void => void whenNotLoading(this.board, () => isRunaway || this.hasExited, endOutsideStore)
     if (awaitsAddons(this.board)) this.reprieve = this.waitForAddons(terminate)
     else terminate()
     // `kill` may have been called from inside a delivery, and the poll must not begin another there.
